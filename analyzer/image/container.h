@@ -1,0 +1,21 @@
+/* From the bytes of a file to the images that they may be. */
+#ifndef FLOPSY_CONTAINER_H
+#define FLOPSY_CONTAINER_H
+
+#include "analyzer/base/limits.h"
+#include "analyzer/image/image.h"
+
+typedef LIST(struct image *) image_list;
+
+/*
+ * Every way to read `source` as a disk, likeliest first; none if it can be no disk image. A file without a
+ * header has several (184320 bytes are an Atari or a PC disk), and the file systems' bids choose among them.
+ * `name` only orders readings that are otherwise equal. Headerless readings copy nothing and fetch little.
+ */
+image_list container_readings(struct arena *arena, struct source *source, const char *name,
+                              const struct limits *limits);
+
+/* Marks as missing the sectors that hold a dumper's filler. Reads the whole image. */
+void image_mark_filler(struct image *image, struct arena *arena);
+
+#endif

@@ -1,0 +1,44 @@
+#include "analyzer/image/image.h"
+
+struct geometry geometry_uniform(uint32_t tracks, uint32_t heads, uint32_t track_sectors)
+{
+    if (tracks == 0 || track_sectors == 0 || tracks > UINT16_MAX || track_sectors > UINT16_MAX ||
+        heads > UINT8_MAX)
+        return (struct geometry){ 0 };
+    return (struct geometry){ (uint8_t)heads, 1, { { (uint16_t)tracks, (uint16_t)track_sectors } } };
+}
+
+struct geometry geometry_of_drive(enum drive drive, uint32_t tracks)
+{
+    static const struct zone zones_1541[] = { { 17, 21 }, { 7, 19 }, { 6, 18 }, { 5, 17 } };
+    static const struct zone zones_8050[] = { { 39, 29 }, { 14, 27 }, { 11, 25 }, { 13, 23 } };
+    if (drive == DRIVE_1581)
+        return geometry_uniform(tracks, 1, 40);
+
+    const struct zone *side = drive == DRIVE_8050 || drive == DRIVE_8250 ? zones_8050 : zones_1541;
+    struct geometry geometry = { .heads = drive == DRIVE_1571 || drive == DRIVE_8250 ? 2 : 1 };
+    for (uint32_t zone = 0; zone < geometry.heads * COUNT_OF(zones_1541); zone++)
+        geometry.zones[geometry.zone_count++] = side[zone % COUNT_OF(zones_1541)];
+    if (drive == DRIVE_1541 && tracks > 35)
+        geometry.zones[3].tracks = (uint16_t)(tracks - 30);
+    return geometry;
+}
+
+uint32_t geometry_tracks(const struct geometry *geometry)
+{
+    uint32_t tracks = 0;
+    for (uint32_t zone = 0; zone < geometry->zone_count; zone++)
+        tracks += geometry->zones[zone].tracks;
+    return tracks;
+}
+
+uint32_t geometry_first_sector(const struct geometry *geometry, uint32_t track)
+{
+    uint32_t sector = 0;
+    for (uint32_t zone = 0; zone < geometry->zone_count; zone++) {
+        const uint32_t tracks = MIN(track, geometry->zones[zone].tracks);
+        sector += tracks * geometry->zones[zone].sectors;
+        track -= tracks;
+    }
+    return sector;
+}

@@ -1,0 +1,81 @@
+#include "analyzer/image/image.h"
+
+const uint8_t *image_at(const struct image *image, uint64_t at, size_t size)
+{
+    if (at > image->present || size > image->present - at)
+        return NULL;
+    if (at < image->head.size)
+        return size <= image->head.size - at ? image->head.data + at : NULL;
+    return source_at(image->source, (uint64_t)(image->origin + (int64_t)at), size);
+}
+
+const uint8_t *image_sector(const struct image *image, uint32_t sector)
+{
+    return image_at(image, (uint64_t)sector * image->sector_size, image->sector_size);
+}
+
+enum sector_state image_state(const struct image *image, uint64_t at, uint64_t size)
+{
+    if (at > image->present || size > image->present - at)
+        return SECTOR_MISSING;
+    if (!image->states)
+        return SECTOR_GOOD;
+    uint8_t worst = SECTOR_GOOD;
+    const uint64_t end = MIN(divide_up(at + size, image->sector_size), image->sector_count);
+    for (uint64_t sector = at / image->sector_size; sector < end; sector++)
+        worst = MAX(worst, image->states[sector]);
+    return (enum sector_state)worst;
+}
+
+static void copy_range(const struct image *image, uint8_t *to, uint64_t at, size_t size)
+{
+    while (size > 0) {
+        size_t piece = MIN(size, image->sector_size - at % image->sector_size);
+        if (at < image->present)
+            piece = MIN(piece, image->present - at);
+        const uint8_t *from = image_at(image, at, piece);
+        if (from && image_state(image, at, piece) != SECTOR_MISSING)
+            memcpy(to, from, piece);
+        else
+            memset(to, 0, piece);
+        to += piece;
+        at += piece;
+        size -= piece;
+    }
+}
+
+uint8_t *image_copy(const struct image *image, struct arena *arena, uint64_t at, size_t size)
+{
+    uint8_t *copy = arena_bytes(arena, size);
+    if (copy)
+        copy_range(image, copy, at, size);
+    return copy;
+}
+
+struct image *image_thin(const struct image *image, struct arena *arena, uint32_t kept, uint32_t stride)
+{
+    const uint32_t per_track = kept / image->sector_size;
+    const uint32_t tracks = (uint32_t)divide_up((uint64_t)image->sector_count * image->sector_size, stride);
+    struct image *thin = arena_copy(arena, image, sizeof *image);
+    struct source *source = ARENA_NEW(arena, struct source, 1);
+    uint8_t *bytes = arena_bytes(arena, (size_t)tracks * kept);
+    uint8_t *states = arena_bytes(arena, (size_t)tracks * per_track);
+    if (!thin || !source || !bytes || !states)
+        return NULL;
+    for (uint64_t track = 0; track < tracks; track++) {
+        copy_range(image, bytes + track * kept, track * stride, kept);
+        for (uint64_t sector = 0; sector < per_track; sector++)
+            states[track * per_track + sector] =
+                (uint8_t)image_state(image, track * stride + sector * image->sector_size, image->sector_size);
+    }
+    *source = source_of_memory((struct view){ bytes, (size_t)tracks * kept });
+    thin->source = source;
+    thin->origin = 0;
+    thin->present = source->size;
+    thin->head = (struct view){ 0 };
+    thin->in_place = false;
+    thin->states = states;
+    thin->sector_count = tracks * per_track;
+    thin->geometry = geometry_uniform(tracks, 1, per_track);
+    return thin;
+}
