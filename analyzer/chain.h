@@ -1,0 +1,28 @@
+/* The one chain walker, and the ownership map that it keeps. */
+#ifndef FLOPSY_CHAIN_H
+#define FLOPSY_CHAIN_H
+
+#include "analyzer/volume.h"
+
+/* A chain that is yet to be walked: linked, with no tag and no wanted length until the caller sets them. */
+struct chain chain_plan(enum chain_role role, link_style style, unit_id start);
+
+/*
+ * Fills in `units`, `end` and `stop`. An extent takes `wanted` units from `start`; a listed chain takes those
+ * in `witness`. The walk goes on through units that others own: it cannot know whose they are.
+ */
+void chain_walk(struct volume *volume, struct chain *chain);
+
+/* Walks a copy of `plan` and gives it to the entry. If that is live, it claims the units. NULL without
+ * memory. */
+struct chain *chain_add(struct volume *volume, struct entry *entry, struct chain plan);
+
+/* It ends properly, at the wanted length if there is one, and every stored length is possible. */
+bool chain_is_whole(const struct chain *chain);
+
+static inline unit_id chain_last(const struct chain *chain)
+{
+    return chain->units.count ? chain->units.at[chain->units.count - 1] : NO_UNIT;
+}
+
+#endif

@@ -1,0 +1,47 @@
+#include "recover/autopsy.h"
+
+#include <errno.h>
+
+void autopsy_unreadable(struct autopsy *autopsy, const char *cause)
+{
+    *autopsy = (struct autopsy){
+        .disk = { .kind = DISK_UNREADABLE, .description = cause },
+        .audit = { VERDICT_UNREADABLE, { &autopsy->failure, 1, 1 } },
+        .failure = { .id = F_UNREADABLE, .severity = SEV_ERROR, .message = cause },
+    };
+}
+
+/* Why the results cannot be trusted to be complete, or NULL. */
+static const char *cut_short(const struct autopsy *autopsy, struct arena *arena)
+{
+    const int error = autopsy->source->error;
+    char buffer[128];
+    const char *cause = NULL;
+    if (error == ENODATA)
+        cause = "the file shrank while it was being read";
+    else if (error != 0)
+        cause = arena_printf(arena, "cannot be read: %s", strerror_r(error, buffer, sizeof buffer));
+    else if (autopsy->disk.volume)
+        cause = autopsy->disk.volume->over_limit;
+    return arena->exhausted ? "out of memory" : cause;
+}
+
+void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *source, const char *name,
+                 const struct read_options *options)
+{
+    if (!options->quick)
+        source_all(source);
+    *autopsy = (struct autopsy){ .source = source, .disk = disk_open(arena, source, name, options) };
+    if (!cut_short(autopsy, arena))
+        autopsy->audit = audit_disk(arena, &autopsy->disk);
+    if (!cut_short(autopsy, arena) && autopsy->disk.volume && !options->quick)
+        autopsy->files = recover_files(autopsy->disk.volume);
+
+    const char *cause = cut_short(autopsy, arena);
+    if (cause) {
+        struct image *image = autopsy->disk.image;
+        autopsy_unreadable(autopsy, cause);
+        autopsy->source = source;
+        autopsy->disk.image = image;
+    }
+}

@@ -1,0 +1,26 @@
+/* The whole pipeline for one input: bytes to image, volume, findings and files. */
+#ifndef FLOPSY_AUTOPSY_H
+#define FLOPSY_AUTOPSY_H
+
+#include "recover/files.h"
+
+/* All of it lives in the arena, or points into the source. */
+struct autopsy {
+    struct source *source; /* NULL if the input could not be opened */
+    struct disk disk;
+    struct audit audit;
+    file_list files;        /* empty with options->quick */
+    struct finding failure; /* the only finding of an unreadable input */
+};
+
+/*
+ * Always fills in `autopsy`, which must not be moved afterwards. If memory runs out, a read fails or a limit
+ * is passed, the verdict is `unreadable` and there are no files. `name` is only a hint at the container.
+ */
+void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *source, const char *name,
+                 const struct read_options *options);
+
+/* For an input that never became bytes. Needs no memory, and keeps `cause` without copying it. */
+void autopsy_unreadable(struct autopsy *autopsy, const char *cause);
+
+#endif

@@ -1,0 +1,33 @@
+/* What a file's own bytes say about it. A validator that fails is a doubt, not a proof. */
+#ifndef FLOPSY_CONTENT_H
+#define FLOPSY_CONTENT_H
+
+#include "analyzer/image/image.h"
+
+/* In rising order of support for a reading. */
+enum content_fit {
+    FIT_BROKEN,    /* it begins as a known format, and then breaks that format's rules */
+    FIT_UNKNOWN,   /* no validator knows it */
+    FIT_PLAUSIBLE, /* nothing is against it, but units could be wrong unnoticed: text, a bare MZ header */
+    FIT_PARSES,    /* a structure that runs through the whole file holds */
+    FIT_PROVEN,    /* checksums that cover the content hold */
+};
+
+struct content {
+    enum content_fit fit;
+    const char *type;        /* for the record: "zip", "cbm-basic", "text"; NULL if unknown */
+    const char *extension;   /* for a nameless file, without the dot; NULL if unknown */
+    const char *description; /* for evidence: "a ZIP archive"; NULL if unknown */
+    size_t valid;            /* bytes from the start that gave no cause for doubt */
+    size_t length;           /* where the format itself says that the file ends; 0 if it does not */
+    bool may_trail;          /* real files of this kind often go on past `length` */
+    bool has_signature;      /* its first bytes are unlikely in the middle of another file */
+};
+
+/* Names the type from the first bytes alone. The fit is at most FIT_PLAUSIBLE. */
+struct content content_sniff(enum machine machine, struct view data);
+
+/* Validates all of it, in time linear in its size. `data` may run on past the end of the file. */
+struct content content_examine(enum machine machine, struct view data);
+
+#endif
