@@ -1,0 +1,122 @@
+/* Every option of every command. Parsing, --help, the man page and shell completion all walk this table. */
+#ifndef FLOPSY_OPTIONS_H
+#define FLOPSY_OPTIONS_H
+
+#include "analyzer/base/error.h"
+#include "analyzer/volume.h"
+
+/* What follows an option. */
+enum value_kind {
+    VALUE_NONE,
+    VALUE_PATH,
+    VALUE_TEXT,
+    VALUE_NUMBER,
+    VALUE_SIZE,    /* bytes, with K, M or G for powers of 1024 */
+    VALUE_CHOICE,  /* one of the words in `value` */
+    VALUE_CHOICES, /* some of them, joined by commas */
+};
+
+/* Name, long form, letter or 0, kind of value, the value's name or its choices joined by |, help. */
+/* clang-format off */
+#define OPTIONS(X) \
+    X(OUTPUT, "output", 'o', VALUE_PATH, "OUT", "Where to write.") \
+    X(FORCE, "force", 0, VALUE_NONE, NULL, "Write even if OUT exists. An input is never overwritten.") \
+    X(BAG, "bag", 0, VALUE_NONE, NULL, "Make OUT a BagIt 1.0 bag.") \
+    X(ONLY, "only", 0, VALUE_CHOICE, "live|trusted|all", \
+      "Write only the live files, or only the intact and rebuilt ones. Default: all.") \
+    X(MATCH, "match", 0, VALUE_TEXT, "PATTERN", \
+      "Write only the files that match a DOS wildcard, such as PRO*.BAS. Repeatable.") \
+    X(UNDELETE, "undelete", 0, VALUE_NONE, NULL, "Also restore deleted files.") \
+    X(DRY_RUN, "dry-run", 'n', VALUE_NONE, NULL, "List the changes, and write nothing.") \
+    X(TEXT, "text", 0, VALUE_NONE, NULL, "Turn ATASCII, PETSCII or the code page into UTF-8.") \
+    X(QUICK, "quick", 0, VALUE_NONE, NULL, "Check the structures only: no hashing and no recovery.") \
+    X(DONORS, "donors", 0, VALUE_PATH, "PATH", \
+      "Fill holes from the intact files of these images, folders and archives. Repeatable.") \
+    X(FILES_FROM, "files-from", 0, VALUE_PATH, "FILE", \
+      "Also take inputs from this list, one a line; - is standard input. Repeatable.") \
+    X(NULL_SEPARATED, "null", '0', VALUE_NONE, NULL, "The names in the list end in NUL, as from find -print0.") \
+    X(CODEPAGE, "codepage", 0, VALUE_CHOICE, "437|850|866|932|din66003", \
+      "The character set of FAT disks. Default: 437.") \
+    X(FORMAT, "format", 0, VALUE_CHOICE, "text|json|jsonl|csv|html|dfxml", \
+      "The format of standard output. Default: text.") \
+    X(VERBOSE, "verbose", 'v', VALUE_NONE, NULL, "Show more: in a text report, the files and the space totals.") \
+    X(REPORT, "report", 0, VALUE_PATH, "FILE", \
+      "Also write a report, in the format of its extension. Repeatable.") \
+    X(FILES_CSV, "files-csv", 0, VALUE_PATH, "FILE", "Also write a table with a row for each file.") \
+    X(HASH, "hash", 0, VALUE_CHOICES, "md5|sha1|sha256|crc32", "Digests to add beside SHA-256, joined by commas.") \
+    X(DAT, "dat", 0, VALUE_PATH, "FILE", \
+      "Match the images with a Logiqx, ClrMamePro or MAME catalogue. Repeatable.") \
+    X(FAIL_ON, "fail-on", 0, VALUE_CHOICE, "damaged|irregular", \
+      "The mildest verdict that gives exit status 1. Default: damaged.") \
+    X(COLOR, "color", 0, VALUE_CHOICE, "auto|always|never", \
+      "Default: auto, which is colour on a terminal unless NO_COLOR is set.") \
+    X(NO_PROGRESS, "no-progress", 0, VALUE_NONE, NULL, "Show no progress line on the terminal.") \
+    X(JOBS, "jobs", 'j', VALUE_NUMBER, "N", "Images to work on at once. Default: the cores available.") \
+    X(SHARD, "shard", 0, VALUE_TEXT, "I/N", "Take share I (from 1) of N stable shares of the inputs.") \
+    X(RESUME, "resume", 0, VALUE_NONE, NULL, "Continue the run that wrote --report RUN.jsonl.") \
+    X(MAX_IMAGE_SIZE, "max-image-size", 0, VALUE_SIZE, "SIZE", \
+      "Refuse an image, or an archive in an archive, that is larger unpacked. Default: 512M.") \
+    X(MAX_RECOVERED, "max-recovered", 0, VALUE_SIZE, "SIZE", \
+      "Refuse an image whose files add up to more. Default: 512M.") \
+    X(MAX_ARCHIVE_DEPTH, "max-archive-depth", 0, VALUE_NUMBER, "N", \
+      "Refuse archives that are nested deeper. Default: 8.") \
+    X(MAX_DIRECTORY_DEPTH, "max-directory-depth", 0, VALUE_NUMBER, "N", \
+      "Refuse an image whose directories are nested deeper. Default: 64.") \
+    X(MAX_FINDINGS, "max-findings", 0, VALUE_NUMBER, "N", "The most findings on one image. Default: 1000.") \
+    X(HELP, "help", 'h', VALUE_NONE, NULL, "Show this command's options and examples.")
+/* clang-format on */
+
+#define AS_ENUM(id, name, letter, kind, value, help) OPTION_##id,
+enum option_id { OPTIONS(AS_ENUM) OPTION_COUNT };
+#undef AS_ENUM
+
+struct option_type {
+    const char *name;
+    char letter;
+    enum value_kind kind;
+    const char *value, *help;
+};
+
+extern const struct option_type option_types[OPTION_COUNT];
+
+typedef uint64_t option_set;
+#define OPTION_BIT(id) ((option_set)1 << (id))
+#define TAKES(name) OPTION_BIT(OPTION_##name)
+
+/* For any command that reads an image: all that goes into `read` below, but --quick. */
+#define TAKES_READING                                                                            \
+    (TAKES(CODEPAGE) | TAKES(MAX_IMAGE_SIZE) | TAKES(MAX_RECOVERED) | TAKES(MAX_ARCHIVE_DEPTH) | \
+     TAKES(MAX_DIRECTORY_DEPTH) | TAKES(MAX_FINDINGS))
+
+typedef LIST(const char *) string_list;
+
+/* In the order of their choices in the table. */
+enum only { ONLY_LIVE, ONLY_TRUSTED, ONLY_ALL };
+enum color { COLOR_AUTO, COLOR_ALWAYS, COLOR_NEVER };
+
+/* A parsed command line. Every value has been checked, and every default filled in. */
+struct options {
+    option_set given;
+    string_list arguments; /* what is no option, after the command's name */
+    struct read_options read;
+
+    const char *output, *files_csv; /* or NULL */
+    const char *format;             /* one of the command's formats */
+    string_list reports, catalogues, donors, patterns, lists;
+    enum only only;
+    enum color color;
+    uint32_t hashes; /* a bit for each choice of --hash, in their order */
+    uint32_t jobs;
+    uint32_t shard, shard_count; /* from 0; 0 of 1 without --shard */
+
+    bool force, bag, undelete, dry_run, text, verbose, resume;
+    bool null_separated, fail_on_irregular, no_progress;
+};
+
+struct command;
+
+/* `words` follow the command's name. The lists live in the arena, and the strings are those of `words`. */
+bool options_parse(struct options *options, struct arena *arena, const struct command *command,
+                   char *const *words, struct error *error);
+
+#endif
