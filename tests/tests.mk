@@ -1,0 +1,50 @@
+# make test              everything
+# make test-unit         the cmocka suites; test-unit-NAME runs tests/unit/test_NAME.c alone
+# make test-e2e          the command-line tests; test-e2e-NAME runs tests/e2e/test_NAME.py alone
+# make coverage          all tests again, counting lines
+
+PYTHON := /usr/bin/python3
+TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema dosfstools mtools cc1541
+PACKAGES_test += $(TEST_PACKAGES)
+PACKAGES_coverage += $(PACKAGES_test) gcovr
+PACKAGES_lint += flake8
+
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/sanitized/%,$(sort $(wildcard tests/unit/test_*.c)))
+E2E_TESTS := $(sort $(wildcard tests/e2e/test_*.py))
+# A makefile adds here whatever else its end-to-end tests need built.
+E2E_NEEDS += $(BUILD)/sanitized/flopsy $(BUILD)/flopsy $(CATALOGUE)
+RUN_TESTS = FLOPSY_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/run.py
+
+SUPPORT_SOURCES := $(call files,tests/support,*.c) $(FIXTURE_SOURCES)
+$(BUILD)/sanitized/libsupport.a: $(SUPPORT_SOURCES:%.c=$(BUILD)/sanitized/%.o)
+	@mkdir -p $(@D)
+	@rm -f $@ && $(AR) rcs $@ $^
+
+# LDFLAGS_test_NAME adds to one suite's link, for -Wl,--wrap.
+$(UNIT_TESTS): %: %.o $(BUILD)/sanitized/libsupport.a $(BUILD)/sanitized/libflopsy.a
+	@echo "  LD $@"
+	@$(CC) $(SANITIZE) $(LDFLAGS_$(@F)) $^ $(LIBRARY_LIBS) -lcmocka -o $@
+
+.PHONY: test test-unit test-e2e coverage
+test: $(UNIT_TESTS) $(E2E_NEEDS)
+	@$(RUN_TESTS) $(UNIT_TESTS) $(E2E_TESTS)
+
+test-unit: $(UNIT_TESTS)
+	@$(RUN_TESTS) $^
+
+test-e2e: $(E2E_NEEDS)
+	@$(RUN_TESTS) $(E2E_TESTS)
+
+test-unit-%: $(BUILD)/sanitized/tests/unit/test_%
+	@$(RUN_TESTS) $<
+
+test-e2e-%: tests/e2e/test_%.py $(filter-out $(BUILD)/flopsy,$(E2E_NEEDS))
+	@$(RUN_TESTS) $<
+
+PYTHON_CODE := $(call files,report cli fixtures tests,*.py)
+$(BUILD)/lint/%.py.ok: %.py | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "  LINT $<"
+	@$(PYTHON) -m flake8 --max-line-length 110 $<
+	@touch $@
+lint: $(PYTHON_CODE:%=$(BUILD)/lint/%.ok)
