@@ -1,0 +1,66 @@
+/*
+ * OUT: the folder or archive that `recover` fills.
+ *
+ *     output_open
+ *     for each input:   output_claim    in input order, one call at a time    cheap
+ *                       output_pack     on any thread, in any order           names, writes or compresses
+ *                       output_append   in input order, one call at a time    one write
+ *     output_finish
+ *     output_close
+ *
+ * The three steps may run at the same time for different inputs. After any failure, only close it.
+ */
+#ifndef FLOPSY_OUTPUT_H
+#define FLOPSY_OUTPUT_H
+
+#include "recover/autopsy.h"
+#include "recover/output/staged.h"
+
+struct output;
+struct parcel; /* one image's share of OUT; it points into no arena */
+
+struct output_options {
+    const char *path;           /* its ending picks the kind */
+    struct overwrite overwrite; /* a folder that is or holds an input is refused too */
+    bool bag;
+    bool md5, sha1; /* further manifests for a bag */
+
+    /* Which files to save; NULL for all. Called on any thread. */
+    bool (*wanted)(const struct file *file, const void *context);
+    const void *context;
+};
+
+/* Whether `path` would be an archive rather than a folder. */
+bool output_is_archive(const char *path);
+
+/*
+ * To be called before any thread starts. A folder exists from here on; an archive has no name until
+ * output_finish. The strings in `options` must outlive the output. NULL on failure.
+ */
+struct output *output_open(const struct output_options *options, struct error *error);
+
+/*
+ * Reserves the folder for one input; nothing is written yet, so it may still prove to be no disk. `place` is
+ * the argument's last part and the way down from there, joined by slashes, in any bytes. `argument` numbers
+ * the argument, which keeps two with the same last part apart. NULL on failure.
+ */
+struct parcel *output_claim(struct output *output, size_t argument, const char *place, struct error *error);
+
+/* Saves the files, and sets `output` in each that it saved to a string in `arena`. */
+bool output_pack(struct output *output, struct parcel *parcel, struct arena *arena, struct autopsy *autopsy,
+                 struct error *error);
+
+/* Frees the parcel, whether it succeeds or not. One that was never packed adds nothing. */
+bool output_append(struct output *output, struct parcel *parcel, struct error *error);
+/* For a parcel that will not be appended. Takes NULL. */
+void parcel_free(struct parcel *parcel);
+
+/* Where to write report.json, at any time before output_finish. It is a file, and the output's to close. */
+FILE *output_report(struct output *output);
+
+/* Adds report.json and a bag's tag files, and gives an archive its name. */
+bool output_finish(struct output *output, struct error *error);
+/* Unless it was finished, an archive vanishes and a folder is left without report.json. Takes NULL. */
+void output_close(struct output *output);
+
+#endif
