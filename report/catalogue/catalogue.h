@@ -1,0 +1,27 @@
+/* Catalogues of known dumps: Logiqx XML, ClrMamePro text and MAME software lists. */
+#ifndef FLOPSY_CATALOGUE_H
+#define FLOPSY_CATALOGUE_H
+
+#include "analyzer/base/error.h"
+
+struct catalogue;
+
+/* NULL if memory ran out. */
+struct catalogue *catalogue_new(void);
+void catalogue_free(struct catalogue *catalogue);
+
+/* Adds the entries of one file, whose format is told by its content. Not thread-safe. */
+bool catalogue_load(struct catalogue *catalogue, const char *path, struct error *error);
+/* The same for bytes in memory. `name` is for messages. */
+bool catalogue_parse(struct catalogue *catalogue, const char *name, struct view bytes, struct error *error);
+
+struct known_dump {
+    const char *title;
+    const char *source; /* the catalogue's own name for itself, or else its file's */
+    bool bad_dump;      /* the catalogue says so */
+};
+
+/* NULL if no catalogue lists these bytes. Thread-safe. */
+const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct view image);
+
+#endif
