@@ -20,10 +20,19 @@ enum charset {
 /* Takes what --codepage takes: 437, 850, 866, 932 or din66003. */
 bool charset_from_codepage(const char *name, enum charset *charset);
 
-/* A name or label as valid UTF-8 that holds no control character. Never NULL. */
+/*
+ * A name or label as valid UTF-8 that holds no control character. Never NULL.
+ * Controls become their pictures (U+2400 on) or U+FFFD. A byte that is not UTF-8 becomes %XX, so that host
+ * names which differ only there stay apart.
+ */
 const char *charset_name(struct arena *arena, enum charset charset, struct view raw);
 
 /* A text file as valid UTF-8, with LF for line ends and no other control character but tab. */
 struct view charset_text(struct arena *arena, enum charset charset, struct view raw);
+
+enum { UTF8_STRAY = 0x110000 }; /* past Unicode; a byte that begins no character is added to it */
+
+/* Decodes the character at `*at`, which must be inside the text, and steps past it. */
+uint32_t utf8_next(struct view text, size_t *at);
 
 #endif
