@@ -15,6 +15,17 @@ typedef LIST(struct image *) image_list;
 image_list container_readings(struct arena *arena, struct source *source, const char *name,
                               const struct limits *limits);
 
+/* Whether the name ends as a disk image's does, in any letter case. */
+bool container_has_extension(const char *name);
+
+/* How much of a file's start the tests below like to see. They make do with less. */
+enum { CONTAINER_START_BYTES = 64 };
+
+/* Whether a file that starts so has the header of a disk container, readable or not. */
+bool container_has_magic(struct view start);
+/* Whether a file of this size is, to the byte, an image without a header. */
+bool container_has_size(uint64_t size);
+
 /* Marks as missing the sectors that hold a dumper's filler. Reads the whole image. */
 void image_mark_filler(struct image *image, struct arena *arena);
 

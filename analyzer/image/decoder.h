@@ -1,0 +1,39 @@
+/* What a container's file supplies, and what it may use. The table of them is in container.c. */
+#ifndef FLOPSY_DECODER_H
+#define FLOPSY_DECODER_H
+
+#include "analyzer/image/container.h"
+
+/* One file being looked at. */
+struct probe {
+    struct arena *arena;
+    struct source *source;
+    const struct limits *limits;
+    struct view start; /* up to CONTAINER_START_BYTES */
+    image_list readings;
+};
+
+struct container {
+    bool (*has_magic)(struct view start); /* NULL for a container without a header */
+    bool (*has_size)(uint64_t size);      /* NULL for one with a header */
+    void (*read)(struct probe *probe);    /* adds readings, likeliest first */
+    /* Optional. Adds readings of a file that may be this container with its header destroyed. */
+    void (*read_defaced)(struct probe *probe);
+};
+
+extern const struct container atr_container, xfd_container, commodore_container, raw_container;
+
+/* Less than this holds no directory of any machine. */
+enum { SMALLEST_HEADERLESS = 1024 };
+enum { LONGEST_PADDING = 65536 };
+
+/* Adds a reading, with no sectors yet, that lies in the file itself. NULL if the arena is exhausted. */
+struct image *probe_add(struct probe *probe, const char *container, enum machine machine);
+
+/* Adds a reading that says why there is nothing to read. */
+void probe_unreadable(struct probe *probe, const char *container, enum machine machine, const char *why);
+
+/* Whether the bytes from `at` to the end of the file are what a transfer or a block device adds. */
+bool probe_padding_from(struct probe *probe, uint64_t at);
+
+#endif

@@ -1,0 +1,71 @@
+/* Raw images of FAT disks. The size is only a hint here: the file system's reader finds the layout. */
+#include "analyzer/image/decoder.h"
+#include "analyzer/image/mbr.h"
+
+/* Where two rows give one size, the commoner disk comes first. */
+static const struct format {
+    uint32_t sector_size, heads, track_sectors, cylinders, most_cylinders;
+} formats[] = {
+    { 512, 1, 8, 40, 40 },  { 512, 1, 9, 40, 40 },  { 512, 2, 8, 40, 40 },  { 512, 2, 9, 40, 42 },
+    { 512, 2, 8, 80, 80 },  { 512, 2, 9, 80, 84 },  { 512, 2, 15, 80, 80 }, { 512, 2, 18, 80, 83 },
+    { 512, 2, 21, 80, 82 }, { 512, 2, 36, 80, 80 }, { 512, 1, 9, 80, 84 },  { 512, 1, 10, 80, 84 },
+    { 512, 2, 10, 80, 84 }, { 512, 2, 11, 80, 84 }, { 128, 1, 26, 77, 77 }, { 1024, 1, 8, 77, 77 },
+    { 1024, 2, 8, 77, 77 },
+};
+
+static uint32_t cylinder_size(const struct format *format)
+{
+    return format->sector_size * format->track_sectors * format->heads;
+}
+
+static const struct format *format_of_size(uint64_t size)
+{
+    for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++) {
+        const uint64_t cylinders = size / cylinder_size(format);
+        if (size % cylinder_size(format) == 0 && cylinders >= format->cylinders &&
+            cylinders <= format->most_cylinders)
+            return format;
+    }
+    return NULL;
+}
+
+static bool has_size(uint64_t size)
+{
+    return format_of_size(size) != NULL;
+}
+
+static void add_partition(struct probe *probe, struct partition partition)
+{
+    struct image *image = probe_add(probe, "raw", MACHINE_PC);
+    if (!image)
+        return;
+    image->origin = (int64_t)partition.offset;
+    image->sector_count = (uint32_t)(partition.size / image->sector_size);
+    image->present = MIN(partition.size, probe->source->size - partition.offset);
+    if (image->present < partition.size)
+        image->cut_short = "the file ends before its partition does";
+}
+
+static void read_raw(struct probe *probe)
+{
+    const uint64_t size = probe->source->size;
+    const partition_list partitions = mbr_fat_partitions(probe->arena, probe->source);
+    if (partitions.count > 0)
+        add_partition(probe, partitions.at[0]);
+
+    struct image *image = probe_add(probe, "raw", MACHINE_PC);
+    if (!image)
+        return;
+    const struct format *format = format_of_size(size);
+    if (format) {
+        const uint32_t tracks = (uint32_t)(size / cylinder_size(format)) * format->heads;
+        image->sector_size = format->sector_size;
+        image->geometry = geometry_uniform(tracks, format->heads, format->track_sectors);
+    }
+    image->sector_count = (uint32_t)MIN(divide_up(size, image->sector_size), UINT32_MAX);
+    image->present = MIN(size, (uint64_t)image->sector_count * image->sector_size);
+    image->headerless = true;
+    image->unlikely = !format || partitions.count > 0;
+}
+
+const struct container raw_container = { .has_size = has_size, .read = read_raw };
