@@ -34,8 +34,9 @@ struct output_options {
 bool output_is_archive(const char *path);
 
 /*
- * To be called before any thread starts. A folder exists from here on; an archive has no name until
- * output_finish. The strings in `options` must outlive the output. NULL on failure.
+ * libarchive needs the process to have a UTF-8 locale, and UTC as its time zone. A folder exists from here
+ * on; an archive has no name until output_finish. The strings in `options` must outlive the output. NULL on
+ * failure.
  */
 struct output *output_open(const struct output_options *options, struct error *error);
 
@@ -45,6 +46,13 @@ struct output *output_open(const struct output_options *options, struct error *e
  * the argument, which keeps two with the same last part apart. NULL on failure.
  */
 struct parcel *output_claim(struct output *output, size_t argument, const char *place, struct error *error);
+
+/*
+ * The same for a member of what `archive` was claimed for. One archive's members are claimed in their order,
+ * one at a time, and before its own parcel is packed or freed; other claims may run meanwhile.
+ */
+struct parcel *output_claim_inside(struct output *output, struct parcel *archive, const char *member_path,
+                                   struct error *error);
 
 /* Saves the files, and sets `output` in each that it saved to a string in `arena`. */
 bool output_pack(struct output *output, struct parcel *parcel, struct arena *arena, struct autopsy *autopsy,

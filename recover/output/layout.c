@@ -1,0 +1,127 @@
+#include "recover/output/layout.h"
+
+/* The disk's directories are mirrored twice: for its sound live files, and under recovered/ for the rest. */
+enum tree { TREE_LIVE, TREE_RECOVERED, TREE_COUNT };
+
+enum need { NEED_NONE, NEED_NAME, NEED_SAVED };
+
+struct mirror {
+    enum need need;
+    const char *path;
+};
+
+struct layout {
+    struct arena *arena;
+    const struct output_options *options;
+    const struct volume *volume;
+    struct names *names;
+    struct mirror *mirrors[TREE_COUNT]; /* the root, and then one for each entry */
+    member_list members;
+};
+
+static struct mirror *mirror_of(const struct layout *layout, enum tree tree, const struct entry *directory)
+{
+    return &layout->mirrors[tree][directory ? directory->index + 1 : 0];
+}
+
+static struct mirror *home_of(const struct layout *layout, const struct file *file)
+{
+    const bool keeps_place = file->origin == ORIGIN_LIVE && file->confidence == CONFIDENCE_INTACT;
+    return mirror_of(layout, keeps_place ? TREE_LIVE : TREE_RECOVERED,
+                     file->entry ? file->entry->parent : NULL);
+}
+
+static bool is_wanted(const struct layout *layout, const struct file *file)
+{
+    return !layout->options->wanted || layout->options->wanted(file, layout->options->context);
+}
+
+static void raise_need(struct mirror *mirror, enum need need)
+{
+    mirror->need = MAX(mirror->need, need);
+}
+
+static void find_needs(const struct layout *layout, const file_list *files)
+{
+    EACH (file, *files)
+        if (!file->nothing_left)
+            raise_need(home_of(layout, file), is_wanted(layout, file) ? NEED_SAVED : NEED_NAME);
+    for (uint32_t i = layout->volume->entries.count; i-- > 0;) {
+        const struct entry *entry = layout->volume->entries.at[i];
+        if (entry->kind == ENTRY_DIRECTORY && entry->origin == ORIGIN_LIVE) /* even an empty one */
+            raise_need(mirror_of(layout, TREE_LIVE, entry), layout->options->wanted ? NEED_NAME : NEED_SAVED);
+        for (enum tree tree = 0; tree < TREE_COUNT; tree++)
+            raise_need(mirror_of(layout, tree, entry->parent), mirror_of(layout, tree, entry)->need);
+    }
+}
+
+static void add(struct layout *layout, const char *path, const struct entry *entry, struct view data)
+{
+    const int64_t modified = entry && entry->modified.year ? stamp_seconds(entry->modified) : UNDATED;
+    LIST_ADD(layout->arena, layout->members, (struct member){ path, modified, data, NULL });
+}
+
+static void place_folders(struct layout *layout, enum tree tree)
+{
+    const char *top = mirror_of(layout, tree, NULL)->path;
+    for (uint32_t i = 0; i < layout->volume->entries.count; i++) {
+        const struct entry *entry = layout->volume->entries.at[i];
+        struct mirror *mirror = &layout->mirrors[tree][i + 1];
+        if (mirror->need == NEED_NONE)
+            continue;
+        const char *parent = mirror_of(layout, tree, entry->parent)->path;
+        mirror->path = names_take_folder(layout->names, layout->arena, top, parent, entry->name, NULL);
+        if (mirror->need == NEED_SAVED)
+            add(layout, mirror->path, entry, (struct view){ 0 });
+    }
+}
+
+/* Not what follows the last slash: a name may hold one. */
+static const char *own_name(const struct file *file)
+{
+    const struct entry *parent = file->entry ? file->entry->parent : NULL;
+    if (!parent)
+        return file->name;
+    const size_t length = strlen(parent->path);
+    const bool below = strncmp(file->name, parent->path, length) == 0 && file->name[length] == '/';
+    return below ? file->name + length + 1 : file->entry->name;
+}
+
+static void place_files(struct layout *layout, const file_list *files)
+{
+    EACH (file, *files) {
+        if (file->nothing_left)
+            continue;
+        const char *path = names_take(layout->names, layout->arena, home_of(layout, file)->path,
+                                      own_name(file), file->extension);
+        if (!is_wanted(layout, file))
+            continue;
+        file->output = path;
+        add(layout, path, file->entry, file->data);
+    }
+}
+
+member_list layout_image(struct arena *arena, const struct output_options *options, struct names *names,
+                         const char *folder, struct autopsy *autopsy)
+{
+    struct layout layout = { arena, options, autopsy->disk.volume, .names = names };
+    add(&layout, folder, NULL, (struct view){ 0 });
+    if (!layout.volume)
+        return layout.members;
+    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
+        if (!(layout.mirrors[tree] = ARENA_NEW(arena, struct mirror, layout.volume->entries.count + 1)))
+            return layout.members;
+    find_needs(&layout, &autopsy->files);
+
+    /* Taken first and always, so that nothing from a disk's own "recovered" passes for a recovered file. */
+    struct mirror *recovered = mirror_of(&layout, TREE_RECOVERED, NULL);
+    recovered->path = names_take_folder(names, arena, folder, folder, "recovered", NULL);
+    if (recovered->need == NEED_SAVED)
+        add(&layout, recovered->path, NULL, (struct view){ 0 });
+    mirror_of(&layout, TREE_LIVE, NULL)->path = folder;
+
+    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
+        place_folders(&layout, tree);
+    place_files(&layout, &autopsy->files);
+    return layout.members;
+}

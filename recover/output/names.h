@@ -1,0 +1,33 @@
+/* Names that are safe on Linux, macOS and Windows, and that no two outputs share on any of them. */
+#ifndef FLOPSY_NAMES_H
+#define FLOPSY_NAMES_H
+
+#include "analyzer/base/arena.h"
+
+enum { LONGEST_NAME = 255 }; /* in bytes */
+
+/* The names that are taken. It keeps 16 bytes for each, not the name. All zeros is an empty table. */
+struct names {
+    struct name_slot *slots;
+    size_t count, room;
+    bool for_bag; /* no percent sign: BagIt escapes it, and common validators do not undo that */
+};
+
+/*
+ * Takes a name in `folder` ("" or a path that ends in a slash), and returns the whole path. `name` may be any
+ * bytes; `extension` is added to it unless NULL. A name that is taken gets a number, as in "GAME (2).BAS".
+ * Without memory, the arena is marked as exhausted.
+ */
+const char *names_take(struct names *names, struct arena *arena, const char *folder, const char *name,
+                       const char *extension);
+
+/*
+ * The same for a folder, whose path ends in a slash. It is placed in `top` if the path would grow too long.
+ * Asked again with the same `identity`, it gives the same answer; NULL asks for a new folder.
+ */
+const char *names_take_folder(struct names *names, struct arena *arena, const char *top, const char *folder,
+                              const char *name, const char *identity);
+
+void names_free(struct names *names);
+
+#endif

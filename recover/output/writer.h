@@ -1,0 +1,46 @@
+/* What each kind of OUT supplies. */
+#ifndef FLOPSY_WRITER_H
+#define FLOPSY_WRITER_H
+
+#include "recover/output/member.h"
+#include "recover/output/output.h"
+
+/* What a worker has made of some members, ready to be appended. */
+struct packet {
+    bool last;           /* it holds the report and the tag files, and ends OUT */
+    struct spool bytes;  /* for the archive */
+    struct spool index;  /* their part of a zip's central directory */
+    uint32_t checksum;   /* for gzip: of the bytes before compression, */
+    uint64_t plain_size; /* and how many they were */
+};
+
+struct destination {
+    const struct output_options *options;
+    int folder;         /* a folder's descriptor, or -1 */
+    struct staged file; /* an archive */
+    uint64_t written;   /* to it so far */
+
+    struct packet total;    /* `index`, `checksum` and `plain_size` over all packets */
+    uint64_t index_entries; /* in total.index */
+    struct encoder *solid;  /* the one stream of a 7z */
+};
+
+struct writer {
+    bool (*open)(struct destination *destination, struct error *error);
+    /* On any thread. */
+    bool (*pack)(const struct destination *destination, const member_list *members, struct packet *packet,
+                 struct error *error);
+    /* Optional. In order; after the last packet, OUT is complete. */
+    bool (*append)(struct destination *destination, const struct packet *packet, struct error *error);
+    void (*close)(struct destination *destination);
+};
+
+extern const struct writer folder_writer, tar_writer, gzip_writer, zstd_writer, zip_writer, seven_zip_writer;
+
+/* Counts the files below a folder of a folder OUT. */
+bool folder_count_files(const struct destination *destination, const char *path, uint64_t *count,
+                        struct error *error);
+/* Removes a file from the top of a folder OUT, if it is there. */
+bool folder_remove(const struct destination *destination, const char *name, struct error *error);
+
+#endif
