@@ -10,7 +10,7 @@ enum content_fit {
     FIT_UNKNOWN,   /* no validator knows it */
     FIT_PLAUSIBLE, /* nothing is against it, but units could be wrong unnoticed: text, a bare MZ header */
     FIT_PARSES,    /* a structure that runs through the whole file holds */
-    FIT_PROVEN,    /* checksums that cover the content hold */
+    FIT_PROVEN,    /* checksums hold that cover its first `length` bytes; of the rest they say nothing */
 };
 
 struct content {
@@ -19,8 +19,10 @@ struct content {
     const char *extension;   /* for a nameless file, without the dot; NULL if unknown */
     const char *description; /* for evidence: "a ZIP archive"; NULL if unknown */
     size_t valid;            /* bytes from the start that gave no cause for doubt */
+    size_t reached;          /* how far the reading came; a checksum finds its fault well after `valid` */
     size_t length;           /* where the format itself says that the file ends; 0 if it does not */
     bool may_trail;          /* real files of this kind often go on past `length` */
+    bool cut_short;          /* broken only in that the data ends before the format does */
     bool has_signature;      /* its first bytes are unlikely in the middle of another file */
 };
 

@@ -1,0 +1,135 @@
+#include "recover/content/unpack.h"
+#include "recover/content/validator.h"
+
+enum { REPEAT = 0x90, SQUEEZE_END = 256, MOST_NODES = 256, NODE_SIZE = 4 };
+enum { CLEAR = 256, FIRST_CODE = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WIDTH = 13, GROUP = 8 };
+
+struct sink {
+    struct unpacked result;
+    uint64_t most;
+    bool expands_runs, after_repeat;
+    uint8_t last;
+};
+
+/* $90 and a count repeat the byte before; a count of 0 is $90 itself, which a later count does not repeat. */
+static bool put(struct sink *sink, uint8_t byte)
+{
+    unsigned count = 1;
+    if (sink->after_repeat) {
+        sink->after_repeat = false;
+        count = byte ? byte - 1U : 1;
+        byte = byte ? sink->last : REPEAT;
+    } else if (byte == REPEAT && sink->expands_runs) {
+        sink->after_repeat = true;
+        return true;
+    } else {
+        sink->last = byte;
+    }
+    sink->result.size += count;
+    while (count-- > 0)
+        sink->result.crc = crc16_add((uint16_t)sink->result.crc, byte);
+    return sink->result.size <= sink->most;
+}
+
+static enum unpack_end copy(struct sink *sink, struct view packed)
+{
+    while (sink->result.used < packed.size)
+        if (!put(sink, packed.data[sink->result.used++]))
+            return UNPACK_STOPPED;
+    return UNPACK_DONE;
+}
+
+/* A Huffman tree of node pairs, in which a leaf is the complement of its symbol; then the codes. */
+static enum unpack_end unsqueeze(struct sink *sink, struct view packed)
+{
+    const size_t nodes = packed.size < 2 ? 0 : le16(packed.data), codes_at = 2 + nodes * NODE_SIZE;
+    if (nodes > MOST_NODES)
+        return UNPACK_BAD;
+    sink->result.used = MIN(codes_at, packed.size);
+    if (codes_at > packed.size)
+        return UNPACK_STARVED;
+    if (nodes == 0)
+        return UNPACK_DONE;
+    size_t node = 0;
+    while (sink->result.used < packed.size) {
+        for (unsigned bits = packed.data[sink->result.used++] | 0x100U; bits > 1; bits >>= 1) {
+            node = le16(packed.data + 2 + node * NODE_SIZE + (size_t)(bits & 1) * 2);
+            if (node < nodes)
+                continue;
+            const size_t symbol = UINT16_MAX - node;
+            if (symbol >= SQUEEZE_END)
+                return symbol == SQUEEZE_END ? UNPACK_DONE : UNPACK_BAD;
+            if (!put(sink, (uint8_t)symbol))
+                return UNPACK_STOPPED;
+            node = 0;
+        }
+    }
+    return UNPACK_STARVED;
+}
+
+static uint32_t code_at(struct view packed, uint64_t bit, uint32_t width)
+{
+    uint32_t window = 0;
+    for (size_t i = 0, at = (size_t)(bit / 8); i < 3 && at + i < packed.size; i++)
+        window |= (uint32_t)packed.data[at + i] << 8 * i;
+    return window >> bit % 8 & ((1U << width) - 1);
+}
+
+/* LZW as Unix compress has it: codes come in groups of eight, and a clear code ends its group. */
+static enum unpack_end uncrunch(struct sink *sink, struct view packed, uint32_t widest)
+{
+    uint16_t prefix[1 << SQUASH_WIDTH];
+    uint8_t suffix[1 << SQUASH_WIDTH], reversed[1 << SQUASH_WIDTH], first = 0;
+    uint32_t width = FIRST_WIDTH, next = FIRST_CODE, previous = CLEAR, in_group = 0;
+    for (uint64_t bit = (uint64_t)sink->result.used * 8; bit + width <= (uint64_t)packed.size * 8;) {
+        const uint32_t code = code_at(packed, bit, width);
+        bit += width;
+        sink->result.used = (size_t)divide_up(bit, 8);
+        in_group = (in_group + 1) % GROUP;
+        if (code == CLEAR) {
+            bit += (uint64_t)width * ((GROUP - in_group) % GROUP);
+            in_group = 0;
+            width = FIRST_WIDTH;
+            next = FIRST_CODE;
+            previous = CLEAR;
+            continue;
+        }
+        if (code > (previous == CLEAR ? UINT8_MAX : next))
+            return UNPACK_BAD;
+        size_t length = 0;
+        uint32_t link = code;
+        if (code == next) { /* the string that is just being defined */
+            reversed[length++] = first;
+            link = previous;
+        }
+        for (; link > UINT8_MAX; link = prefix[link]) /* NOLINT(clang-analyzer-core.uninitialized.Assign) */
+            reversed[length++] = suffix[link];        /* NOLINT(clang-analyzer-core.uninitialized.Assign) */
+        reversed[length++] = first = (uint8_t)link;
+        while (length > 0)
+            if (!put(sink, reversed[--length]))
+                return UNPACK_STOPPED;
+        if (previous != CLEAR && next < 1U << widest) {
+            prefix[next] = (uint16_t)previous;
+            suffix[next++] = first;
+            width += next == 1U << width && width < widest;
+        }
+        previous = code;
+    }
+    return UNPACK_DONE;
+}
+
+struct unpacked unpack_arc(enum arc_method method, struct view packed, uint64_t most)
+{
+    struct sink sink = { .most = most, .expands_runs = method >= ARC_PACKED && method != ARC_SQUASHED };
+    if (method == ARC_SQUEEZED) {
+        sink.result.end = unsqueeze(&sink, packed);
+    } else if (method == ARC_SQUASHED) {
+        sink.result.end = uncrunch(&sink, packed, SQUASH_WIDTH);
+    } else if (method == ARC_CRUNCHED && packed.size > 0) {
+        sink.result.used = 1;
+        sink.result.end = packed.data[0] == CRUNCH_WIDTH ? uncrunch(&sink, packed, CRUNCH_WIDTH) : UNPACK_BAD;
+    } else {
+        sink.result.end = copy(&sink, packed);
+    }
+    return sink.result;
+}

@@ -1,0 +1,69 @@
+/* A new kind of content is one file that defines a validator, and one row of the table in content.c. */
+#ifndef FLOPSY_VALIDATOR_H
+#define FLOPSY_VALIDATOR_H
+
+#include "recover/content/content.h"
+
+enum {
+    ON_ATARI = 1 << MACHINE_ATARI,
+    ON_COMMODORE = 1 << MACHINE_COMMODORE,
+    ON_PC = 1 << MACHINE_PC,
+    ON_ANY = ON_ATARI | ON_COMMODORE | ON_PC,
+};
+
+enum {
+    SNIFF_BYTES = 512,
+    /* Half the smallest unit: a wrong unit cannot hide in an unchecked stretch of this length. */
+    LONGEST_UNCHECKED = 62,
+};
+
+/* Both functions get a content that is named as below, plausible, and valid to its end. */
+struct validator {
+    unsigned machines;
+    const char *type, *extension, *description;
+    bool signature, may_trail;
+    /* `head` is at most SNIFF_BYTES long, and the file may go on after it. */
+    bool (*sniff)(struct view head, struct content *content);
+    void (*examine)(struct view data, struct content *content); /* NULL: there is no more to check */
+};
+
+extern const struct validator content_arc, content_arj, content_atari_basic, content_atari_binary,
+    content_bmp, content_cab, content_cbm_basic, content_cbm_code, content_geos_convert, content_geos_info,
+    content_gif, content_gzip, content_iff, content_jpeg, content_lha, content_mz, content_png,
+    content_st_program, content_szdd, content_zip, content_ascii, content_atascii, content_petscii;
+
+/* These three end an examination, and return false for `return content_breaks(...)`. */
+
+/* The fault lies somewhere in a stretch, such as one under a checksum. */
+bool content_breaks_within(struct content *content, size_t from, size_t to);
+bool content_breaks(struct content *content, size_t at);
+bool content_runs_out(struct content *content, struct view data);
+
+/* The format ends at `length`, which the data may not reach. */
+void content_ends(struct content *content, struct view data, uint64_t length, enum content_fit fit);
+
+/* Whether `count` bytes stand at `at`. If not, the content has run out. */
+static inline bool content_needs(struct content *content, struct view data, uint64_t at, uint64_t count)
+{
+    return (at <= data.size && count <= data.size - at) || content_runs_out(content, data);
+}
+
+/* How much may be unpacked to check a file. What is beyond it stays unchecked, so a bomb proves nothing. */
+static inline uint64_t content_budget(struct view data)
+{
+    return (uint64_t)data.size * 32 + (2 << 20);
+}
+
+/* The CRC of ARC and LHA: polynomial $A001, whose table is regular enough to be worked out. */
+static inline uint16_t crc16_add(uint16_t crc, uint8_t byte)
+{
+    const unsigned index = (crc ^ byte) & 0xFFU;
+    return (uint16_t)(crc >> 8U ^ index << 6 ^ index << 7 ^ (__builtin_parity(index) ? 0xC001U : 0));
+}
+
+static inline uint32_t be32(const uint8_t *p)
+{
+    return (uint32_t)be16(p) << 16 | be16(p + 2);
+}
+
+#endif

@@ -1,0 +1,192 @@
+/* The members in the order that they lie, then the central directory, which must say the same of them. */
+#include "recover/content/unpack.h"
+#include "recover/content/validator.h"
+
+#include <zlib.h>
+
+/* A local header. A central one has the same fields two bytes further on, and then more. */
+enum {
+    FLAGS = 6,
+    METHOD = 8,
+    TIME = 10,
+    CRC = 14,
+    PACKED = 18,
+    SIZE = 22,
+    NAME_LENGTH = 26,
+    EXTRA_LENGTH = 28
+};
+enum { LOCAL_SIZE = 30, SUMS_SIZE = 12 /* the CRC and both sizes */ };
+enum { CENTRAL_SHIFT = 2, CENTRAL_COMMENT = 32, CENTRAL_OFFSET = 42, CENTRAL_SIZE = 46 };
+enum {
+    END_DISKS = 4,
+    END_HERE = 8,
+    END_TOTAL = 10,
+    END_BYTES = 12,
+    END_OFFSET = 16,
+    END_COMMENT = 20,
+    END_SIZE = 22
+};
+enum { ENCRYPTED = 0x01, SUMS_FOLLOW = 0x08 };
+enum { STORED = 0, DEFLATED = 8, LAST_METHOD = 99 };
+
+#define LOCAL_MARK "PK\3\4"
+#define CENTRAL_MARK "PK\1\2"
+
+struct walk {
+    struct view data;
+    struct content *content;
+    size_t at;
+    uint64_t budget;
+    uint32_t members;
+    enum content_fit fit; /* the best that it can still be */
+};
+
+static bool sniff(struct view head, struct content *content)
+{
+    (void)content;
+    return view_has(head, 0, LOCAL_MARK);
+}
+
+static bool expect(struct walk *walk, const char *mark, size_t size)
+{
+    const size_t present = MIN(strlen(mark), walk->data.size - walk->at);
+    if (memcmp(walk->data.data + walk->at, mark, present) != 0)
+        return content_breaks(walk->content, walk->at);
+    return content_needs(walk->content, walk->data, walk->at, size);
+}
+
+static bool skip_unchecked(struct walk *walk, size_t size)
+{
+    if (size > LONGEST_UNCHECKED)
+        walk->fit = FIT_PARSES;
+    walk->at += size;
+    return content_needs(walk->content, walk->data, walk->at, 0);
+}
+
+static bool matches(const uint8_t *sums, struct unpacked got)
+{
+    return got.end == UNPACK_DONE && le32(sums) == got.crc && le32(sums + 4) == got.used &&
+           le32(sums + 8) == got.size;
+}
+
+/* Written to a pipe: only unpacking finds the end. False, with the content left plausible, if it cannot. */
+static bool check_streamed(struct walk *walk, bool readable)
+{
+    const size_t start = walk->at;
+    if (!readable)
+        return false;
+    const struct unpacked got =
+        unpack_deflate((struct view){ walk->data.data + start, walk->data.size - start }, walk->budget);
+    if (got.end == UNPACK_STOPPED)
+        return false;
+    if (got.end == UNPACK_BAD)
+        return content_breaks(walk->content, start + got.used - 1);
+    walk->budget -= got.size;
+    walk->at += got.used;
+    walk->at += view_has(walk->data, walk->at, "PK\7\x08") ? 4 : 0;
+    if (!content_needs(walk->content, walk->data, walk->at, SUMS_SIZE))
+        return false;
+    if (!matches(walk->data.data + walk->at, got))
+        return content_breaks_within(walk->content, start, walk->at);
+    walk->at += SUMS_SIZE;
+    return true;
+}
+
+static bool check_member(struct walk *walk)
+{
+    if (!expect(walk, LOCAL_MARK, LOCAL_SIZE))
+        return false;
+    const uint8_t *header = walk->data.data + walk->at;
+    const uint32_t method = le16(header + METHOD), packed_size = le32(header + PACKED),
+                   size = le32(header + SIZE);
+    const bool readable = !(header[FLAGS] & ENCRYPTED) && (method == STORED || method == DEFLATED);
+    if (method > LAST_METHOD)
+        return content_breaks(walk->content, walk->at + METHOD);
+    walk->at += LOCAL_SIZE + (size_t)le16(header + NAME_LENGTH);
+    if (!skip_unchecked(walk, le16(header + EXTRA_LENGTH)) || packed_size == UINT32_MAX /* ZIP64 */)
+        return false;
+    if (header[FLAGS] & SUMS_FOLLOW)
+        return check_streamed(walk, readable && method == DEFLATED);
+
+    const size_t start = walk->at;
+    const struct view packed = { walk->data.data + start, MIN(packed_size, walk->data.size - start) };
+    struct unpacked got = { UNPACK_DONE, packed.size, packed.size, 0 };
+    if (!readable || (method == DEFLATED && size > walk->budget)) {
+        walk->fit = FIT_PARSES;
+        walk->at += packed.size;
+        return content_needs(walk->content, walk->data, start, packed_size);
+    }
+    if (method == DEFLATED) {
+        got = unpack_deflate(packed, size);
+        walk->budget -= size;
+    } else {
+        got.crc = (uint32_t)crc32_z(0, packed.data, packed.size);
+    }
+    if (got.end == UNPACK_BAD)
+        return content_breaks(walk->content, start + got.used - 1);
+    if (got.used == packed.size && !content_needs(walk->content, walk->data, start, packed_size))
+        return false;
+    walk->at += got.used;
+    return matches(header + CRC, got) || content_breaks_within(walk->content, start, walk->at);
+}
+
+/* `*next` is where the next member lies, if the directory keeps their order. */
+static bool check_central(struct walk *walk, size_t directory_at, uint64_t *next)
+{
+    const size_t start = walk->at;
+    if (!expect(walk, CENTRAL_MARK, CENTRAL_SIZE))
+        return false;
+    const uint8_t *central = walk->data.data + start, *shared = central + CENTRAL_SHIFT;
+    const size_t name_length = le16(shared + NAME_LENGTH), local_at = le32(central + CENTRAL_OFFSET);
+    if (!content_needs(walk->content, walk->data, start, CENTRAL_SIZE + name_length))
+        return false;
+    struct view local;
+    if (!view_slice((struct view){ walk->data.data, directory_at }, local_at, LOCAL_SIZE + name_length,
+                    &local) ||
+        !view_has(local, 0, LOCAL_MARK))
+        return content_breaks(walk->content, start);
+
+    const bool streamed = local.data[FLAGS] & SUMS_FOLLOW;
+    uint64_t end = local_at + local.size + le16(local.data + EXTRA_LENGTH) + (uint64_t)le32(shared + PACKED);
+    if (streamed && end < directory_at && view_has(walk->data, (size_t)end, "PK\7\x08"))
+        end += 4;
+    if (end + (streamed ? SUMS_SIZE : 0) > directory_at ||
+        memcmp(shared + CRC, streamed ? walk->data.data + end : local.data + CRC, SUMS_SIZE) != 0 ||
+        le16(shared + METHOD) != le16(local.data + METHOD) || name_length != le16(local.data + NAME_LENGTH) ||
+        memcmp(central + CENTRAL_SIZE, local.data + LOCAL_SIZE, name_length) != 0)
+        return content_breaks(walk->content, start);
+    if (local_at != *next || le32(shared + TIME) != le32(local.data + TIME))
+        walk->fit = FIT_PARSES;
+    *next = end + (streamed ? SUMS_SIZE : 0);
+    walk->at += CENTRAL_SIZE + name_length;
+    return skip_unchecked(walk, (size_t)le16(shared + EXTRA_LENGTH) + le16(central + CENTRAL_COMMENT));
+}
+
+static void examine(struct view data, struct content *content)
+{
+    struct walk walk = { data, content, .budget = content_budget(data), .fit = FIT_PROVEN };
+    for (; !view_has(data, walk.at, "PK\1"); walk.members++)
+        if (!check_member(&walk))
+            return;
+    const size_t directory_at = walk.at;
+    uint64_t next = 0;
+    for (uint32_t i = 0; i < walk.members; i++)
+        if (!check_central(&walk, directory_at, &next))
+            return;
+    if (view_has(data, walk.at, "PK\6\6") /* ZIP64 */ || !expect(&walk, "PK\5\6", END_SIZE))
+        return;
+    const uint8_t *end = data.data + walk.at;
+    if (le32(end + END_DISKS) != 0 || le16(end + END_HERE) != walk.members ||
+        le16(end + END_TOTAL) != walk.members || le32(end + END_BYTES) != walk.at - directory_at ||
+        le32(end + END_OFFSET) != directory_at) {
+        content_breaks(content, walk.at);
+        return;
+    }
+    /* The last unit may hold a single byte of the file, so even a short comment could be another's. */
+    const size_t comment = le16(end + END_COMMENT);
+    content_ends(content, data, (uint64_t)walk.at + END_SIZE + comment, comment ? FIT_PARSES : walk.fit);
+}
+
+const struct validator content_zip = {
+    ON_ANY, "zip", "zip", "a ZIP archive", .signature = true, .sniff = sniff, .examine = examine
+};
