@@ -14,16 +14,19 @@ enum {
 };
 
 enum {
+    ATR_MAGIC = 0x0296,
     ATR_HEADER = 16,
     ATR_PARAGRAPHS = 2, /* the size of the data, in units of 16 bytes */
     ATR_SECTOR_SIZE = 4,
     ATR_PARAGRAPHS_HIGH = 6,
     ATR_CRC = 7,
     ATR_FLAGS = 15,
+    ATR_PROTECTED = 0x01,
     ATR_HAS_CRC = 0x02,
     ATR_PARAGRAPH = 16,
 };
 
+bool atr_has_crc(const uint8_t header[ATR_HEADER]);
 /* The CRC that belongs in the header of this file, which has at least a header. */
 uint32_t atr_crc(struct view file);
 

@@ -6,6 +6,12 @@
 
 enum { LARGEST_SECTOR = 512, LARGEST_HARD_DISK_SECTOR = 8192 };
 
+bool atr_has_crc(const uint8_t header[ATR_HEADER])
+{
+    /* Unknown bits mean that some other convention has the use of these bytes. */
+    return (header[ATR_FLAGS] & ~ATR_PROTECTED) == ATR_HAS_CRC;
+}
+
 uint32_t atr_crc(struct view file)
 {
     uint8_t header[ATR_HEADER] = { 0 };
@@ -16,7 +22,7 @@ uint32_t atr_crc(struct view file)
 
 static bool has_magic(struct view start)
 {
-    return view_has(start, 0, "\x96\x02");
+    return start.size >= 2 && le16(start.data) == ATR_MAGIC;
 }
 
 struct extent {
@@ -83,14 +89,13 @@ static void add(struct probe *probe, uint32_t sector_size, struct extent extent,
 
 static const char *check_crc(struct probe *probe, struct extent extent)
 {
-    /* Other tools keep other things in these bytes, and a cut file has already been reported. */
     const uint32_t stored = le32(probe->start.data + ATR_CRC);
-    if (!(probe->start.data[ATR_FLAGS] & ATR_HAS_CRC) || probe->start.data[ATR_FLAGS] > 3 || extent.cut_short)
+    if (!atr_has_crc(probe->start.data) || extent.cut_short)
         return NULL;
-    struct view file = source_all(probe->source);
-    file.size = MIN(file.size, ATR_HEADER + extent.size);
-    const uint32_t actual = atr_crc(file);
-    if (actual == stored)
+    const struct view file = source_all(probe->source);
+    const struct view unpadded = { file.data, MIN(file.size, ATR_HEADER + extent.size) };
+    const uint32_t actual = atr_crc(unpadded);
+    if (actual == stored || atr_crc(file) == stored)
         return NULL;
     return arena_printf(probe->arena, "the header's CRC is %08" PRIX32 ", but the file's is %08" PRIX32,
                         stored, actual);

@@ -19,8 +19,7 @@ static const struct extension {
     { "xdf", "raw" }, { "hdm", "raw" },
 };
 
-/* NULL if the name has no image's extension. */
-static const char *container_of_name(const char *name)
+const char *container_of_name(const char *name)
 {
     const char *dot = name ? strrchr(name, '.') : NULL;
     for (size_t i = 0; dot && i < COUNT_OF(extensions); i++)

@@ -15,6 +15,8 @@ typedef LIST(struct image *) image_list;
 image_list container_readings(struct arena *arena, struct source *source, const char *name,
                               const struct limits *limits);
 
+/* The container that a name's extension suggests, as the record names it, or NULL. */
+const char *container_of_name(const char *name);
 /* Whether the name ends as a disk image's does, in any letter case. */
 bool container_has_extension(const char *name);
 
@@ -28,5 +30,7 @@ bool container_has_size(uint64_t size);
 
 /* Marks as missing the sectors that hold a dumper's filler. Reads the whole image. */
 void image_mark_filler(struct image *image, struct arena *arena);
+/* Fills one sector as a dumper would that could not read it. */
+void write_filler(uint8_t *sector, size_t size);
 
 #endif

@@ -35,3 +35,9 @@ void image_mark_filler(struct image *image, struct arena *arena)
         image->states[sector] = SECTOR_MISSING;
     }
 }
+
+void write_filler(uint8_t *sector, size_t size)
+{
+    for (size_t at = 0; at + PHRASE <= size; at += PHRASE)
+        memcpy(sector + at, phrases[0], PHRASE);
+}

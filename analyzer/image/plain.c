@@ -1,0 +1,119 @@
+#include "analyzer/image/plain.h"
+
+#include "analyzer/image/atari.h"
+#include "analyzer/image/commodore.h"
+
+struct file {
+    uint8_t *bytes;
+    size_t size;
+};
+
+const char *plain_container(const struct image *image, const char *name)
+{
+    if (image->machine == MACHINE_COMMODORE)
+        return commodore_container_name(image->drive);
+    if (image->machine == MACHINE_PC)
+        return "raw";
+    const char *named = container_of_name(name);
+    if (!named || (strcmp(named, "atr") != 0 && strcmp(named, "xfd") != 0))
+        named = image->container;
+    return strcmp(named, "xfd") == 0 ? "xfd" : "atr";
+}
+
+bool plain_can_mark(const struct image *image, enum sector_state state)
+{
+    return image->machine == MACHINE_COMMODORE || state != SECTOR_FLAGGED;
+}
+
+/* At least `size` bytes: those of the image's own file if `keep`, then zeros. */
+static struct file start_file(struct arena *arena, const struct image *image, bool keep, size_t size)
+{
+    const struct view old = keep ? source_all(image->source) : (struct view){ 0 };
+    size = MAX(size, old.size);
+    uint8_t *bytes = ARENA_NEW(arena, uint8_t, size);
+    if (bytes && old.size > 0)
+        memcpy(bytes, old.data, old.size);
+    return (struct file){ bytes, bytes ? size : 0 };
+}
+
+static struct file write_commodore(struct arena *arena, const struct image *image, struct view sectors,
+                                   const uint8_t *states)
+{
+    static const uint8_t codes[] = {
+        [SECTOR_GOOD] = BLOCK_OK, [SECTOR_FLAGGED] = BLOCK_BAD_CHECKSUM, [SECTOR_MISSING] = BLOCK_NO_HEADER
+    };
+    const size_t blocks = sectors.size / COMMODORE_BLOCK;
+    const size_t table = states && !bytes_all(states, blocks, SECTOR_GOOD) ? blocks : 0;
+    const struct file file = start_file(arena, image, false, sectors.size + table);
+    if (file.bytes) {
+        memcpy(file.bytes, sectors.data, sectors.size);
+        for (size_t block = 0; block < table; block++)
+            file.bytes[sectors.size + block] = codes[states[block]];
+    }
+    return file;
+}
+
+static struct file write_raw(struct arena *arena, const struct image *image, struct view sectors)
+{
+    const size_t origin = image->in_place ? (size_t)image->origin : 0;
+    const struct file file = start_file(arena, image, image->in_place, origin + sectors.size);
+    if (file.bytes)
+        memcpy(file.bytes + origin, sectors.data, sectors.size);
+    return file;
+}
+
+static void write_atr_header(struct file file, uint32_t sector_size)
+{
+    const uint32_t paragraphs = (uint32_t)((file.size - ATR_HEADER) / ATR_PARAGRAPH);
+    put_le16(file.bytes, ATR_MAGIC);
+    put_le16(file.bytes + ATR_PARAGRAPHS, paragraphs);
+    put_le16(file.bytes + ATR_SECTOR_SIZE, sector_size);
+    file.bytes[ATR_PARAGRAPHS_HIGH] = (uint8_t)(paragraphs >> 16);
+}
+
+static struct file write_atari(struct arena *arena, const struct image *image, const char *container,
+                               struct view sectors)
+{
+    const size_t header = strcmp(container, "atr") == 0 ? ATR_HEADER : 0;
+    const bool keep = image->in_place && strcmp(container, image->container) == 0 && !image->header_fault &&
+                      sectors.size == (uint64_t)image->sector_count * image->sector_size;
+    /* By custom an ATR stores short boot sectors and an XFD whole ones. */
+    const bool packed = keep ? image->head.size > 0 : header && image->sector_size == ATARI_LONG_SECTOR;
+    const size_t boot = packed ? MIN(sectors.size, (size_t)ATARI_WIDE_BOOT) : 0;
+    const size_t body = keep ? (size_t)(image->origin + (int64_t)boot) : header + boot / 2;
+    const struct file file = start_file(arena, image, keep, body + sectors.size - boot);
+    if (!file.bytes)
+        return file;
+    for (size_t at = 0; at < boot; at += ATARI_LONG_SECTOR)
+        memcpy(file.bytes + header + at / 2, sectors.data + at, ATARI_SHORT_SECTOR);
+    memcpy(file.bytes + body, sectors.data + boot, sectors.size - boot);
+
+    if (header && (!keep || image->cut_short))
+        write_atr_header(file, image->sector_size);
+    if (header && atr_has_crc(file.bytes))
+        put_le32(file.bytes + ATR_CRC, atr_crc((struct view){ file.bytes, file.size }));
+    return file;
+}
+
+static struct view with_filler(struct arena *arena, struct view sectors, uint32_t size, const uint8_t *states)
+{
+    uint8_t *filled = arena_copy(arena, sectors.data, sectors.size);
+    for (size_t sector = 0; filled && sector < sectors.size / size; sector++)
+        if (states[sector] == SECTOR_MISSING)
+            write_filler(filled + sector * size, size);
+    return (struct view){ filled, sectors.size };
+}
+
+struct view plain_write(struct arena *arena, const struct image *image, const char *container,
+                        struct view sectors, const uint8_t *states)
+{
+    if (states && image->machine != MACHINE_COMMODORE)
+        sectors = with_filler(arena, sectors, image->sector_size, states);
+    if (!sectors.data)
+        return (struct view){ 0 };
+    const struct file file = image->machine == MACHINE_COMMODORE
+                                 ? write_commodore(arena, image, sectors, states)
+                             : image->machine == MACHINE_ATARI ? write_atari(arena, image, container, sectors)
+                                                               : write_raw(arena, image, sectors);
+    return (struct view){ file.bytes, file.size };
+}

@@ -1,0 +1,29 @@
+/* Writes a disk in a container that every emulator takes: ATR, XFD, D64, D71, D81, D80, D82 or raw. */
+#ifndef FLOPSY_PLAIN_H
+#define FLOPSY_PLAIN_H
+
+#include "analyzer/image/image.h"
+
+/*
+ * The plain container for this image, as the record names it. Only an Atari disk has a choice: it goes by
+ * the extension of `name` (which may be NULL), then by the container that the image came in, and is else ATR.
+ */
+const char *plain_container(const struct image *image, const char *name);
+
+/*
+ * The file that holds `sectors`: the bytes of the disk in the order of `image`, at the disk's full size.
+ * `container` comes from plain_container. Where the image lies in a sound file of that kind, that file's
+ * header, layout and other partitions are kept, so unchanged sectors give an unchanged file.
+ *
+ * `states` is NULL, or has one for each sector. Sectors that are not good are then marked as far as the
+ * container allows: by an error table, or else the missing ones by the filler that image_mark_filler knows.
+ *
+ * The result has no data if the arena is exhausted.
+ */
+struct view plain_write(struct arena *arena, const struct image *image, const char *container,
+                        struct view sectors, const uint8_t *states);
+
+/* Whether plain_write can mark a sector in this state. */
+bool plain_can_mark(const struct image *image, enum sector_state state);
+
+#endif
