@@ -10,6 +10,9 @@ enum {
     ATARI_LONG_SECTOR = 256,
     ATARI_PACKED_BOOT = ATARI_BOOT_SECTORS * ATARI_SHORT_SECTOR,
     ATARI_WIDE_BOOT = ATARI_BOOT_SECTORS * ATARI_LONG_SECTOR,
+    ATARI_USUAL_SECTORS = 720,
+    ATARI_ENHANCED_SECTORS = 1040,
+    ATARI_QUAD_SECTORS = 1440,
     ATARI_MOST_SECTORS = 65535,
 };
 
@@ -19,16 +22,17 @@ enum {
     ATR_PARAGRAPHS = 2, /* the size of the data, in units of 16 bytes */
     ATR_SECTOR_SIZE = 4,
     ATR_PARAGRAPHS_HIGH = 6,
-    ATR_CRC = 7,
+    ATR_DOCUMENTED_CRC = 7, /* where descriptions of the format put the CRC, */
+    ATR_CRC = 8,            /* and where real files have it */
     ATR_FLAGS = 15,
     ATR_PROTECTED = 0x01,
     ATR_HAS_CRC = 0x02,
     ATR_PARAGRAPH = 16,
 };
 
-bool atr_has_crc(const uint8_t header[ATR_HEADER]);
-/* The CRC that belongs in the header of this file, which has at least a header. */
-uint32_t atr_crc(struct view file);
+/* The file has at least a header. Both do nothing unless that says that it holds a CRC. */
+bool atr_crc_fits(struct view file);
+void atr_update_crc(uint8_t *file, size_t size);
 
 struct atari_run {
     const char *container;

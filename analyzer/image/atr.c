@@ -6,18 +6,34 @@
 
 enum { LARGEST_SECTOR = 512, LARGEST_HARD_DISK_SECTOR = 8192 };
 
-bool atr_has_crc(const uint8_t header[ATR_HEADER])
+static bool has_crc(const uint8_t header[ATR_HEADER])
 {
     /* Unknown bits mean that some other convention has the use of these bytes. */
     return (header[ATR_FLAGS] & ~ATR_PROTECTED) == ATR_HAS_CRC;
 }
 
-uint32_t atr_crc(struct view file)
+static uint32_t crc_of(struct view file)
 {
     uint8_t header[ATR_HEADER] = { 0 };
-    memcpy(header, file.data, ATR_CRC);
+    memcpy(header, file.data, ATR_DOCUMENTED_CRC);
     return (uint32_t)crc32_z(crc32_z(0, header, sizeof header), file.data + ATR_HEADER,
                              file.size - ATR_HEADER);
+}
+
+bool atr_crc_fits(struct view file)
+{
+    if (!has_crc(file.data))
+        return true;
+    const uint32_t crc = crc_of(file);
+    return crc == le32(file.data + ATR_CRC) || crc == le32(file.data + ATR_DOCUMENTED_CRC);
+}
+
+void atr_update_crc(uint8_t *file, size_t size)
+{
+    if (atr_crc_fits((struct view){ file, size }))
+        return;
+    file[ATR_DOCUMENTED_CRC] = 0;
+    put_le32(file + ATR_CRC, crc_of((struct view){ file, size }));
 }
 
 static bool has_magic(struct view start)
@@ -89,16 +105,13 @@ static void add(struct probe *probe, uint32_t sector_size, struct extent extent,
 
 static const char *check_crc(struct probe *probe, struct extent extent)
 {
-    const uint32_t stored = le32(probe->start.data + ATR_CRC);
-    if (!atr_has_crc(probe->start.data) || extent.cut_short)
+    if (!has_crc(probe->start.data) || extent.cut_short)
         return NULL;
     const struct view file = source_all(probe->source);
     const struct view unpadded = { file.data, MIN(file.size, ATR_HEADER + extent.size) };
-    const uint32_t actual = atr_crc(unpadded);
-    if (actual == stored || atr_crc(file) == stored)
-        return NULL;
-    return arena_printf(probe->arena, "the header's CRC is %08" PRIX32 ", but the file's is %08" PRIX32,
-                        stored, actual);
+    return atr_crc_fits(unpadded) || atr_crc_fits(file)
+               ? NULL
+               : "the file does not have the CRC that its header gives";
 }
 
 static void read_atr(struct probe *probe)

@@ -3,10 +3,8 @@
 #include <strings.h>
 
 static const struct container *const containers[] = {
-    &atr_container,
-    &commodore_container,
-    &raw_container,
-    &xfd_container,
+    &atr_container, &atx_container, &dcm_container,     &x64_container,       &g64_container, &imd_container,
+    &td0_container, &msa_container, &foreign_container, &commodore_container, &raw_container, &xfd_container,
 };
 
 static const struct extension {
@@ -89,7 +87,10 @@ image_list container_readings(struct arena *arena, struct source *source, const 
                               const struct limits *limits)
 {
     const size_t start_size = MIN(source->size, (size_t)CONTAINER_START_BYTES);
-    struct probe probe = { arena, source, limits, { source_at(source, 0, start_size), start_size }, { 0 } };
+    struct probe probe = { .arena = arena,
+                           .source = source,
+                           .limits = limits,
+                           .start = { source_at(source, 0, start_size), start_size } };
     if (!probe.start.data)
         return probe.readings;
 
@@ -98,7 +99,7 @@ image_list container_readings(struct arena *arena, struct source *source, const 
         containers[known]->read(&probe);
     /* A disk's first sector may hold anything, a short magic number too. Its size then speaks for it. */
     if (known == COUNT_OF(containers) || container_has_size(source->size)) {
-        if (probe.readings.count > 0 && probe.readings.at[0]->unreadable)
+        if (probe.readings.count > 0 && probe.readings.at[0]->unreadable && !probe.refused)
             probe.readings.count = 0;
         read_headerless(&probe);
     }

@@ -11,6 +11,7 @@ struct probe {
     const struct limits *limits;
     struct view start; /* up to CONTAINER_START_BYTES */
     image_list readings;
+    bool refused; /* the container is real, but past a limit */
 };
 
 struct container {
@@ -21,7 +22,10 @@ struct container {
     void (*read_defaced)(struct probe *probe);
 };
 
-extern const struct container atr_container, xfd_container, commodore_container, raw_container;
+extern const struct container atr_container, xfd_container, atx_container, dcm_container;
+extern const struct container commodore_container, x64_container, g64_container;
+extern const struct container raw_container, imd_container, td0_container, msa_container;
+extern const struct container foreign_container;
 
 /* Less than this holds no directory of any machine. */
 enum { SMALLEST_HEADERLESS = 1024 };

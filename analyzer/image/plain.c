@@ -90,8 +90,8 @@ static struct file write_atari(struct arena *arena, const struct image *image, c
 
     if (header && (!keep || image->cut_short))
         write_atr_header(file, image->sector_size);
-    if (header && atr_has_crc(file.bytes))
-        put_le32(file.bytes + ATR_CRC, atr_crc((struct view){ file.bytes, file.size }));
+    if (header)
+        atr_update_crc(file.bytes, file.size);
     return file;
 }
 

@@ -1,7 +1,12 @@
 /* XFD: an Atari disk's sectors, and nothing else. */
 #include "analyzer/image/atari.h"
 
-enum { SINGLE = 720 * 128, ENHANCED = 1040 * 128, DOUBLE = 720 * 256, QUAD = 1440 * 256 };
+enum {
+    SINGLE = ATARI_USUAL_SECTORS * ATARI_SHORT_SECTOR,
+    ENHANCED = ATARI_ENHANCED_SECTORS * ATARI_SHORT_SECTOR,
+    DOUBLE = ATARI_USUAL_SECTORS * ATARI_LONG_SECTOR,
+    QUAD = ATARI_QUAD_SECTORS * ATARI_LONG_SECTOR,
+};
 
 static bool has_size(uint64_t size)
 {

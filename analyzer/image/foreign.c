@@ -1,0 +1,73 @@
+/* Disk containers that can be named but not read, so that they are reported instead of skipped. */
+#include "analyzer/image/decoder.h"
+
+/* A shorter signature could be how a text begins, so the header must be binary as well. */
+enum { TELLING_LENGTH = 8 };
+
+static const struct foreign {
+    size_t at;
+    const char *signature, *container, *description;
+} formats[] = {
+    { 0, "SCP", "scp", "a SuperCard Pro flux dump" },
+    { 4, "host_date=", "kryoflux", "one track of a KryoFlux flux dump" },
+    { 4, "name=KryoFlux", "kryoflux", "one track of a KryoFlux flux dump" },
+    { 0, "A2R2\xFF", "a2r", "an Applesauce flux dump" },
+    { 0, "A2R3\xFF", "a2r", "an Applesauce flux dump" },
+    { 0, "DFE2", "dfi", "a DiscFerret flux dump" },
+    { 0, "MAMEFLOPPYIMAGE", "mfi", "a MAME flux image" },
+    { 0, "MESSFLOPPYIMAGE", "mfi", "a MAME flux image" },
+    { 0, "P64-1541", "p64", "a P64 flux image" },
+    { 0, "HXCPICFE", "hfe", "an HxC bit-stream image" },
+    { 0, "HXCHFEV3", "hfe", "an HxC bit-stream image" },
+    { 0, "HXCMFM", "mfm", "an HxC bit-stream image" },
+    { 0, "86BF", "86f", "an 86Box bit-stream image" },
+    { 0, "CAPS", "ipf", "an IPF bit-stream image" },
+    { 0, "WOZ1\xFF", "woz", "an Apple II bit-stream image" },
+    { 0, "WOZ2\xFF", "woz", "an Apple II bit-stream image" },
+    { 0, "MOOF\xFF", "moof", "a Macintosh bit-stream image" },
+    { 0, "MNIB-1541-RAW", "nib", "a nibtools dump of a 1541 disk" },
+    { 0, "GCR-1571", "g71", "a GCR image of a 1571 disk" },
+    { 0, "RSY", "stx", "a Pasti image of an Atari ST disk" },
+    { 0, "MV - CPC", "cpc-dsk", "a CPC DSK image" },
+    { 0, "EXTENDED CPC DSK", "cpc-dsk", "an extended CPC DSK image" },
+    { 0, "CQ\x14", "cqm", "a CopyQM image" },
+    { 0, "Formatted Disk Image file", "fdi", "an FDI bit-stream image" },
+    { 0, "PSI ", "psi", "a PCE sector image" },
+    { 0, "2IMG", "2mg", "an Apple II disk image" },
+    { 0, "DMS!", "dms", "a packed Amiga disk" },
+    { 0, "UAE-1ADF", "adf", "an extended Amiga disk image" },
+};
+
+static const struct foreign pro = { 2, "P", "pro", "an APE image of a protected Atari disk" };
+
+/* Its number of sectors, high byte first, then P and a version. */
+static bool is_pro(struct view start)
+{
+    enum { FEWEST_SECTORS = 720, MOST_SECTORS = 1600 };
+    return (view_has(start, pro.at, "P2") || view_has(start, pro.at, "P3")) &&
+           be16(start.data) >= FEWEST_SECTORS && be16(start.data) <= MOST_SECTORS;
+}
+
+static const struct foreign *identify(struct view start)
+{
+    for (const struct foreign *format = formats; format < formats + COUNT_OF(formats); format++)
+        if (view_has(start, format->at, format->signature) &&
+            (strlen(format->signature) >= TELLING_LENGTH || memchr(start.data, 0, start.size)))
+            return format;
+    return is_pro(start) ? &pro : NULL;
+}
+
+static bool has_magic(struct view start)
+{
+    return identify(start) != NULL;
+}
+
+static void read_foreign(struct probe *probe)
+{
+    const struct foreign *format = identify(probe->start);
+    struct image *image = format ? probe_add(probe, format->container, MACHINE_PC) : NULL;
+    if (image)
+        image->unsupported = format->description;
+}
+
+const struct container foreign_container = { .has_magic = has_magic, .read = read_foreign };
