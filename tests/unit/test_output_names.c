@@ -46,15 +46,24 @@ static void take_all(struct bench *bench, const char *const (*cases)[2], size_t 
 static void unsafe_names_are_mended(void **state)
 {
     static const char *const cases[][2] = {
-        { "GAME.BAS", "GAME.BAS" },   { "", "_" },
-        { "..", "__" },               { "../../etc", ".._.._etc" },
-        { "a\\b:c*d?", "a_b_c_d_" },  { "\"<x>|", "__x__" },
-        { "end. .", "end___" },       { "t\tab\033\177", "t_ab__" },
-        { "bad\xFF\xC3", "bad__" },   { "c1\xC2\x9B", "c1_" },
-        { "con", "_con" },            { "NUL .tar.gz", "_NUL .tar.gz" },
-        { "COM1.TXT", "_COM1.TXT" },  { "LPT\u00B2", "_LPT\u00B2" },
-        { "CONFIG.SYS", "CONFIG.SYS" }, { "COM10", "COM10" },
-        { "100%", "100%" },           { ".profile", ".profile" },
+        { "GAME.BAS", "GAME.BAS" },
+        { "", "_" },
+        { "..", "__" },
+        { "../../etc", ".._.._etc" },
+        { "a\\b:c*d?", "a_b_c_d_" },
+        { "\"<x>|", "__x__" },
+        { "end. .", "end___" },
+        { "t\tab\033\177", "t_ab__" },
+        { "bad\xFF\xC3", "bad__" },
+        { "c1\xC2\x9B", "c1_" },
+        { "con", "_con" },
+        { "NUL .tar.gz", "_NUL .tar.gz" },
+        { "COM1.TXT", "_COM1.TXT" },
+        { "LPT\u00B2", "_LPT\u00B2" },
+        { "CONFIG.SYS", "CONFIG.SYS" },
+        { "COM10", "COM10" },
+        { "100%", "100%" },
+        { ".profile", ".profile" },
     };
     take_all(*state, cases, COUNT_OF(cases));
     const char turned[] = { 'x', (char)0xE2, (char)0x80, (char)0xAE, 'y', 0 }; /* right-to-left override */
@@ -123,7 +132,8 @@ static struct file *add_file(struct bench *bench, struct entry *parent, const ch
 {
     const struct entry *entry = volume_add_entry(&bench->volume, parent, origin, name);
     file_list *files = &bench->autopsy.files;
-    assert_true(LIST_ADD(&bench->arena, *files, (struct file){ entry, entry->path, origin, .confidence = confidence }));
+    assert_true(LIST_ADD(&bench->arena, *files,
+                         (struct file){ entry, entry->path, origin, .confidence = confidence }));
     return &files->at[files->count - 1];
 }
 
