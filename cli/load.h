@@ -3,6 +3,7 @@
 #define FLOPSY_LOAD_H
 
 #include "analyzer/base/error.h"
+#include "analyzer/input/input.h"
 #include "recover/autopsy.h"
 
 /* Must not be moved once loaded. */
@@ -12,6 +13,7 @@ struct loaded_image {
     struct autopsy autopsy; /* its disk is a volume, has no file system, or is unsupported */
     const char *path;       /* as a record would give it: a.zip/x.d64, even if only a.zip was named */
     const char *host_path;  /* the file that was opened: a.zip */
+    struct input input;
 };
 
 /*

@@ -2,7 +2,9 @@
 #ifndef FLOPSY_OPTIONS_H
 #define FLOPSY_OPTIONS_H
 
+#include "analyzer/base/digest.h"
 #include "analyzer/base/error.h"
+#include "analyzer/input/list.h"
 #include "analyzer/volume.h"
 
 /* What follows an option. */
@@ -88,8 +90,6 @@ typedef uint64_t option_set;
     (TAKES(CODEPAGE) | TAKES(MAX_IMAGE_SIZE) | TAKES(MAX_RECOVERED) | TAKES(MAX_ARCHIVE_DEPTH) | \
      TAKES(MAX_DIRECTORY_DEPTH) | TAKES(MAX_FINDINGS))
 
-typedef LIST(const char *) string_list;
-
 /* In the order of their choices in the table. */
 enum only { ONLY_LIVE, ONLY_TRUSTED, ONLY_ALL };
 enum color { COLOR_AUTO, COLOR_ALWAYS, COLOR_NEVER };
@@ -105,7 +105,7 @@ struct options {
     string_list reports, catalogues, donors, patterns, lists;
     enum only only;
     enum color color;
-    uint32_t hashes; /* a bit for each choice of --hash, in their order */
+    digest_set digests; /* --hash */
     uint32_t jobs;
     uint32_t shard, shard_count; /* from 0; 0 of 1 without --shard */
 

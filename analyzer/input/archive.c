@@ -1,0 +1,248 @@
+/* The members of an archive, through libarchive. A member that cannot be read fails alone. */
+#include "analyzer/base/charset.h"
+#include "analyzer/input/unpack.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Getting past a member that ruined the reader means starting again, which may unpack all before it. */
+enum { MOST_RESTARTS = 32 };
+enum { NAME_ROOM = 1 << 20, ZEROS = 4096 };
+
+struct members {
+    struct cursor cursor;
+    const struct input *input;
+    const struct packing *format, *compression;
+    const struct limits *limits;
+
+    struct stream *stream;
+    struct archive *reader;
+    struct archive_entry *entry;
+    uint64_t headers; /* read so far */
+    uint32_t restarts;
+    bool ruined, ended;
+    bool suspect;
+    struct input fault; /* of the archive as a whole: only its state and cause count */
+};
+
+static void close_reader(struct members *members)
+{
+    archive_read_free(members->reader);
+    stream_close(members->stream);
+    members->reader = NULL;
+    members->stream = NULL;
+}
+
+/* Puts what the reader last complained of into `input`. */
+static void blame(const struct members *members, struct input *input, const char *what)
+{
+    if (!members->reader || archive_errno(members->reader) == ENOMEM) {
+        input_refuse_errno(input, "read", ENOMEM);
+    } else if (stream_fault(members->stream) != STREAM_SOUND) {
+        stream_blame(members->stream, input);
+    } else {
+        const char *detail = archive_error_string(members->reader);
+        detail = detail && *detail ? detail : "it is cut short or corrupt";
+        input_refuse(input, INPUT_FAILED, "the %s %s: %.*s", members->format->name, what,
+                     (int)strcspn(detail, "\n"), detail);
+    }
+}
+
+static void note_fault(struct members *members)
+{
+    if (members->fault.state != INPUT_FAILED)
+        blame(members, &members->fault, members->headers ? "archive is broken" : "archive cannot be read");
+}
+
+/* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
+static void verify_compression(struct members *members)
+{
+    struct stream *stream = stream_open(members->input, members->compression);
+    while (stream && stream_next(stream).size != 0)
+        continue;
+    if (!stream)
+        input_refuse_errno(&members->fault, "read", ENOMEM);
+    else if (stream_fault(stream) != STREAM_SOUND)
+        stream_blame(stream, &members->fault);
+    members->suspect = !stream || stream_fault(stream) == STREAM_CORRUPT;
+    stream_close(stream);
+}
+
+static int read_header(struct members *members)
+{
+    int status;
+    /* A tar reader that meets a bad header offers to look for the next good one. */
+    while ((status = archive_read_next_header(members->reader, &members->entry)) == ARCHIVE_RETRY)
+        note_fault(members);
+    return status;
+}
+
+/* Starts a reader, and brings it to where the last one was. */
+static bool open_reader(struct members *members)
+{
+    close_reader(members);
+    members->ruined = false;
+    members->stream = stream_open(members->input, members->compression);
+    members->reader = members->stream ? archive_read_new() : NULL;
+    if (!members->reader || members->format->support(members->reader) != ARCHIVE_OK ||
+        stream_attach(members->stream, members->reader) != ARCHIVE_OK)
+        return false;
+    for (uint64_t i = 0; i < members->headers; i++) {
+        const int status = read_header(members);
+        if (status == ARCHIVE_EOF || status == ARCHIVE_FATAL)
+            return false;
+    }
+    return true;
+}
+
+/* The status of the next header. */
+static int advance(struct members *members)
+{
+    if (!members->stream && members->compression)
+        verify_compression(members);
+    if (members->ruined && (members->format->kind == PACKING_TAR || members->restarts++ == MOST_RESTARTS))
+        return ARCHIVE_FATAL;
+    if ((!members->stream || members->ruined) && !open_reader(members))
+        return ARCHIVE_FATAL;
+    const int status = read_header(members);
+    members->headers += status != ARCHIVE_EOF && status != ARCHIVE_FATAL;
+    return status;
+}
+
+static bool is_utf8(struct view text)
+{
+    for (size_t at = 0; at < text.size;)
+        if (utf8_next(text, &at) >= UTF8_STRAY)
+            return false;
+    return true;
+}
+
+static bool start_member(const struct members *members, struct input *member)
+{
+    struct arena arena;
+    arena_init(&arena, NAME_ROOM);
+    const char *name = archive_entry_pathname(members->entry);
+    if (!name)
+        name = archive_entry_pathname_utf8(members->entry);
+    while (name && (name[0] == '/' || (name[0] == '.' && name[1] == '/')))
+        name++;
+    const struct view raw = { (const uint8_t *)name, name ? strlen(name) : 0 };
+    if (raw.size == 0)
+        name = arena_printf(&arena, "member-%" PRIu64, members->headers);
+    else if (members->format->oem_names && !is_utf8(raw))
+        name = charset_name(&arena, CHARSET_CP437, raw);
+    const bool started = !arena.exhausted && input_inside(member, members->input, name);
+    arena_free(&arena);
+    member->suspect |= members->suspect;
+    member->file_done = stream_file_done(members->stream);
+    return started;
+}
+
+/* Last of all comes the archive itself, if there is something to say about it. */
+static enum step_result finish(struct members *members, struct input *input)
+{
+    members->ended = true;
+    close_reader(members);
+    const bool failed = members->fault.state == INPUT_FAILED;
+    if (!failed && !members->input->named)
+        return CURSOR_END;
+    if (!input_inside(input, members->input, NULL))
+        return CURSOR_NO_MEMORY;
+    if (failed)
+        input_refuse(input, INPUT_FAILED, "%s", members->fault.cause);
+    else
+        input_refuse(input, INPUT_EMPTY, "a %s archive that holds no disk image", members->format->name);
+    return CURSOR_INPUT;
+}
+
+static enum step_result next_member(struct cursor *cursor, struct input *member)
+{
+    struct members *members = (struct members *)cursor;
+    if (members->ended)
+        return CURSOR_END;
+    int status;
+    do
+        status = advance(members);
+    while ((status == ARCHIVE_OK || status == ARCHIVE_WARN) &&
+           archive_entry_filetype(members->entry) == AE_IFDIR);
+    if (status == ARCHIVE_FATAL)
+        note_fault(members);
+    if (status == ARCHIVE_FATAL || status == ARCHIVE_EOF)
+        return finish(members, member);
+
+    if (!start_member(members, member))
+        return CURSOR_NO_MEMORY;
+    const unsigned type = archive_entry_filetype(members->entry);
+    if (status == ARCHIVE_FAILED)
+        blame(members, member, "member cannot be read");
+    else if (archive_entry_hardlink(members->entry) || (type != AE_IFREG && type != 0))
+        member->state = INPUT_SKIPPED;
+    else if (archive_entry_is_encrypted(members->entry))
+        input_refuse(member, INPUT_FAILED, "the %s member is encrypted", members->format->name);
+    return CURSOR_INPUT;
+}
+
+/* A sparse member leaves out its runs of zeros. */
+static bool fill_to(const struct members *members, struct input *member, la_int64_t offset,
+                    const struct room *room)
+{
+    static const uint8_t zeros[ZEROS];
+    while (offset > 0 && member->size < (uint64_t)offset) {
+        const struct view more = { zeros, (size_t)MIN((uint64_t)offset - member->size, sizeof zeros) };
+        if (!input_grow(member, more, members->limits, room))
+            return false;
+    }
+    return true;
+}
+
+static void fetch_member(struct cursor *cursor, struct input *member, const struct room *room)
+{
+    struct members *members = (struct members *)cursor;
+    const la_int64_t stated =
+        archive_entry_size_is_set(members->entry) ? archive_entry_size(members->entry) : 0;
+    if (stated > 0 && !input_expect(member, (uint64_t)stated, members->limits, room))
+        return;
+
+    const bool sparse = archive_entry_sparse_count(members->entry) > 0;
+    const void *data;
+    size_t size;
+    la_int64_t offset;
+    int status;
+    /* Only this call gives a wrong CRC away, and then as a mere warning. */
+    while ((status = archive_read_data_block(members->reader, &data, &size, &offset)) == ARCHIVE_OK)
+        if ((sparse && !fill_to(members, member, offset, room)) ||
+            !input_grow(member, (struct view){ data, size }, members->limits, room))
+            return;
+    members->ruined = status == ARCHIVE_FATAL;
+    if (status != ARCHIVE_EOF)
+        blame(members, member, "member cannot be unpacked");
+    else if ((!sparse || fill_to(members, member, stated, room)) && stated > 0 &&
+             member->size < (uint64_t)stated)
+        input_refuse(member, INPUT_FAILED, "the %s member is cut short", members->format->name);
+}
+
+static void close_members(struct cursor *cursor)
+{
+    close_reader((struct members *)cursor);
+    free(cursor);
+}
+
+struct cursor *unpack_archive(const struct input *input, const struct packing *format,
+                              const struct packing *compression, const struct limits *limits)
+{
+    struct members *members = malloc(sizeof *members);
+    if (!members)
+        return NULL;
+    *members = (struct members){
+        .cursor = { next_member, fetch_member, close_members },
+        .input = input,
+        .format = format,
+        .compression = compression,
+        .limits = limits,
+    };
+    return &members->cursor;
+}

@@ -1,0 +1,128 @@
+#include "analyzer/input/input.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+void input_release(struct input *input)
+{
+    if (input->state == INPUT_FILE) {
+        close(input->fd);
+        input->state = INPUT_CLOSED;
+    }
+    buffer_free(&input->bytes);
+}
+
+void input_free(struct input *input)
+{
+    input_release(input);
+    free(input->path);
+    *input = (struct input){ 0 };
+}
+
+void input_refuse(struct input *input, enum input_state state, const char *format, ...)
+{
+    input_release(input);
+    input->state = state;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(input->cause, sizeof input->cause, format, arguments);
+    va_end(arguments);
+}
+
+void input_refuse_errno(struct input *input, const char *action, int number)
+{
+    char text[128];
+    if (number == ENODATA)
+        input_refuse(input, INPUT_FAILED, "the file shrank while it was being read");
+    else if (number == ENOMEM)
+        input_refuse(input, INPUT_FAILED, "out of memory");
+    else
+        input_refuse(input, INPUT_FAILED, "cannot be %s: %s", action, strerror_r(number, text, sizeof text));
+}
+
+void input_refuse_size(struct input *input, const struct limits *limits)
+{
+    input_refuse(input, INPUT_FAILED, "larger than the limit of %" PRIu64 " bytes (--max-image-size)",
+                 limits->image_bytes);
+}
+
+bool input_inside(struct input *input, const struct input *parent, const char *name)
+{
+    const size_t length = strlen(parent->path);
+    *input = (struct input){
+        .place_at = name ? length + 1 : length,
+        .argument = parent->argument,
+        .file_number = parent->file_number,
+        .file_done = parent->file_done,
+        .named = parent->named && !name,
+        .inside = true,
+        .suspect = parent->suspect,
+        .depth = parent->depth + 1,
+        .enclosing = parent->enclosing + parent->bytes.size,
+        .state = INPUT_MEMORY,
+    };
+    if (asprintf(&input->path, "%s%s%s", parent->path, name ? "/" : "", name ? name : "") < 0)
+        input->path = NULL;
+    return input->path != NULL;
+}
+
+static bool may_hold(struct input *input, uint64_t size, const struct limits *limits, const struct room *room)
+{
+    if (size > limits->image_bytes) {
+        input_refuse_size(input, limits);
+        return false;
+    }
+    room_need(room, size * IMAGE_COST);
+    return true;
+}
+
+static bool has_memory(struct input *input)
+{
+    if (input->bytes.failed)
+        input_refuse_errno(input, "read", ENOMEM);
+    return input->state == INPUT_MEMORY;
+}
+
+bool input_expect(struct input *input, uint64_t size, const struct limits *limits, const struct room *room)
+{
+    if (may_hold(input, size, limits, room))
+        buffer_reserve(&input->bytes, (size_t)size);
+    return has_memory(input);
+}
+
+bool input_grow(struct input *input, struct view more, const struct limits *limits, const struct room *room)
+{
+    if (may_hold(input, (uint64_t)input->bytes.size + more.size, limits, room))
+        buffer_add(&input->bytes, more.data, more.size);
+    input->size = input->bytes.size;
+    return has_memory(input);
+}
+
+int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size)
+{
+    if (at > input->size || size > input->size - at)
+        return ENODATA;
+    if (input->state == INPUT_MEMORY && size != 0) {
+        memcpy(to, input->bytes.data + at, size);
+        return 0;
+    }
+    for (size_t done = 0; done < size;) {
+        const ssize_t got = pread(input->fd, to + done, size - done, (off_t)(at + done));
+        if (got > 0)
+            done += (size_t)got;
+        else if (got == 0 || errno != EINTR)
+            return got == 0 ? ENODATA : errno;
+    }
+    return 0;
+}
+
+bool input_is_ours(const struct input_rules *rules, const struct stat *status)
+{
+    for (size_t i = 0; i < rules->our_count; i++)
+        if (rules->ours[i].st_dev == status->st_dev && rules->ours[i].st_ino == status->st_ino)
+            return true;
+    return false;
+}

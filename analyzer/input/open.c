@@ -1,0 +1,181 @@
+#include "analyzer/input/open.h"
+
+#include "analyzer/filesystem.h"
+#include "analyzer/image/container.h"
+#include "analyzer/input/unpack.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+/* Up to this size a file gets its source at once, which then serves for the first look at it too. */
+enum { SMALL_FILE = 4 << 20 };
+enum { PIPE_BLOCK = 16 << 10, BOOT_SIGNATURE = 510, ENDING_SIZE = 16 };
+
+static void read_pipe(struct input *input, int fd, const struct limits *limits, const struct room *room)
+{
+    uint8_t block[PIPE_BLOCK];
+    input->state = INPUT_MEMORY;
+    /* It was opened without waiting, so a pipe that nobody writes to is simply empty. */
+    fcntl(fd, F_SETFL, 0);
+    for (ssize_t got; input->state == INPUT_MEMORY && (got = read(fd, block, sizeof block)) != 0;) {
+        if (got > 0)
+            input_grow(input, (struct view){ block, (size_t)got }, limits, room);
+        else if (errno != EINTR)
+            input_refuse_errno(input, "read", errno);
+    }
+    close(fd);
+}
+
+static void open_file(struct input *input, const struct input_rules *rules, const struct room *room)
+{
+    struct stat status;
+    input->fd = open(input->path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    if (input->fd >= 0)
+        input->state = INPUT_FILE;
+    if (input->fd < 0 || fstat(input->fd, &status) != 0) {
+        input_refuse_errno(input, "opened", errno);
+    } else if (!input->named && input_is_ours(rules, &status)) {
+        input_refuse(input, INPUT_OURS, "an output");
+    } else if (S_ISREG(status.st_mode)) {
+        input->size = (uint64_t)status.st_size;
+    } else if (input->named && S_ISFIFO(status.st_mode)) {
+        read_pipe(input, input->fd, &rules->limits, room);
+    } else if (input->named && S_ISBLK(status.st_mode)) {
+        const off_t end = lseek(input->fd, 0, SEEK_END);
+        input->size = end > 0 ? (uint64_t)end : 0;
+    } else {
+        input_refuse(input, INPUT_SPECIAL, "not a regular file");
+    }
+}
+
+bool input_source(const struct input *input, struct arena *arena, struct source *source)
+{
+    if (input->state == INPUT_FILE)
+        return source_of_file(source, arena, input->fd, (size_t)input->size);
+    *source = source_of_memory(buffer_view(&input->bytes));
+    return true;
+}
+
+const char *input_hint(const struct input *input, struct arena *arena)
+{
+    const size_t length = packing_bare_length(input->path);
+    return input->path[length] ? arena_printf(arena, "%.*s", (int)length, input->path) : input->path;
+}
+
+bool input_is_expected(const struct input *input)
+{
+    char ending[ENDING_SIZE];
+    const size_t length = packing_bare_length(input->path), kept = MIN(length, sizeof ending - 1);
+    memcpy(ending, input->path + length - kept, kept);
+    ending[kept] = '\0';
+    return input->named || input->part[0] || container_has_extension(ending) || packing_has_extension(ending);
+}
+
+/* macOS puts a ._NAME beside each NAME on a foreign disk and in a zip. It has the image's extension. */
+static bool is_apple_double(const struct input *input, struct view start)
+{
+    return !input->named && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
+}
+
+/* A disk may begin with anything, the first bytes of a zip too. */
+static bool is_disk_after_all(const struct input *input, struct arena *arena, struct source *source,
+                              const struct limits *limits)
+{
+    const struct read_options options = { .limits = *limits, .quick = true };
+    return container_has_size(input->size) &&
+           disk_open(arena, source, input_hint(input, arena), &options).kind == DISK_VOLUME;
+}
+
+static struct cursor *checked(struct input *input, struct cursor *cursor)
+{
+    if (!cursor)
+        input_refuse_errno(input, "read", ENOMEM);
+    return cursor;
+}
+
+static struct cursor *unpack(struct input *input, const struct packing *packing, const struct limits *limits)
+{
+    if (input->depth >= limits->archive_depth)
+        input_refuse(input, INPUT_FAILED,
+                     "archives are nested more than %" PRIu32 " deep (--max-archive-depth)",
+                     limits->archive_depth);
+    else if (input->enclosing + input->bytes.size > limits->image_bytes)
+        input_refuse_size(input, limits);
+    else if (packing->kind == PACKING_COMPRESSION)
+        return checked(input, unpack_compressed(input, packing, limits));
+    else
+        return checked(input, unpack_archive(input, packing, NULL, limits));
+    return NULL;
+}
+
+/* A film in a folder of disks is no fault, however large. */
+static void refuse_large(struct input *input, struct view start, const struct limits *limits)
+{
+    if (input_is_expected(input) || container_has_magic(start) || view_has(start, BOOT_SIGNATURE, "\x55\xAA"))
+        input_refuse_size(input, limits);
+    else
+        input_refuse(input, INPUT_SKIPPED, "no disk image");
+}
+
+static struct cursor *divide(struct input *input, struct arena *arena, struct source *source,
+                             const struct limits *limits)
+{
+    const partition_list partitions =
+        input->part[0] ? (partition_list){ 0 } : mbr_fat_partitions(arena, source);
+    if (arena->exhausted)
+        return checked(input, NULL);
+    return partitions.count > 1 ? checked(input, unpack_partitions(input, partitions, limits)) : NULL;
+}
+
+/* `spare` takes the start of a large file, which gets no source until it is known to be no archive. */
+static struct view read_start(struct input *input, struct arena *arena, struct source *source,
+                              uint8_t spare[static PACKING_START_BYTES])
+{
+    struct view start = { spare, (size_t)MIN(input->size, (uint64_t)PACKING_START_BYTES) };
+    int error = ENOMEM;
+    if (input->size > SMALL_FILE) {
+        error = input_read(input, 0, spare, start.size);
+    } else if (input_source(input, arena, source)) {
+        start.data = source_at(source, 0, start.size);
+        error = source->error;
+    }
+    if (error != 0)
+        input_refuse_errno(input, "read", error);
+    return start;
+}
+
+struct cursor *input_open(struct input *input, struct arena *arena, struct source *source,
+                          const struct input_rules *rules, const struct room *room)
+{
+    const struct limits *limits = &rules->limits;
+    if (input->state == INPUT_CLOSED)
+        open_file(input, rules, room);
+    if (input_has_bytes(input) && input->size == 0)
+        input_refuse(input, INPUT_SPECIAL, "the file is empty");
+    uint8_t spare[PACKING_START_BYTES];
+    const struct view start =
+        input_has_bytes(input) ? read_start(input, arena, source, spare) : (struct view){ 0 };
+    if (!input_has_bytes(input))
+        return NULL;
+
+    const bool small = input->size <= SMALL_FILE;
+    const struct packing *packing = input->part[0] ? NULL : packing_of(start);
+    if (packing &&
+        (packing->kind == PACKING_TAR || !small || !is_disk_after_all(input, arena, source, limits)))
+        return unpack(input, packing, limits);
+    if (is_apple_double(input, start)) {
+        input_refuse(input, INPUT_SKIPPED, "a macOS resource file");
+        return NULL;
+    }
+    if (input->size > limits->image_bytes) {
+        refuse_large(input, start, limits);
+        return NULL;
+    }
+    room_need(room, input->size * IMAGE_COST);
+    if (!small && !input_source(input, arena, source))
+        return checked(input, NULL);
+    return divide(input, arena, source, limits);
+}

@@ -1,0 +1,74 @@
+/* A hard disk with several FAT partitions. The first is read from the whole disk, as if it were alone. */
+#include "analyzer/input/unpack.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct partitions {
+    struct cursor cursor;
+    const struct input *disk;
+    const struct limits *limits;
+    uint32_t count, given;
+    struct partition list[];
+};
+
+static enum step_result next_partition(struct cursor *cursor, struct input *input)
+{
+    struct partitions *partitions = (struct partitions *)cursor;
+    if (partitions->given == partitions->count)
+        return CURSOR_END;
+    const bool first = partitions->given == 0;
+    char name[sizeof input->part];
+    snprintf(name, sizeof name, "partition-%" PRIu32, partitions->list[partitions->given++].number);
+    if (!input_inside(input, partitions->disk, first ? NULL : name))
+        return CURSOR_NO_MEMORY;
+    memcpy(input->part, name, sizeof name);
+    return CURSOR_INPUT;
+}
+
+static void fetch_partition(struct cursor *cursor, struct input *input, const struct room *room)
+{
+    const struct partitions *partitions = (struct partitions *)cursor;
+    const struct input *disk = partitions->disk;
+    const bool first = partitions->given == 1;
+    const struct partition part = partitions->list[partitions->given - 1];
+    const uint64_t offset = first ? 0 : part.offset;
+    input->size = first ? disk->size : MIN(part.size, disk->size - offset);
+
+    int error = 0;
+    if (first && disk->state == INPUT_FILE) {
+        input->fd = fcntl(disk->fd, F_DUPFD_CLOEXEC, 0);
+        if (input->fd >= 0)
+            input->state = INPUT_FILE;
+        else
+            error = errno;
+    } else if (input_expect(input, input->size, partitions->limits, room)) {
+        input->bytes.size = (size_t)input->size;
+        error = input_read(disk, offset, input->bytes.data, input->bytes.size);
+    }
+    if (error != 0)
+        input_refuse_errno(input, "read", error);
+}
+
+static void close_partitions(struct cursor *cursor)
+{
+    free(cursor);
+}
+
+struct cursor *unpack_partitions(const struct input *input, partition_list list, const struct limits *limits)
+{
+    struct partitions *partitions = malloc(sizeof *partitions + list.count * sizeof *list.at);
+    if (!partitions)
+        return NULL;
+    *partitions = (struct partitions){
+        .cursor = { next_partition, fetch_partition, close_partitions },
+        .disk = input,
+        .limits = limits,
+        .count = list.count,
+    };
+    memcpy(partitions->list, list.at, list.count * sizeof *list.at);
+    return &partitions->cursor;
+}

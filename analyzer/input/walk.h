@@ -1,0 +1,16 @@
+/* From paths to files: arguments as given, and each folder's names in bytewise order. */
+#ifndef FLOPSY_WALK_H
+#define FLOPSY_WALK_H
+
+#include "analyzer/input/input.h"
+
+struct walk_plan {
+    const char *const *paths;
+    size_t count;
+    uint32_t shard, shard_count; /* from 0; a file's shard depends on its path alone */
+};
+
+/* Opens no file but folders. The paths and the rules must outlive it. NULL if memory ran out. */
+struct cursor *walk_open(struct walk_plan plan, const struct input_rules *rules);
+
+#endif

@@ -1,0 +1,288 @@
+/*
+ * Jobs stand in a queue in the order of their output. Some are cursors: the walk at the very end, and each
+ * archive that is open. A worker takes the first free cursor, puts a job in front of it, fills that with the
+ * cursor's next input, frees the cursor for others, and examines the input. So small archives are unpacked
+ * side by side, and the members of a large one are spread over all workers. Whoever finishes the first job
+ * commits it, and all finished ones behind it.
+ *
+ * Memory has two bounds. Finished jobs may pile up only so far behind a slow one. And a job that needs more
+ * than its share waits until it is first, so there is one large image in memory at a time. Neither can
+ * deadlock: since the first free cursor is always the one taken, some worker is busy ahead of any that waits.
+ */
+#include "cli/pool.h"
+
+#include <malloc.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+enum {
+    QUEUE_PER_WORKER = 32,
+    QUEUE_BYTES = 8 << 20,
+    SHARED_BYTES = 128 << 20,
+    LEAST_SHARE = 16 << 20,
+    ADDRESSES_PER_WORKER = 256 << 20,
+    REUSED_BYTES = 4 << 20,
+};
+
+struct pool {
+    const struct pool_plan *plan;
+    const struct pool_client *client;
+    uint32_t workers;
+    struct error *error;
+
+    pthread_mutex_t lock; /* for all below, and for `next` and `state` in the jobs */
+    pthread_cond_t changed;
+    struct job *first;
+    size_t length, weight;
+    bool committing, stopped;
+};
+
+struct worker {
+    struct pool *pool;
+    struct job *job;
+    struct arena arena;
+    struct room room;
+};
+
+static void free_job(struct pool *pool, struct job *job)
+{
+    if (job->cursor)
+        job->cursor->close(job->cursor);
+    pool->client->release(job);
+    input_free(&job->input);
+    free(job);
+}
+
+static void stop(struct pool *pool)
+{
+    pool->stopped = true;
+    pthread_cond_broadcast(&pool->changed);
+}
+
+static bool is_stopped(struct pool *pool)
+{
+    if (!pool->stopped && pool->plan->interrupted && *pool->plan->interrupted)
+        stop(pool);
+    return pool->stopped;
+}
+
+static void wait_to_be_first(void *context)
+{
+    struct worker *worker = context;
+    struct pool *pool = worker->pool;
+    pthread_mutex_lock(&pool->lock);
+    while (pool->first != worker->job && !is_stopped(pool))
+        pthread_cond_wait(&pool->changed, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+/* The link to the first cursor that may be taken, or NULL. */
+static struct job **find_cursor(struct pool *pool)
+{
+    const bool crowded =
+        pool->length >= (size_t)pool->workers * QUEUE_PER_WORKER || pool->weight >= QUEUE_BYTES;
+    size_t ahead = 0, weight_ahead = 0;
+    for (struct job **link = &pool->first; *link; link = &(*link)->next, ahead++) {
+        if (crowded && (ahead > 2 * (size_t)pool->workers || weight_ahead >= QUEUE_BYTES))
+            break;
+        if ((*link)->state == JOB_READY)
+            return link;
+        weight_ahead += (*link)->state == JOB_DONE ? (*link)->weight : 0;
+    }
+    return NULL;
+}
+
+/* A new job, in front of the cursor that is to fill it. NULL when there is no more to do. */
+static struct job *begin_job(struct pool *pool, struct job **parent)
+{
+    struct job *job = calloc(1, pool->client->job_size), **link = NULL;
+    pthread_mutex_lock(&pool->lock);
+    if (!job) {
+        fail(pool->error, "out of memory");
+        stop(pool);
+    }
+    while (job && !is_stopped(pool) && pool->first && !(link = find_cursor(pool)))
+        pthread_cond_wait(&pool->changed, &pool->lock);
+    if (link) {
+        *parent = job->next = *link;
+        (*parent)->state = JOB_BUSY;
+        *link = job;
+        pool->length++;
+    }
+    pthread_mutex_unlock(&pool->lock);
+    if (!link)
+        free(job);
+    return link ? job : NULL;
+}
+
+/* A job stays first while it is committed, so that a large one behind it does not start yet. */
+static void commit_finished(struct pool *pool)
+{
+    if (pool->committing)
+        return;
+    pool->committing = true;
+    for (struct job *job; (job = pool->first) && job->state == JOB_DONE && !is_stopped(pool);) {
+        pthread_mutex_unlock(&pool->lock);
+        if (job->input.path && !job->error.message[0])
+            pool->client->commit(pool->client->context, job);
+        pthread_mutex_lock(&pool->lock);
+        if (job->error.message[0]) {
+            fail(pool->error, "%s", job->error.message);
+            stop(pool);
+        }
+        pool->first = job->next;
+        pool->length--;
+        pool->weight -= job->weight;
+        free_job(pool, job);
+        pthread_cond_broadcast(&pool->changed);
+    }
+    pool->committing = false;
+}
+
+static void put_back(struct pool *pool, struct job *job)
+{
+    if (!job->cursor)
+        input_release(&job->input);
+    pthread_mutex_lock(&pool->lock);
+    job->state = job->cursor ? JOB_READY : JOB_DONE;
+    if (job->cursor) {
+        pthread_cond_broadcast(&pool->changed);
+    } else {
+        pool->weight += job->weight;
+        commit_finished(pool);
+    }
+    pthread_mutex_unlock(&pool->lock);
+}
+
+/* False if that leaves nothing to examine. */
+static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
+{
+    const struct pool_client *client = worker->pool->client;
+    struct cursor *cursor = parent->cursor;
+    const enum step_result step = cursor->next(cursor, &job->input);
+    if (step == CURSOR_NO_MEMORY)
+        fail(&job->error, "out of memory");
+    if (step == CURSOR_INPUT && client->admit)
+        client->admit(client->context, job, job->input.inside ? parent : NULL);
+    if (step != CURSOR_INPUT || job->error.message[0]) {
+        cursor->close(cursor);
+        parent->cursor = NULL;
+        return false;
+    }
+    if (!job->settled && job->input.state == INPUT_MEMORY)
+        cursor->fetch(cursor, &job->input, &worker->room);
+    return !job->settled;
+}
+
+static void examine_job(struct worker *worker, struct job *job)
+{
+    const struct pool *pool = worker->pool;
+    struct source source;
+    struct autopsy autopsy;
+    const struct examiner examiner = {
+        pool->plan->rules, pool->plan->options, &worker->room, &worker->arena, &source, &autopsy,
+    };
+    job->cursor = examine(&job->input, &examiner);
+    job->holds_others = job->cursor != NULL;
+    if (!job->holds_others && input_is_recorded(&job->input))
+        pool->client->work(pool->client->context, job, &worker->arena, &autopsy);
+    arena_reset(&worker->arena);
+}
+
+static bool do_one_job(struct worker *worker)
+{
+    struct job *parent;
+    struct job *job = worker->job = begin_job(worker->pool, &parent);
+    if (!job)
+        return false;
+    const bool filled = fill_job(worker, job, parent);
+    put_back(worker->pool, parent);
+    if (filled)
+        examine_job(worker, job);
+    put_back(worker->pool, job);
+    return true;
+}
+
+static void start_worker(struct worker *worker, struct pool *pool)
+{
+    const uint64_t share = MAX(SHARED_BYTES / pool->workers, (uint32_t)LEAST_SHARE);
+    *worker = (struct worker){ .pool = pool, .room = { share, wait_to_be_first, worker } };
+}
+
+static void *work_to_the_end(void *pool)
+{
+    struct worker worker;
+    start_worker(&worker, pool);
+    while (do_one_job(&worker))
+        continue;
+    arena_free(&worker.arena);
+    return NULL;
+}
+
+static void work_alone(struct pool *pool)
+{
+    struct worker worker;
+    start_worker(&worker, pool);
+    while (pool->client->goes_alone(pool->client->context) && do_one_job(&worker))
+        continue;
+    arena_free(&worker.arena);
+}
+
+/* Stacks and heaps take much address space that they never touch, but `ulimit -v` counts it. */
+static uint32_t plan_memory(uint32_t workers)
+{
+    /* The next image reuses the pages of the last, which would otherwise go back to the kernel each time. */
+    mallopt(M_MMAP_THRESHOLD, REUSED_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 2 * REUSED_BYTES);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return workers;
+    mallopt(M_ARENA_MAX, 2);
+    return (uint32_t)MIN(workers, MAX(limit.rlim_cur / ADDRESSES_PER_WORKER, 1));
+}
+
+static void run_workers(struct pool *pool)
+{
+    /* Threads that cannot be had only make the run slower. */
+    pthread_t *threads = calloc(pool->workers, sizeof *threads);
+    uint32_t started = 0;
+    while (threads && started + 1 < pool->workers &&
+           pthread_create(&threads[started], NULL, work_to_the_end, pool) == 0)
+        started++;
+    work_to_the_end(pool);
+    while (started > 0)
+        pthread_join(threads[--started], NULL);
+    free(threads);
+}
+
+bool pool_run(struct cursor *files, const struct pool_plan *plan, const struct pool_client *client,
+              struct error *error)
+{
+    struct pool pool = {
+        .plan = plan,
+        .client = client,
+        .workers = plan_memory(plan->workers),
+        .error = error,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .changed = PTHREAD_COND_INITIALIZER,
+        .first = files ? calloc(1, client->job_size) : NULL,
+        .length = 1,
+    };
+    if (!pool.first) {
+        if (files)
+            files->close(files);
+        return fail(error, "out of memory");
+    }
+    pool.first->cursor = files;
+    pool.first->state = JOB_READY;
+    if (client->goes_alone)
+        work_alone(&pool);
+    run_workers(&pool);
+
+    for (struct job *job; (job = pool.first);) {
+        pool.first = job->next;
+        free_job(&pool, job);
+    }
+    return !error->message[0];
+}

@@ -1,0 +1,52 @@
+/* Where a report goes: standard output, each --report, and --files-csv. */
+#ifndef FLOPSY_SINKS_H
+#define FLOPSY_SINKS_H
+
+#include "cli/command.h"
+#include "recover/output/staged.h"
+#include "report/report.h"
+
+#define TAKES_REPORTING \
+    (TAKES(FORMAT) | TAKES(VERBOSE) | TAKES(REPORT) | TAKES(FILES_CSV) | TAKES(FAIL_ON) | TAKES(COLOR))
+
+enum { MAX_SINKS = 12 };
+
+struct sink {
+    const char *path;
+    const struct report_format *format;
+    FILE *stream;
+    struct staged staged; /* not for jsonl, which is of use however far it got */
+};
+
+/* All zeros is closed. */
+struct sinks {
+    struct report *report;
+    struct sink files[MAX_SINKS];
+    size_t count;
+
+    /* For --resume, between sinks_check and sinks_start: the file that goes on, and the records in it. */
+    const char *resumed_path;
+    uint64_t resumed_records;
+};
+
+/* Refuses a name that gives no format, or is an input. Touches no file. `inputs` must outlive the sinks. */
+bool sinks_check(struct sinks *sinks, const struct options *options, const char *const *inputs, size_t count,
+                 struct error *error);
+bool sinks_start(struct sinks *sinks, const struct options *options, struct error *error);
+/* Both of those. */
+bool sinks_open(struct sinks *sinks, const struct options *options, const char *const *inputs, size_t count,
+                struct error *error);
+
+/* Pushes out what is buffered for standard output and the jsonl files. */
+bool sinks_flush(struct sinks *sinks, struct error *error);
+/* Gives each file of a finished report its name. */
+bool sinks_commit(struct sinks *sinks, struct error *error);
+/* report_finish, and then that. */
+bool sinks_finish(struct sinks *sinks, struct error *error);
+/* Of what was not finished, only jsonl stays. */
+void sinks_close(struct sinks *sinks);
+
+/* By the verdicts so far and --fail-on. */
+enum exit_status sinks_status(const struct sinks *sinks, const struct options *options);
+
+#endif
