@@ -61,6 +61,8 @@ static enum unpack_end unsqueeze(struct sink *sink, struct view packed)
                 return symbol == SQUEEZE_END ? UNPACK_DONE : UNPACK_BAD;
             if (!put(sink, (uint8_t)symbol))
                 return UNPACK_STOPPED;
+            if (sink->result.size == sink->most) /* ARC does not always write all of the end symbol */
+                return UNPACK_DONE;
             node = 0;
         }
     }
@@ -115,6 +117,7 @@ static enum unpack_end uncrunch(struct sink *sink, struct view packed, uint32_t 
         }
         previous = code;
     }
+    sink->result.used = packed.size;
     return UNPACK_DONE;
 }
 
