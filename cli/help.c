@@ -2,8 +2,7 @@
 
 enum { WIDTH = 80, OPTION_HELP_AT = 28, PURPOSE_AT = 6 };
 
-/* Goes on from `column`, and starts each further line at `indent`. */
-static void wrap(FILE *stream, const char *text, int column, int indent)
+void help_wrap(FILE *stream, const char *text, int column, int indent)
 {
     for (bool line_begins = true; *text;) {
         const int length = (int)strcspn(text, " \n");
@@ -27,7 +26,7 @@ static void wrap(FILE *stream, const char *text, int column, int indent)
 static void show_example(FILE *stream, const struct example *example)
 {
     fprintf(stream, "  %s\n", example->line);
-    wrap(stream, example->purpose, 0, PURPOSE_AT);
+    help_wrap(stream, example->purpose, 0, PURPOSE_AT);
 }
 
 static void show_option(FILE *stream, const struct command *command, enum option_id id)
@@ -40,7 +39,7 @@ static void show_option(FILE *stream, const struct command *command, enum option
         fputc('\n', stream);
         column = 0;
     }
-    wrap(stream, type->help, column, OPTION_HELP_AT);
+    help_wrap(stream, type->help, column, OPTION_HELP_AT);
 }
 
 void help_overview(FILE *stream)
@@ -54,7 +53,7 @@ void help_overview(FILE *stream)
     const struct command *command;
     for (size_t i = 0; (command = command_at(i)); i++) {
         const int column = fprintf(stream, "  %-9s", command->name);
-        wrap(stream, command->summary, column, column);
+        help_wrap(stream, command->summary, column, column);
     }
     fputs("\nExamples:\n", stream);
     for (size_t i = 0; (command = command_at(i)); i++)
@@ -68,7 +67,7 @@ void help_overview(FILE *stream)
 void help_command(FILE *stream, const struct command *command)
 {
     fprintf(stream, "Usage: flopsy %s [OPTION...] %s\n\n", command->name, command->usage);
-    wrap(stream, command->description, 0, 0);
+    help_wrap(stream, command->description, 0, 0);
     fputs("\nOptions:\n", stream);
     for (enum option_id id = 0; id < OPTION_COUNT; id++)
         if (command_takes(command, id))
