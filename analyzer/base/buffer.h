@@ -46,6 +46,11 @@ static inline struct view buffer_view(const struct buffer *buffer)
     return (struct view){ buffer->data, buffer->size };
 }
 
+static inline struct view view_of_text(const char *text)
+{
+    return (struct view){ (const uint8_t *)text, strlen(text) };
+}
+
 void buffer_repeat(struct buffer *buffer, char character, size_t count);
 void buffer_number(struct buffer *buffer, uint64_t number);
 /* Two lower-case digits a byte. */

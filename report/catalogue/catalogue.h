@@ -17,6 +17,7 @@ bool catalogue_parse(struct catalogue *catalogue, const char *name, struct view 
 
 struct known_dump {
     const char *title;
+    const char *dump;   /* the name that it gives the image file, or NULL */
     const char *source; /* the catalogue's own name for itself, or else its file's */
     bool bad_dump;      /* the catalogue says so */
 };

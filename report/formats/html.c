@@ -1,0 +1,149 @@
+/*
+ * One page that needs nothing else. Each disk is two blocks of JSON: a short row, which the script reads at
+ * once, and the record, which it reads only when that disk is opened. No text from a disk is ever markup.
+ */
+#include "report/format.h"
+
+#include <nettle/base64.h>
+
+static const uint8_t body[] = {
+#include "page_body.inc"
+};
+static const uint8_t style_sheet[] = {
+#include "page_style.inc"
+};
+static const uint8_t script[] = {
+#include "page_script.inc"
+};
+
+/* Inside a script element only < can end it or begin a comment. In JSON that occurs only within strings. */
+static void add_data(struct buffer *out, const char *kind, const json_t *value)
+{
+    struct buffer json = { 0 };
+    buffer_json(&json, value);
+    buffer_printf(out, "<script type=\"application/json\" class=\"%s\">", kind);
+    for (const char *text = buffer_string(&json); *text;) {
+        const size_t plain = strcspn(text, "<");
+        buffer_add(out, text, plain);
+        text += plain;
+        if (*text == '<') {
+            buffer_text(out, "\\u003c");
+            text++;
+        }
+    }
+    buffer_text(out, "</script>\n");
+    out->failed |= json.failed;
+    buffer_free(&json);
+}
+
+static void put_joined(struct builder *builder, json_t *row, const char *key, const json_t *list,
+                       const char *field)
+{
+    struct buffer joined = { 0 };
+    const char *previous = "";
+    EACH_ITEM (item, list) {
+        const char *text = field_text(item, field);
+        if (strcmp(text, previous) == 0)
+            continue;
+        buffer_text(&joined, joined.size != 0 ? "\n" : "");
+        buffer_text(&joined, previous = text);
+    }
+    put_text(builder, row, key, joined.size != 0 ? buffer_string(&joined) : NULL);
+    builder->failed |= joined.failed;
+    buffer_free(&joined);
+}
+
+static json_t *make_row(const json_t *record, const struct gist *gist)
+{
+    static const char *const copied[] = { "path", "verdict", "filesystem", "variant", "label", "catalogue" };
+    struct builder builder = { 0 };
+    json_t *row = json_object();
+    for (size_t i = 0; i < COUNT_OF(copied); i++)
+        if (field_has(record, copied[i]))
+            put(&builder, row, copied[i], json_incref(json_object_get(record, copied[i])));
+    put_number(&builder, row, "errors", gist->findings[SEV_ERROR]);
+    put_number(&builder, row, "warnings", gist->findings[SEV_WARNING]);
+    if (!gist->quick) {
+        put_number(&builder, row, "files", gist->files.all);
+        put_number(&builder, row, "at_risk", gist->files.at_risk);
+        put_number(&builder, row, "won_back", gist->files.won_back);
+    }
+    put_joined(&builder, row, "codes", json_object_get(record, "findings"), "code");
+    put_joined(&builder, row, "names", json_object_get(record, "files"), "name");
+    return builder_finish(&builder, row);
+}
+
+static void write_disk(struct buffer *out, const json_t *record, const struct gist *gist,
+                       struct report_style style)
+{
+    (void)style;
+    json_t *row = make_row(record, gist);
+    add_data(out, "row", row);
+    add_data(out, "record", record);
+    json_decref(row);
+}
+
+static void allow(struct buffer *out, const char *directive, struct view content)
+{
+    const struct digest digest = digest_of(DIGEST_SHA256, content);
+    char text[BASE64_ENCODE_RAW_LENGTH(SHA256_DIGEST_SIZE) + 1] = { 0 };
+    base64_encode_raw(text, digest.size, digest.bytes);
+    buffer_printf(out, "; %s 'sha256-%s'", directive, text);
+}
+
+static void begin(struct buffer *out)
+{
+    buffer_text(out,
+                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+                "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:");
+    allow(out, "style-src", (struct view){ style_sheet, sizeof style_sheet });
+    allow(out, "script-src", (struct view){ script, sizeof script });
+    buffer_text(out, "\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+                     "<meta name=\"generator\" content=\"flopsy " FLOPSY_VERSION "\">\n"
+                     "<title>flopsy report</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>");
+    buffer_add(out, style_sheet, sizeof style_sheet);
+    buffer_text(out, "</style>\n</head>\n<body>\n");
+    buffer_add(out, body, sizeof body);
+    buffer_text(out, "<div id=\"data\" hidden>\n");
+}
+
+static json_t *make_glossary(const struct tally *findings)
+{
+    struct builder builder = { 0 };
+    json_t *glossary = json_array();
+    for (uint32_t i = 0; i < findings->count; i++) {
+        json_t *entry = append(&builder, glossary, json_object());
+        put_text(&builder, entry, "code", findings->at[i].word);
+        put_text(&builder, entry, "severity", severity_name(findings->at[i].worst));
+        put_number(&builder, entry, "images", findings->at[i].images);
+        for (size_t id = 0; id < FINDING_COUNT; id++) {
+            if (strcmp(finding_types[id].code, findings->at[i].word) != 0)
+                continue;
+            put_text(&builder, entry, "meaning", finding_types[id].meaning);
+            put_text(&builder, entry, "advice", finding_types[id].advice);
+        }
+    }
+    return builder_finish(&builder, glossary);
+}
+
+static void end(struct buffer *out, const struct summary *summary, struct report_style style)
+{
+    (void)style;
+    json_t *totals = summary_json(summary), *glossary = make_glossary(&summary->findings);
+    add_data(out, "summary", totals);
+    add_data(out, "glossary", glossary);
+    json_decref(totals);
+    json_decref(glossary);
+    buffer_text(out, "</div>\n<script>");
+    buffer_add(out, script, sizeof script);
+    buffer_text(out, "</script>\n</body>\n</html>\n");
+}
+
+const struct report_format format_html = {
+    .name = "html",
+    .extensions = { "html", "htm" },
+    .summarises = true,
+    .begin = begin,
+    .record = write_disk,
+    .end = end,
+};

@@ -1,0 +1,156 @@
+
+// The table of disks. Only one page of rows exists at a time, however many disks there are.
+
+const PAGE_SIZE = 100;
+const collator = new Intl.Collator('en', { numeric: true });
+const byText = key => (a, b) => !a[key] - !b[key] || collator.compare(a[key] ?? '', b[key] ?? '');
+const byMost = key => (a, b) => (b[key] ?? 0) - (a[key] ?? 0);
+const worstFirst = (a, b) => a.rank - b.rank || byMost('at_risk')(a, b) || b.errors - a.errors || b.warnings - a.warnings;
+const countCell = key => row => element(row[key] ? `td.number.${key}` : 'td.number.zero', row[key] ? number(row[key]) : '–');
+
+function diskCell(row, table) {
+  const folder = row.path.slice(0, row.path.lastIndexOf('/') + 1);
+  const known = row.catalogue?.title && (row.catalogue.status === 'known-bad-dump' ? 'known bad dump' : 'known');
+  return element('td.disk',
+    element('button', { 'aria-expanded': table.open.has(row) }, element('span.folder', folder), row.path.slice(folder.length)),
+    known && element('span.tag', { title: row.catalogue.title }, known),
+    row.groups.map(({ kind, soundest }) => kind !== 'identical' && soundest === row.path
+      ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')));
+}
+
+const COLUMNS = [
+  { title: 'Verdict', order: worstFirst, cell: row => element('td', badge(row.verdict)) },
+  { title: 'Disk', order: byText('path'), cell: diskCell },
+  { title: 'Format', order: byText('format'), cell: row => element('td.aside', row.format) },
+  { title: 'Label', order: byText('label'), cell: row => element('td.name', row.label) },
+  ...[['Errors', 'errors'], ['Warnings', 'warnings'], ['Files', 'files'], ['At risk', 'at_risk'], ['Won back', 'won_back']]
+    .map(([title, key]) => ({ title, order: byMost(key), cell: countCell(key), numeric: true })),
+];
+
+const TRAITS = new Map([
+  ['at_risk', ['With files at risk', row => row.at_risk]],
+  ['won_back', ['With files won back', row => row.won_back]],
+  ['duplicate', ['With a duplicate', row => row.groups.length]],
+  ...Object.keys(summary.catalogue ?? {}).map(status => [`catalogue ${status}`, [status, row => row.catalogue?.status === status]]),
+]);
+
+function readRows() {
+  const groups = new Map();
+  for (const group of summary.duplicates) {
+    for (const path of new Set(group.paths)) groups.set(path, [...groups.get(path) ?? [], group]);
+  }
+  return Array.from(dataBlocks('row'), block => {
+    const row = JSON.parse(block.text);
+    return Object.assign(row, {
+      block,
+      rank: VERDICTS.indexOf(row.verdict),
+      codes: row.codes?.split('\n') ?? [],
+      groups: groups.get(row.path) ?? [],
+      format: [row.filesystem !== 'none' && row.filesystem, row.variant].filter(Boolean).join(' · '),
+    });
+  });
+}
+
+class DiskTable {
+  constructor() {
+    this.rows = readRows();
+    this.open = new Set();
+    this.body = byId('table').tBodies[0];
+    const offer = (id, choices) => byId(id).append(...choices.map(([value, text = value]) => element('option', { value }, text)));
+    offer('verdict', VERDICTS.filter(verdict => summary.verdicts[verdict]).map(verdict => [verdict]));
+    offer('filesystem', Object.keys(summary.filesystems).map(name => [name]));
+    offer('code', [...glossary.keys()].sort().map(code => [code]));
+    offer('trait', [...TRAITS].map(([value, [text]]) => [value, text]));
+
+    this.headings = COLUMNS.map(column => element(column.numeric ? 'th.number' : 'th', { scope: 'col' },
+      element('button', { onclick: () => this.sortBy(column) }, column.title)));
+    byId('table').tHead.rows[0].append(...this.headings);
+    byId('filters').oninput = byId('filters').onchange = () => this.filter();
+    byId('filters').onsubmit = event => event.preventDefault();
+    byId('filters').onreset = event => {
+      event.preventDefault();
+      this.choose({});
+    };
+    byId('previous').onclick = () => this.turn(-1);
+    byId('next').onclick = () => this.turn(1);
+    if (this.rows.length === 1) this.open.add(this.rows[0]);
+    this.sortBy(COLUMNS[0]);
+  }
+
+  sortBy(column) {
+    this.reversed = this.column === column && !this.reversed;
+    this.column = column;
+    this.sorted = [...this.rows].sort((a, b) => this.reversed ? column.order(b, a) : column.order(a, b));
+    const direction = Boolean(column.numeric) !== this.reversed ? 'descending' : 'ascending';
+    this.headings.forEach((heading, place) => heading.setAttribute('aria-sort', COLUMNS[place] === column ? direction : 'none'));
+    this.filter(true);
+  }
+
+  // Sets the filters that are named, and clears the others.
+  choose(values) {
+    for (const id of ['search', 'verdict', 'filesystem', 'code', 'trait']) byId(id).value = values[id] ?? '';
+    this.filter(true);
+  }
+
+  filter(always = false) {
+    const values = ['search', 'verdict', 'filesystem', 'code', 'trait'].map(id => byId(id).value);
+    // A search field reports a change again as it loses the focus, and redrawing then would swallow a click.
+    if (!always && values.join('\n') === this.filters) return;
+    this.filters = values.join('\n');
+    const [search, verdict, filesystem, code, trait] = values;
+    const words = search.toLowerCase().split(/\s+/).filter(Boolean);
+    const text = row => row.text ??= [row.path, row.label, row.format, row.codes, row.names, row.catalogue?.title].join('\n').toLowerCase();
+    this.shown = this.sorted.filter(row => (!verdict || row.verdict === verdict) && (!filesystem || row.filesystem === filesystem) &&
+      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait)[1](row)) && words.every(word => text(row).includes(word)));
+    this.page = 0;
+    this.draw();
+  }
+
+  turn(pages) {
+    this.page += pages;
+    this.draw();
+    this.body.querySelector('button').focus({ preventScroll: true });
+    byId('disks').scrollIntoView();
+  }
+
+  reveal(path) {
+    const row = this.rows.find(each => each.path === path);
+    if (!row) return;
+    this.open = new Set([row]);
+    this.choose({});
+    this.page = Math.floor(this.shown.indexOf(row) / PAGE_SIZE);
+    this.draw();
+    const button = this.body.querySelector('[aria-expanded=true]');
+    button.focus({ preventScroll: true });
+    button.closest('tr').scrollIntoView();
+  }
+
+  draw() {
+    const first = this.page * PAGE_SIZE;
+    const rows = this.shown.slice(first, first + PAGE_SIZE);
+    this.body.replaceChildren(...rows.flatMap(row => [this.line(row), ...this.open.has(row) ? [this.panel(row)] : []]));
+    if (!rows.length) this.body.append(element('tr', element('td.empty', { colspan: COLUMNS.length }, 'No disk matches.')));
+    const part = this.shown.length < this.rows.length ? `${number(this.shown.length)} of ` : '';
+    byId('count').textContent = part + amount(this.rows.length, 'disk');
+    byId('pages').hidden = this.shown.length <= PAGE_SIZE;
+    byId('page').textContent = `${number(first + 1)} to ${number(first + rows.length)} of ${number(this.shown.length)}`;
+    byId('previous').disabled = first === 0;
+    byId('next').disabled = first + PAGE_SIZE >= this.shown.length;
+  }
+
+  line(row) {
+    const line = element('tr.line', COLUMNS.map(column => column.cell(row, this)));
+    line.onclick = () => {
+      const closed = this.open.delete(row);
+      if (closed) line.nextElementSibling.remove();
+      else line.after(this.panel(row));
+      if (!closed) this.open.add(row);
+      line.querySelector('button').setAttribute('aria-expanded', !closed);
+    };
+    return line;
+  }
+
+  panel(row) {
+    return element('tr.opened', element('td', { colspan: COLUMNS.length }, diskPanel(row)));
+  }
+}

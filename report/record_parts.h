@@ -1,0 +1,17 @@
+/* The parts of a record, for record.c alone. */
+#ifndef FLOPSY_RECORD_PARTS_H
+#define FLOPSY_RECORD_PARTS_H
+
+#include "report/field.h"
+#include "report/record.h"
+
+void put_digests(struct builder *builder, json_t *object, struct view bytes, digest_set beside_sha256);
+
+void put_geometry(struct builder *builder, json_t *record, const struct image *image);
+void put_layout(struct builder *builder, json_t *record, const struct volume *volume);
+void put_unit_states(struct builder *builder, json_t *record, const struct autopsy *autopsy);
+
+void put_files(struct builder *builder, json_t *record, const struct autopsy *autopsy,
+               const struct record_options *options);
+
+#endif
