@@ -154,8 +154,8 @@ static bool prepare(struct batch *batch, struct error *error)
     if (!gather_inputs(batch, error) ||
         !sinks_check(&run->sinks, options, batch->inputs.at, batch->inputs.count, error) ||
         !load_catalogues(batch, error) || (options->resume && !open_saved_run(run, error)) ||
-        (options->output && !open_output(batch, error)) || !sinks_start(&run->sinks, options, error) ||
-        (options->output && !add_output_report(run, error)))
+        !(run->donors = donors_gather(options, error)) || (options->output && !open_output(batch, error)) ||
+        !sinks_start(&run->sinks, options, error) || (options->output && !add_output_report(run, error)))
         return false;
     note_outputs(run);
     run->record_options = (struct record_options){
@@ -212,6 +212,7 @@ enum exit_status batch_run(const struct options *options)
     sinks_close(&run->sinks);
     output_close(run->output);
     resume_close(&run->resume);
+    donors_free(run->donors);
     catalogue_free(batch.catalogue);
     arena_free(&batch.arena);
     if (!done && interruption)

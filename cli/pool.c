@@ -13,6 +13,7 @@
 
 #include <malloc.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
@@ -185,8 +186,12 @@ static void examine_job(struct worker *worker, struct job *job)
     };
     job->cursor = examine(&job->input, &examiner);
     job->holds_others = job->cursor != NULL;
-    if (!job->holds_others && input_is_recorded(&job->input))
+    if (!job->holds_others && input_is_recorded(&job->input)) {
         pool->client->work(pool->client->context, job, &worker->arena, &autopsy);
+        job->unreadable = autopsy.audit.verdict == VERDICT_UNREADABLE;
+    }
+    if (job->unreadable && autopsy.audit.findings.at[0].message != job->input.cause)
+        snprintf(job->input.cause, sizeof job->input.cause, "%s", autopsy.audit.findings.at[0].message);
     arena_reset(&worker->arena);
 }
 
@@ -206,7 +211,7 @@ static bool do_one_job(struct worker *worker)
 
 static void start_worker(struct worker *worker, struct pool *pool)
 {
-    const uint64_t share = MAX(SHARED_BYTES / pool->workers, (uint32_t)LEAST_SHARE);
+    const uint64_t share = MAX(SHARED_BYTES / MAX(pool->workers, 1), (uint32_t)LEAST_SHARE);
     *worker = (struct worker){ .pool = pool, .room = { share, wait_to_be_first, worker } };
 }
 

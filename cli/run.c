@@ -7,7 +7,6 @@ struct image_job {
     struct parcel *parcel;
     struct rendered *rendered;
     json_t *record; /* in its place, while it still has to be held against a saved run */
-    bool unreadable;
 };
 
 static void claim_parcel(struct run_state *run, struct image_job *own, struct image_job *parent)
@@ -36,11 +35,9 @@ static void work(void *context, struct job *job, struct arena *arena, struct aut
 {
     struct run_state *run = context;
     struct image_job *own = (struct image_job *)job;
+    donors_heal(run->donors, arena, autopsy);
     if (own->parcel && !output_pack(run->output, own->parcel, arena, autopsy, &job->error))
         return;
-    own->unreadable = autopsy->audit.verdict == VERDICT_UNREADABLE;
-    if (own->unreadable && autopsy->audit.findings.at[0].message != job->input.cause)
-        snprintf(job->input.cause, sizeof job->input.cause, "%s", autopsy->audit.findings.at[0].message);
 
     own->record = record_make(job->input.path, autopsy, &run->record_options);
     if (own->record && !run->resuming) {
@@ -71,7 +68,7 @@ static void append_record(struct run_state *run, struct image_job *own)
     struct job *job = &own->job;
     if (run->resuming && !render_saved(run, own))
         return;
-    const bool complains = own->unreadable && run->names_faults;
+    const bool complains = job->unreadable && run->names_faults;
     if (complains || run->progress.shares_terminal)
         progress_hide(&run->progress);
     if (complains)

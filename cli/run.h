@@ -2,6 +2,7 @@
 #ifndef FLOPSY_RUN_H
 #define FLOPSY_RUN_H
 
+#include "cli/donors.h"
 #include "cli/pool.h"
 #include "cli/progress.h"
 #include "cli/resume.h"
@@ -12,6 +13,7 @@ struct run_state {
     const struct options *options;
     struct input_rules rules;
     struct record_options record_options;
+    struct donors *donors;
     struct sinks sinks;
     struct output *output;   /* NULL for an audit */
     bool output_holds_files; /* a parcel carries its files until it is appended */

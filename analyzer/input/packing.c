@@ -101,16 +101,16 @@ static int support_lha(struct archive *reader)
 
 /* Tar is first: it starts with a member's name, which may look like anything. */
 static const struct packing packings[] = {
-    { "tar", PACKING_TAR, is_tar, archive_read_support_format_tar, false },
-    { "zip", PACKING_ARCHIVE, is_zip, archive_read_support_format_zip, true },
-    { "7z", PACKING_ARCHIVE, is_7z, archive_read_support_format_7zip, false },
-    { "rar", PACKING_ARCHIVE, is_rar, archive_read_support_format_rar, true },
-    { "rar", PACKING_ARCHIVE, is_rar5, archive_read_support_format_rar5, false },
-    { "lha", PACKING_ARCHIVE, is_lha, support_lha, true },
-    { "gzip", PACKING_COMPRESSION, is_gzip, NULL, false },
-    { "bzip2", PACKING_COMPRESSION, is_bzip2, archive_read_support_filter_bzip2, false },
-    { "xz", PACKING_COMPRESSION, is_xz, archive_read_support_filter_xz, false },
-    { "zstd", PACKING_COMPRESSION, is_zstd, archive_read_support_filter_zstd, false },
+    { "tar", is_tar, archive_read_support_format_tar, PACKING_TAR, false },
+    { "zip", is_zip, archive_read_support_format_zip, PACKING_ARCHIVE, true },
+    { "7z", is_7z, archive_read_support_format_7zip, PACKING_ARCHIVE, false },
+    { "rar", is_rar, archive_read_support_format_rar, PACKING_ARCHIVE, true },
+    { "rar", is_rar5, archive_read_support_format_rar5, PACKING_ARCHIVE, false },
+    { "lha", is_lha, support_lha, PACKING_ARCHIVE, true },
+    { "gzip", is_gzip, NULL, PACKING_COMPRESSION, false },
+    { "bzip2", is_bzip2, archive_read_support_filter_bzip2, PACKING_COMPRESSION, false },
+    { "xz", is_xz, archive_read_support_filter_xz, PACKING_COMPRESSION, false },
+    { "zstd", is_zstd, archive_read_support_filter_zstd, PACKING_COMPRESSION, false },
 };
 
 const struct packing *packing_of(struct view start)

@@ -11,10 +11,10 @@ struct archive;
 
 struct packing {
     const char *name;
-    enum { PACKING_ARCHIVE, PACKING_TAR, PACKING_COMPRESSION } kind;
     bool (*has_magic)(struct view start);
     int (*support)(struct archive *reader); /* NULL for gzip, whose CRC libarchive does not check */
-    bool oem_names;                         /* a name that is not UTF-8 is in code page 437 */
+    enum { PACKING_ARCHIVE, PACKING_TAR, PACKING_COMPRESSION } kind;
+    bool oem_names; /* a name that is not UTF-8 is in code page 437 */
 };
 
 enum { PACKING_START_BYTES = 512 };

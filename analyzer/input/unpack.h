@@ -14,7 +14,6 @@ struct cursor *unpack_archive(const struct input *input, const struct packing *f
 struct cursor *unpack_compressed(const struct input *input, const struct packing *compression,
                                  const struct limits *limits);
 
-struct cursor *unpack_partitions(const struct input *input, partition_list partitions,
-                                 const struct limits *limits);
+struct cursor *unpack_partitions(const struct input *input, partition_list list, const struct limits *limits);
 
 #endif
