@@ -34,8 +34,8 @@ static bool has_magic(struct view start)
 
 static uint32_t ring_byte(const struct ring *ring, size_t at)
 {
-    if (at >= ring->size)
-        at %= ring->size;
+    while (at >= ring->size)
+        at -= ring->size;
     return at < ring->held.size ? ring->held.data[at] : 0;
 }
 
@@ -135,7 +135,7 @@ static block_list read_tracks(struct probe *probe, struct image *image, struct v
         }
         if (ring.held.size < ring.size && !image->cut_short)
             image->cut_short = arena_printf(probe->arena, "the file ends before track %u does", slot / 2 + 1);
-        if (ring.size > 0 && ring.held.size > 0)
+        if (ring.held.size > 0 && ring.size >= DATA_BYTES)
             read_track(probe->arena, &ring, slot, &blocks);
     }
     return blocks;

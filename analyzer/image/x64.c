@@ -24,13 +24,15 @@ static void read_x64(struct probe *probe)
         return;
     }
     commodore_add_readings(probe, HEADER);
-    bool exact = false;
-    EACH (image, probe->readings)
-        exact |= !(*image)->unlikely;
+    for (uint32_t i = 0; i < probe->readings.count; i++)
+        if (!probe->readings.at[i]->unlikely) { /* the size is exact */
+            probe->readings.at[0] = probe->readings.at[i];
+            probe->readings.count = 1;
+        }
     EACH (image, probe->readings) {
         (*image)->container = "x64";
         (*image)->headerless = false;
-        if (!exact && (*image)->drive == drive_of_code(probe->start.data[HEADER_DRIVE]))
+        if ((*image)->drive == drive_of_code(probe->start.data[HEADER_DRIVE]))
             (*image)->unlikely = false;
     }
     if (probe->readings.count == 0)

@@ -1,0 +1,25 @@
+# make fuzz         every harness in turn, each for FUZZ_SECONDS
+# make fuzz-NAME    one of them; what it has learnt stays in build/fuzz/corpus/NAME for the next run
+
+PACKAGES_fuzz += clang libclang-rt-dev python3
+FUZZ_SECONDS ?= 300
+FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa
+FUZZ := $(BUILD)/fuzz
+
+$(eval $(call flavour,fuzz,clang,$$(SANITIZE) -fsanitize=fuzzer-no-link))
+
+$(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_SOURCES)) $(FUZZ)/libflopsy.a
+	@echo "  LD $@"
+	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
+
+$(FUZZ)/seeded: tests/fuzz/seeds.py $(MAKE_CONTAINERS)
+	@$(PYTHON) $< $(BUILD) $(FUZZ)/corpus && touch $@
+
+.PHONY: fuzz $(FUZZ_TARGETS:%=fuzz-%)
+fuzz: $(FUZZ_TARGETS:%=fuzz-%)
+
+$(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(FUZZ)/fuzzer $(FUZZ)/seeded
+	@echo "  FUZZ $* for $(FUZZ_SECONDS) s"
+	@$< --target=$* -max_total_time=$(FUZZ_SECONDS) -timeout=30 -print_final_stats=1 \
+	    -artifact_prefix=$(FUZZ)/$*- $(FUZZ)/corpus/$* 2>$(FUZZ)/$*.log || { tail -n 60 $(FUZZ)/$*.log; exit 1; }
+	@grep '^Done' $(FUZZ)/$*.log

@@ -1,0 +1,22 @@
+/* One libFuzzer program serves every harness: `--target=NAME` picks a row of the table in main.c. */
+#ifndef FLOPSY_FUZZ_TARGET_H
+#define FLOPSY_FUZZ_TARGET_H
+
+#include "analyzer/base/arena.h"
+
+struct target {
+    const char *name;
+    void (*run)(const struct target *target, struct arena *arena, struct view input);
+    const void *subject; /* what the harness needs to know beyond the name */
+};
+
+/* Aborts, so that libFuzzer saves the input. Unlike assert, it cannot be compiled away. */
+#define REQUIRE(condition) ((condition) ? (void)0 : broken_promise(#condition, __FILE__, __LINE__))
+_Noreturn void broken_promise(const char *condition, const char *file, int line);
+
+/* `subject` is a struct container. */
+void fuzz_container(const struct target *target, struct arena *arena, struct view input);
+/* The same, where the file's size says much: the input's last three bytes give it. */
+void fuzz_sized_container(const struct target *target, struct arena *arena, struct view input);
+
+#endif
