@@ -3,7 +3,7 @@
 VERSION := 1.0.0
 BUILD ?= build
 
-LIBRARIES := jansson libarchive nettle zlib libxml-2.0
+LIBRARIES := jansson libarchive nettle zlib libxml-2.0 icu-uc
 # Asked for at first use, not while this file is read: `make setup` may have to install them first.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $$(patsubst -I%,-isystem %,$$(shell pkg-config --cflags $(LIBRARIES))))$(LIBRARY_CFLAGS)
 LIBRARY_LIBS = $(eval LIBRARY_LIBS := $$(shell pkg-config --libs $(LIBRARIES)) -pthread)$(LIBRARY_LIBS)
@@ -27,7 +27,7 @@ GENERATED :=
 all: $(BUILD)/flopsy
 
 # Debian packages. PACKAGES_goal lists what a goal needs beyond a plain build.
-PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev
+PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libicu-dev
 PACKAGES_lint := clang-format clang-tidy libcmocka-dev
 PACKAGES_format := clang-format
 # Whatever needs a package waits for this, so that `make -j setup test` installs first.

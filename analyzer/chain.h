@@ -20,6 +20,11 @@ struct chain *chain_add(struct volume *volume, struct entry *entry, struct chain
 /* It ends properly, at the wanted length if there is one, and every stored length is possible. */
 bool chain_is_whole(const struct chain *chain);
 
+static inline bool units_equal(unit_list a, unit_list b)
+{
+    return a.count == b.count && (a.count == 0 || memcmp(a.at, b.at, a.count * sizeof *a.at) == 0);
+}
+
 static inline unit_id chain_last(const struct chain *chain)
 {
     return chain->units.count ? chain->units.at[chain->units.count - 1] : NO_UNIT;

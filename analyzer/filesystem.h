@@ -25,6 +25,7 @@ struct filesystem {
     const char *unit_noun; /* sector, block, cluster */
     const char *map_noun;  /* VTOC, BAM, FAT */
     bool links_in_units;   /* a link outlives deletion, and is lost with its unit */
+    bool count_in_link;    /* only a last unit has a byte count, where the others have their link */
     bool has_aliases;      /* several entries may share one start on purpose */
 
     struct bid (*bid)(struct arena *arena, struct image *image, const struct read_options *options);

@@ -45,19 +45,19 @@ struct entry *volume_add_entry(struct volume *volume, struct entry *parent, enum
         .listed_units = NO_COUNT,
         .listed_bytes = NO_SIZE,
         .plain = true,
+        .tag = NO_TAG,
     };
     return LIST_ADD(volume->arena, volume->entries, entry) ? entry : NULL;
 }
 
-void volume_add_fault(struct volume *volume, const struct entry *directory, unit_id unit, bool harmless,
-                      const char *format, ...)
+void volume_add_fault(struct volume *volume, const struct entry *directory, unit_id unit, const char *format,
+                      ...)
 {
     va_list arguments;
     va_start(arguments, format);
     const char *what = arena_vprintf(volume->arena, format, arguments);
     va_end(arguments);
-    LIST_ADD(volume->arena, volume->directory_faults,
-             (struct directory_fault){ directory, unit, what, harmless });
+    LIST_ADD(volume->arena, volume->directory_faults, (struct directory_fault){ directory, unit, what });
 }
 
 void volume_add_number(struct volume *volume, const char *group, const char *key, int64_t number)
@@ -101,6 +101,14 @@ bool unit_is_lost(const struct volume *volume, unit_id unit)
     return volume->map[unit] == ALLOC_USED && !volume->owner[unit] && volume->roles[unit] == UNIT_DATA;
 }
 
+uint8_t *volume_taken(const struct volume *volume)
+{
+    uint8_t *taken = arena_bytes(volume->arena, volume->end_unit);
+    for (unit_id unit = 0; taken && unit < volume->end_unit; unit++)
+        taken[unit] = unit < volume->first_unit || volume->claims[unit] || volume->roles[unit] == UNIT_SYSTEM;
+    return taken;
+}
+
 const char *unit_name(const struct volume *volume, unit_id unit)
 {
     if (volume->fs->name_unit)
@@ -126,6 +134,11 @@ struct chain *entry_chain(const struct entry *entry, enum chain_role role)
         if ((*chain)->role == role)
             return *chain;
     return NULL;
+}
+
+const char *entry_title(const struct entry *entry)
+{
+    return entry->path[0] != '\0' ? entry->path : "(no name)";
 }
 
 uint32_t entry_units(const struct entry *entry)

@@ -53,7 +53,8 @@ enum unit_role {
 enum chain_role {
     CHAIN_DATA,      /* the file's bytes; a GEOS file has one chain for each record */
     CHAIN_DIRECTORY, /* entries */
-    CHAIN_INDEX,     /* lists other units: side sectors, a sector map, a VLIR index */
+    CHAIN_INDEX,     /* lists other units, which cannot be found without it: a sector map, a VLIR index */
+    CHAIN_SIDE,      /* lists the data chain a second time: REL side sectors */
     CHAIN_INFO,      /* a GEOS info block */
     CHAIN_AREA,      /* a partition */
 };
@@ -92,7 +93,9 @@ struct chain {
     unit_id stop;
     unit_id bad_count; /* the first unit whose stored length is impossible, or NO_UNIT */
 
-    unit_list witness; /* the same units as a second structure lists them: REL side sectors */
+    /* The units as another structure gives them: side sectors, a sector map, or a search for a directory's.
+     */
+    unit_list witness;
 };
 
 enum entry_kind {
@@ -144,8 +147,10 @@ struct entry {
 
     uint64_t slot_at; /* where it lies in the image */
     uint32_t slot;    /* its number in its directory */
+    int32_t tag;      /* the file number that goes with the slot, or NO_TAG */
     struct view raw;  /* the whole entry; empty if the reader made it up */
     const char *flaw; /* what is senseless about it, or NULL */
+    bool flaw_harms;  /* the flaw puts its bytes in doubt */
 
     uint32_t listed_units; /* over all its chains, or NO_COUNT */
     uint64_t listed_bytes; /* or NO_SIZE */
@@ -165,7 +170,6 @@ struct directory_fault {
     const struct entry *directory; /* NULL: the root */
     unit_id unit;                  /* or NO_UNIT */
     const char *what;
-    bool harmless; /* no entry can have been lost by it */
 };
 
 /* A fact for the report that only one file system has, such as a field of the boot record. */
@@ -202,7 +206,7 @@ struct volume {
     uint32_t payload_at, payload_size; /* the part of a unit that can hold a file's bytes */
     uint64_t size;                     /* bytes of the image that the file system spans */
 
-    link_style style;    /* reads the units that no entry leads to */
+    link_style style;    /* reads the units that no entry leads to; with copies, it takes the best of each */
     uint8_t link_copies; /* styles 0 to link_copies - 1 are independent copies of all links */
     const char *detour;  /* why links are not read where the DOS reads them, or NULL */
     const char *doubt;   /* why even a sound chain may give wrong bytes here, or NULL */
@@ -215,6 +219,7 @@ struct volume {
 
     LIST(struct entry *) entries; /* each directory comes before what it holds */
     LIST(struct directory_fault) directory_faults;
+    unit_list stray_directory; /* units outside every directory's chain from which entries were read */
 
     /* Ownership by live entries: the first chain to reach each unit, and how many did (at most 255). */
     struct chain **owner;
@@ -230,8 +235,8 @@ bool volume_allocate(struct volume *volume);
 /* NULL if memory or the depth limit forbids it. An entry is no more live than its directory. */
 struct entry *volume_add_entry(struct volume *volume, struct entry *parent, enum origin origin,
                                const char *name);
-void volume_add_fault(struct volume *volume, const struct entry *directory, unit_id unit, bool harmless,
-                      const char *format, ...) PRINTF_LIKE(5, 6);
+void volume_add_fault(struct volume *volume, const struct entry *directory, unit_id unit, const char *format,
+                      ...) PRINTF_LIKE(4, 5);
 void volume_add_number(struct volume *volume, const char *group, const char *key, int64_t number);
 void volume_add_flag(struct volume *volume, const char *group, const char *key, bool flag);
 void volume_add_text(struct volume *volume, const char *group, const char *key, const char *text);
@@ -261,6 +266,10 @@ const char *unit_amount(const struct volume *volume, uint64_t count);
 const char *origin_name(enum origin origin);
 /* The first chain with that role, or NULL. */
 struct chain *entry_chain(const struct entry *entry, enum chain_role role);
+/* A new array, by unit: whether a live entry or the system has it. */
+uint8_t *volume_taken(const struct volume *volume);
+/* The name to give in a message: the path, or a stand-in if that is empty. */
+const char *entry_title(const struct entry *entry);
 /* Units in all its chains. */
 uint32_t entry_units(const struct entry *entry);
 

@@ -9,7 +9,7 @@ struct limits {
     uint64_t recovered_bytes; /* --max-recovered: all the files of one image */
     uint32_t archive_depth;   /* --max-archive-depth */
     uint32_t directory_depth; /* --max-directory-depth */
-    uint32_t findings;        /* --max-findings: on one image */
+    uint32_t findings;        /* --max-findings: warnings and errors on one image */
 };
 
 #define DEFAULT_LIMITS                                        \
@@ -17,6 +17,6 @@ struct limits {
                       .recovered_bytes = UINT64_C(512) << 20, \
                       .archive_depth = 8,                     \
                       .directory_depth = 64,                  \
-                      .findings = 1000 })
+                      .findings = 10000 })
 
 #endif

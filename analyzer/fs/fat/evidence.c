@@ -1,0 +1,170 @@
+/* What speaks for and against one layout. */
+#include "analyzer/fs/fat/fat.h"
+
+enum { ENTRIES_WEIGHED = 48, STEPS_WEIGHED = 400 };
+
+static const uint8_t *cluster_at(const struct image *image, const struct fat_layout *layout, uint32_t cluster,
+                                 size_t size)
+{
+    const uint64_t at = layout->data_at + (uint64_t)(cluster - FAT_FIRST_CLUSTER) * layout->cluster_size;
+    return image_state(image, at, size) == SECTOR_MISSING ? NULL : image_at(image, at, size);
+}
+
+static uint32_t cell_of(const struct image *image, const struct fat_layout *layout, uint32_t copy,
+                        uint32_t cluster)
+{
+    /* An even cluster begins on a byte, whatever the width. */
+    const uint64_t at =
+        layout->fat_at + copy * layout->fat_size + (uint64_t)(cluster & ~1U) * layout->bits / 8;
+    const uint8_t *pair = image_at(image, at, layout->bits / 4);
+    return pair ? fat_decode_cell(pair, layout->bits, cluster & 1) : CELL_UNREAD;
+}
+
+/* The last cluster of a chain of just that length, or 0. A long one is given the benefit of the doubt. */
+static uint32_t end_of_fitting(const struct image *image, const struct fat_layout *layout, uint32_t copy,
+                               uint32_t cluster, uint64_t wanted)
+{
+    for (uint64_t length = 1; length < wanted; length++) {
+        cluster = cell_of(image, layout, copy, cluster);
+        if (cluster < FAT_FIRST_CLUSTER || cluster >= layout->end_cluster)
+            return 0;
+        if (length == STEPS_WEIGHED)
+            return cluster;
+    }
+    return cell_of(image, layout, copy, cluster) == CELL_END ? cluster : 0;
+}
+
+static bool is_text(const uint8_t *bytes, size_t size)
+{
+    size_t odd = 0;
+    for (size_t i = 0; i < size; i++)
+        odd += (bytes[i] < ' ' && (bytes[i] < '\t' || bytes[i] > '\r') && bytes[i] != 0x1A &&
+                bytes[i] != 0x1B) ||
+               bytes[i] > '~';
+    return odd * 8 <= size;
+}
+
+/* How well the first bytes suit the name: 1, 0 if it cannot be told, or -1. */
+static int32_t weigh_head(const uint8_t *slot, const uint8_t *head, size_t size)
+{
+    static const struct {
+        char extension[4];
+        const char *magic;
+    } kinds[] = { { "EXE", "MZ" },       { "DLL", "MZ" },       { "ZIP", "PK" },       { "GIF", "GIF8" },
+                  { "BMP", "BM" },       { "ARC", "\x1A" },     { "CAB", "MSCF" },     { "PRG", "\x60\x1A" },
+                  { "TOS", "\x60\x1A" }, { "TTP", "\x60\x1A" }, { "ACC", "\x60\x1A" }, { "TXT", NULL },
+                  { "BAT", NULL },       { "ASM", NULL },       { "INI", NULL },       { "ME ", NULL } };
+    if (size >= 32 && bytes_uniform(head, size) && (head[0] == 0xF6 || head[0] == 0xE5))
+        return -1;
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (memcmp(slot + 8, kinds[i].extension, 3) == 0)
+            return kinds[i].magic        ? (view_has((struct view){ head, size }, 0, kinds[i].magic) ? 2 : -1)
+                   : is_text(head, size) ? 1
+                                         : -1;
+    return 0;
+}
+
+/* Data that stops on the very byte where the entry says it does was not put there by chance. */
+static int32_t weigh_tail(const uint8_t *cluster, uint32_t used, uint32_t cluster_size)
+{
+    enum { SAMPLE = 16 };
+    if (!cluster || used < 2 || used + SAMPLE > cluster_size)
+        return 0;
+    return bytes_uniform(cluster + used, SAMPLE) && cluster[used - 1] != cluster[used] ? 2 : 0;
+}
+
+static void weigh_entry(const struct image *image, const struct fat_layout *layout, const uint8_t *slot,
+                        bool placement, struct fat_evidence *evidence)
+{
+    const uint32_t start = fat_slot_start(layout, slot);
+    const uint32_t size = le32(slot + FAT_SIZE);
+    if (start < FAT_FIRST_CLUSTER)
+        return;
+    const uint8_t *head = placement ? cluster_at(image, layout, start, 64) : NULL;
+    if (slot[FAT_ATTRIBUTES] & FAT_DIRECTORY) {
+        if (head)
+            evidence->placement += fat_slot_dots(head) == 1 && fat_slot_start(layout, head) == start ? 4 : -2;
+        return;
+    }
+    const uint64_t wanted = divide_up(size, layout->cluster_size);
+    uint32_t last = 0;
+    for (uint32_t copy = 0; copy < MIN(layout->copies, 2) && last == 0; copy++)
+        last = end_of_fitting(image, layout, copy, start, wanted);
+    evidence->fitting += last != 0;
+    evidence->misfits += last == 0;
+    if (!head)
+        return;
+    evidence->placement += weigh_head(slot, head, MIN(size, 64));
+    if (last == 0 && start + wanted <= layout->end_cluster && wanted > 0)
+        last = start + (uint32_t)wanted - 1;
+    if (last != 0)
+        evidence->placement += weigh_tail(cluster_at(image, layout, last, layout->cluster_size),
+                                          size % layout->cluster_size, layout->cluster_size);
+}
+
+static void weigh_root(const struct image *image, const struct fat_layout *layout, bool placement,
+                       struct fat_evidence *evidence)
+{
+    const bool chained = layout->root_entries == 0;
+    const uint64_t at = chained ? layout->data_at + (uint64_t)(layout->root_cluster - FAT_FIRST_CLUSTER) *
+                                                        layout->cluster_size
+                                : layout->root_at;
+    const uint32_t slots = chained ? layout->cluster_size / FAT_ENTRY_SIZE : MIN(layout->root_entries, 1024);
+    bool ended = false;
+    bool spilled = false;
+    evidence->root_blank = true;
+    for (uint64_t i = 0; i < slots; i++) {
+        const uint8_t *slot = image_at(image, at + i * FAT_ENTRY_SIZE, FAT_ENTRY_SIZE);
+        if (!slot || (ended && !placement))
+            break;
+        const enum slot_kind kind = fat_slot_kind(layout, slot);
+        ended |= slot[0] == 0;
+        evidence->root_blank &=
+            kind == SLOT_UNUSED || bytes_uniform(slot, FAT_ENTRY_SIZE) || (ended && kind != SLOT_ENTRY);
+        /* Data behind the end mark suggests that the root is smaller than this layout has it. */
+        spilled |= ended && kind == SLOT_NONSENSE && !bytes_uniform(slot, FAT_ENTRY_SIZE);
+        evidence->nonsense += !ended && kind == SLOT_NONSENSE;
+        if (kind != SLOT_ENTRY && kind != SLOT_LABEL)
+            continue;
+        evidence->entries++;
+        if (slot[0] != FAT_DELETED && kind == SLOT_ENTRY &&
+            evidence->fitting + evidence->misfits < ENTRIES_WEIGHED)
+            weigh_entry(image, layout, slot, placement, evidence);
+    }
+    evidence->placement -= spilled;
+}
+
+struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout *layout, bool placement)
+{
+    enum { SAMPLE = 96 };
+    struct fat_evidence evidence = { 0 };
+    const uint8_t *first = image_at(image, layout->fat_at, SAMPLE);
+    const uint8_t *second =
+        layout->copies > 1 ? image_at(image, layout->fat_at + layout->fat_size, SAMPLE) : NULL;
+    for (int copy = 0; copy < 2; copy++) {
+        const uint8_t *table = copy ? second : first;
+        if (table && table[0] >= 0xF0 && table[1] == 0xFF && !bytes_uniform(table, SAMPLE)) {
+            evidence.has_id = true;
+            evidence.id_matches |= table[0] == layout->media;
+        }
+    }
+    evidence.table_blank = first && bytes_uniform(first, SAMPLE);
+    evidence.copies_agree = first && second && !evidence.table_blank && memcmp(first, second, SAMPLE) == 0;
+    weigh_root(image, layout, placement, &evidence);
+    /* With no entry to go by, only subdirectories can show where the clusters lie. */
+    if (placement && evidence.entries == 0 && (evidence.copies_agree || evidence.root_blank))
+        evidence.placement += 4 * (int32_t)fat_count_dots(image, layout);
+    return evidence;
+}
+
+uint32_t fat_count_dots(const struct image *image, const struct fat_layout *layout)
+{
+    enum { SEARCHED = 4096 };
+    uint32_t dots = 0;
+    for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < MIN(layout->end_cluster, SEARCHED); cluster++) {
+        const uint8_t *head = cluster_at(image, layout, cluster, 64);
+        dots += head && fat_slot_dots(head) == 1 && fat_slot_dots(head + FAT_ENTRY_SIZE) == 2 &&
+                fat_slot_start(layout, head) == cluster;
+    }
+    return dots;
+}

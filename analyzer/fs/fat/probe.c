@@ -1,0 +1,168 @@
+/* Chooses the layout. No one field can be trusted, so every candidate is tried against the disk. */
+#include "analyzer/fs/fat/fat.h"
+
+struct trial {
+    struct fat_layout layout;
+    uint32_t track_stride;
+    struct fat_evidence evidence;
+    int32_t merit;
+};
+
+typedef LIST(struct trial) trial_list;
+
+static uint64_t span_of(const struct fat_layout *layout)
+{
+    return (uint64_t)layout->sectors * layout->sector_size;
+}
+
+static bool fills(const struct image *image, const struct fat_layout *layout)
+{
+    const uint64_t size = (uint64_t)image->sector_count * image->sector_size;
+    /* A dump may have a few spare cylinders, or lack a few sectors. */
+    return size * 100 >= span_of(layout) * 98 && size * 100 <= span_of(layout) * 106;
+}
+
+/* Whether there is a FAT volume here at all. A boot sector alone is not one. */
+static bool is_credible(const struct image *image, const struct trial *trial)
+{
+    const struct fat_evidence *seen = &trial->evidence;
+    const bool listed = seen->entries > seen->nonsense;
+    if (seen->fitting > 0 && (listed || seen->copies_agree))
+        return true;
+    if (trial->layout.source <= LAYOUT_MENDED)
+        return listed || seen->placement >= 4 || (seen->copies_agree && seen->has_id) ||
+               (seen->root_blank && (seen->has_id || seen->copies_agree ||
+                                     (seen->table_blank && trial->layout.source == LAYOUT_BPB)));
+    const bool sized = trial->layout.source == LAYOUT_STANDARD && fills(image, &trial->layout);
+    if (seen->has_id && seen->copies_agree && (listed || seen->root_blank) && (sized || !image->unlikely))
+        return true;
+    return (seen->placement >= 4 && (sized || listed)) ||
+           (sized && listed && (seen->id_matches || (seen->entries >= 3 && seen->nonsense == 0)));
+}
+
+static int32_t merit_of(const struct image *image, const struct trial *trial)
+{
+    /* What it takes to be believed with no other evidence; a BPB yields only to a clear win. */
+    static const int32_t prior[] = { [LAYOUT_BPB] = 9,
+                                     [LAYOUT_BACKUP] = 8,
+                                     [LAYOUT_MENDED] = 4,
+                                     [LAYOUT_STANDARD] = 3,
+                                     [LAYOUT_SEARCHED] = 0 };
+    const struct fat_evidence *seen = &trial->evidence;
+    const struct fat_layout *layout = &trial->layout;
+    const int32_t listing = (int32_t)MIN(seen->entries, 16) - (int32_t)MIN(seen->nonsense, 8);
+    const bool standard = layout->source != LAYOUT_SEARCHED && fat_standard_of(layout);
+    const int32_t size = fills(image, layout) ? 2 : span_of(layout) < image->present ? -1 : 0;
+    return prior[layout->source] + 6 * (int32_t)seen->fitting + 2 * seen->placement + listing +
+           4 * seen->copies_agree + seen->has_id + (standard && seen->id_matches ? 3 : 0) + size -
+           (trial->track_stride != 0);
+}
+
+static void try_layout(struct arena *arena, trial_list *trials, const struct image *image,
+                       struct fat_layout layout, uint32_t track_stride)
+{
+    /* A header must not talk us into tables for a volume that the file could never have held. */
+    enum { LARGEST_FLOPPY = 4 << 20 };
+    if (layout.fat_size > MAX(image->present, LARGEST_FLOPPY / 16))
+        return;
+    struct trial trial = { layout, track_stride, fat_weigh(image, &layout, true), 0 };
+    trial.merit = merit_of(image, &trial);
+    if (is_credible(image, &trial))
+        LIST_ADD(arena, *trials, trial);
+}
+
+/* Eight sectors a track were also written to disks, and kept in files, that have room for 9 or 18. */
+static void try_padded(struct arena *arena, trial_list *trials, const struct image *image,
+                       struct fat_layout layout)
+{
+    enum { SECTOR = 512, USED = 8 };
+    const uint64_t size = (uint64_t)image->sector_count * image->sector_size;
+    if (layout.track_sectors != USED || layout.sector_size != SECTOR || layout.source == LAYOUT_MENDED ||
+        size > 1 << 20 || image->sector_size > SECTOR || !fat_weigh(image, &layout, false).has_id)
+        return;
+    for (uint32_t room = 9; room <= 18; room *= 2) {
+        const uint64_t padded = span_of(&layout) / USED * room;
+        const struct image *thin = size >= padded && size * 100 <= padded * 106
+                                       ? image_thin(image, arena, USED * SECTOR, room * SECTOR)
+                                       : NULL;
+        if (thin)
+            try_layout(arena, trials, thin, layout, room * SECTOR);
+    }
+}
+
+static bool same_bytes(const struct trial *a, const struct trial *b)
+{
+    return a->layout.data_at == b->layout.data_at && a->layout.cluster_size == b->layout.cluster_size &&
+           a->track_stride == b->track_stride;
+}
+
+/* Whether another layout, which would put other bytes in the files, is about as good. */
+static bool has_rival(const trial_list *trials, const struct trial *best)
+{
+    enum { CLEAR_LEAD = 4 };
+    const bool declared = best->layout.source <= LAYOUT_BACKUP;
+    EACH (trial, *trials) {
+        if (same_bytes(trial, best) || trial->evidence.fitting < best->evidence.fitting)
+            continue;
+        /* Nothing but content can tell two layouts apart whose chains both fit. */
+        if (declared ? trial->evidence.placement > best->evidence.placement + 1
+                     : trial->merit + CLEAR_LEAD > best->merit)
+            return true;
+    }
+    return false;
+}
+
+/* The usual case, settled without trying other layouts. */
+static bool bpb_holds(const struct image *image, struct trial *trial)
+{
+    const struct fat_layout *layout = &trial->layout;
+    if (!fills(image, layout) || layout->fat_size > image->present)
+        return false;
+    const bool standard = fat_standard_of(layout) != NULL;
+    trial->evidence = fat_weigh(image, layout, !standard);
+    const struct fat_evidence *seen = &trial->evidence;
+    return seen->fitting > 0 && seen->misfits == 0 && seen->nonsense == 0 && seen->copies_agree &&
+           (standard || seen->placement >= 4);
+}
+
+static bool choose(struct arena *arena, const struct image *image, struct fat *fat, struct trial *best)
+{
+    trial_list trials = { 0 };
+    layout_list layouts = fat_other_layouts(arena, image, &fat->bpb);
+    if (fat->has_bpb) {
+        try_layout(arena, &trials, image, fat->bpb, 0);
+        try_padded(arena, &trials, image, fat->bpb);
+    }
+    EACH (layout, layouts) {
+        try_layout(arena, &trials, image, *layout, 0);
+        try_padded(arena, &trials, image, *layout);
+    }
+    if (trials.count == 0)
+        return false;
+    *best = trials.at[0];
+    EACH (trial, trials)
+        if (trial->merit > best->merit)
+            *best = *trial;
+    fat->in_doubt = has_rival(&trials, best);
+    return true;
+}
+
+struct bid fat_bid(struct arena *arena, struct image *image, const struct read_options *options)
+{
+    (void)options;
+    const uint8_t *boot = image_at(image, 0, BPB_SIZE);
+    struct fat *fat = boot ? ARENA_NEW(arena, struct fat, 1) : NULL;
+    if (!fat)
+        return (struct bid){ 0 };
+    fat->bpb = fat_parse_bpb(boot);
+    fat->has_bpb = fat_layout_finish(&fat->bpb);
+    struct trial best = { .layout = fat->bpb };
+    if (!(fat->has_bpb && bpb_holds(image, &best)) && !choose(arena, image, fat, &best))
+        return (struct bid){ 0 };
+    fat->layout = best.layout;
+    fat->track_stride = best.track_stride;
+    const uint32_t confirmed = best.evidence.fitting + (uint32_t)MAX(best.evidence.placement, 0) / 4;
+    return (struct bid){ confirmed ? BID_CONFIRMED + MIN(confirmed + 4, 39)
+                                   : BID_STRUCTURES + 2U * best.evidence.copies_agree,
+                         fat };
+}

@@ -1,0 +1,189 @@
+/* The file allocation table and its copy: links and map in one. */
+#include "analyzer/fs/fat/fat.h"
+
+uint32_t fat_decode_cell(const uint8_t *table, uint32_t bits, uint32_t cluster)
+{
+    uint32_t cell;
+    if (bits == 12)
+        cell = (uint32_t)le16(table + (size_t)cluster * 3 / 2) >> 4 * (cluster & 1);
+    else
+        cell = bits == 16 ? le16(table + (size_t)cluster * 2) : le32(table + (size_t)cluster * 4);
+    const uint32_t ones = (UINT32_C(1) << MIN(bits, 28)) - 1;
+    cell &= ones;
+    return cell > ones - 8 ? CELL_END : cell == ones - 8 ? CELL_BAD : cell;
+}
+
+struct copy {
+    uint64_t at;
+    const uint8_t *bytes;
+    bool sound; /* all its sectors were read without error */
+};
+
+static size_t table_size(const struct fat_layout *layout)
+{
+    return (size_t)divide_up((uint64_t)layout->end_cluster * layout->bits, 8);
+}
+
+static struct copy find_copy(struct volume *volume, uint32_t number)
+{
+    const struct fat_layout *layout = &fat_of(volume)->layout;
+    struct copy copy = { .at = layout->fat_at + number * layout->fat_size };
+    copy.sound = image_state(volume->image, copy.at, table_size(layout)) == SECTOR_GOOD;
+    copy.bytes = copy.sound ? image_at(volume->image, copy.at, table_size(layout))
+                            : image_copy(volume->image, volume->arena, copy.at, table_size(layout));
+    return copy;
+}
+
+static enum sector_state cell_state(const struct volume *volume, const struct copy *copy, uint32_t cluster)
+{
+    const uint32_t bits = fat_of(volume)->layout.bits;
+    return copy->sound
+               ? SECTOR_GOOD
+               : image_state(volume->image, copy->at + (uint64_t)cluster * bits / 8, divide_up(bits, 8));
+}
+
+/* After a read error the DOS turns to the other copy, and so do we. */
+static uint32_t *decode(struct volume *volume, const struct copy *copy, const struct copy *other)
+{
+    const uint32_t bits = fat_of(volume)->layout.bits;
+    uint32_t *cells = arena_bytes(volume->arena, volume->end_unit * sizeof *cells);
+    for (uint32_t cluster = 0; cells && copy->sound && cluster < volume->end_unit; cluster++)
+        cells[cluster] = fat_decode_cell(copy->bytes, bits, cluster);
+    for (uint32_t cluster = 0; cells && !copy->sound && cluster < volume->end_unit; cluster++) {
+        const struct copy *better =
+            cell_state(volume, other, cluster) < cell_state(volume, copy, cluster) ? other : copy;
+        const enum sector_state state = cell_state(volume, better, cluster);
+        cells[cluster] =
+            state == SECTOR_MISSING ? CELL_UNREAD : fat_decode_cell(better->bytes, bits, cluster);
+        if (state == SECTOR_FLAGGED)
+            volume->doubt = "a sector of the FAT was read with an error in every copy";
+    }
+    return cells;
+}
+
+struct census {
+    uint32_t used, senseless;
+    uint8_t *entered; /* by cluster: how many cells link to it, up to 2 */
+};
+
+static struct census take_census(struct volume *volume, const uint32_t *cells)
+{
+    struct census census = { .entered = ARENA_NEW(volume->arena, uint8_t, volume->end_unit) };
+    for (unit_id cluster = FAT_FIRST_CLUSTER; census.entered && cluster < volume->end_unit; cluster++) {
+        const uint32_t cell = cells[cluster];
+        if (cell == CELL_FREE || cell == CELL_BAD || cell == CELL_UNREAD)
+            continue;
+        census.used++;
+        if (unit_exists(volume, cell) && census.entered[cell] < 2)
+            census.senseless += census.entered[cell]++;
+        else
+            census.senseless += cell != CELL_END;
+    }
+    return census;
+}
+
+static bool is_senseless(const struct volume *volume, const struct copy *copy, const struct census *census)
+{
+    const bool filled =
+        copy->bytes[0] != 0 && bytes_uniform(copy->bytes, table_size(&fat_of(volume)->layout));
+    return filled || (census->senseless > 16 && census->senseless * 10 > census->used * 9);
+}
+
+/* Higher for a cell that is likelier to be what the DOS wrote. */
+static uint32_t sense_of(const struct volume *volume, const uint32_t *cells, const struct census *census,
+                         unit_id cluster)
+{
+    const uint32_t cell = cells[cluster];
+    if (cell == CELL_END || cell == CELL_BAD)
+        return 3;
+    if (unit_exists(volume, cell))
+        return census->entered[cell] > 1 || cell == cluster ? 2 : 3;
+    return cell == CELL_FREE;
+}
+
+static uint32_t *merge(struct volume *volume, const struct fat *fat, const struct census *census)
+{
+    const uint32_t *mine = fat->cells[fat->primary];
+    const uint32_t *other = fat->cells[!fat->primary];
+    uint32_t *merged = arena_copy(volume->arena, mine, volume->end_unit * sizeof *merged);
+    for (unit_id cluster = FAT_FIRST_CLUSTER; merged && cluster < volume->end_unit; cluster++)
+        if (sense_of(volume, other, &census[!fat->primary], cluster) >
+            sense_of(volume, mine, &census[fat->primary], cluster))
+            merged[cluster] = other[cluster];
+    return merged;
+}
+
+/* FAT32 can turn mirroring off and name one copy as the only one in use. */
+static bool only_copy(const struct volume *volume, uint32_t *number)
+{
+    const struct fat *fat = fat_of(volume);
+    const uint8_t *flags = fat->layout.bits == 32 && fat->layout.source == LAYOUT_BPB
+                               ? image_at(volume->image, BPB_FLAGS_32, 1)
+                               : NULL;
+    const bool unmirrored = flags && *flags & 0x80 && (*flags & 15U) < fat->layout.copies;
+    *number = unmirrored ? *flags & 15U : 0;
+    return unmirrored || fat->layout.copies == 1;
+}
+
+static void choose_copy(struct volume *volume, struct fat *fat, const struct copy *copies)
+{
+    struct census census[2];
+    for (int i = 0; i < 2; i++) {
+        census[i] = i == 1 && fat->cells[1] == fat->cells[0] ? census[0] : take_census(volume, fat->cells[i]);
+        fat->senseless[i] = is_senseless(volume, &copies[i], &census[i]);
+    }
+    const struct fat_evidence root = census[0].used && !fat->senseless[0]
+                                         ? (struct fat_evidence){ 0 }
+                                         : fat_weigh(volume->image, &fat->layout, false);
+    /* An empty table is wiped, not new, if the root has files. */
+    for (int i = 0; i < 2; i++)
+        fat->senseless[i] |= census[i].used == 0 &&
+                             (root.fitting + root.misfits + (root.entries > 0 && census[!i].used > 0) > 0 ||
+                              (census[!i].used > 0 && bytes_uniform(copies[i].bytes, 3)));
+    fat->primary = fat->senseless[0] && !fat->senseless[1];
+    if (fat->primary)
+        volume->detour = "the first FAT is wiped, so the links were taken from the second";
+    if (fat->senseless[0] && fat->senseless[1])
+        volume->map_fault = volume->link_copies > 1 || fat->layout.copies > 1
+                                ? "every copy of the FAT is wiped or overwritten"
+                                : "the FAT is wiped or overwritten";
+    volume->style = fat->primary;
+    if (fat->senseless[0] || fat->senseless[1])
+        volume->link_copies = 1;
+    if (volume->link_copies > 1 && !volume->arena->exhausted) {
+        fat->cells[FAT_STYLE_MERGED] = merge(volume, fat, census);
+        volume->style = FAT_STYLE_MERGED;
+    }
+}
+
+bool fat_read_tables(struct volume *volume)
+{
+    struct fat *fat = volume->reader;
+    uint32_t number;
+    const bool single = only_copy(volume, &number);
+    struct copy copies[2] = { find_copy(volume, number) };
+    copies[1] = single ? copies[0] : find_copy(volume, 1);
+    if (!copies[0].bytes || !copies[1].bytes)
+        return false;
+    const size_t size = volume->end_unit * sizeof(uint32_t);
+    const bool equal = copies[0].sound && copies[1].sound &&
+                       memcmp(copies[0].bytes, copies[1].bytes, table_size(&fat->layout)) == 0;
+    fat->cells[0] = decode(volume, &copies[0], &copies[1]);
+    fat->cells[1] = equal ? fat->cells[0] : decode(volume, &copies[1], &copies[0]);
+    if (!fat->cells[0] || !fat->cells[1])
+        return false;
+    if (!equal && memcmp(fat->cells[0] + FAT_FIRST_CLUSTER, fat->cells[1] + FAT_FIRST_CLUSTER,
+                         size - FAT_FIRST_CLUSTER * sizeof(uint32_t)) != 0)
+        volume->link_copies = 2;
+    else
+        fat->cells[1] = fat->cells[0];
+    choose_copy(volume, fat, copies);
+
+    const uint32_t *cells = fat->cells[fat->primary];
+    for (unit_id cluster = FAT_FIRST_CLUSTER; !volume->map_fault && cluster < volume->end_unit; cluster++)
+        volume->map[cluster] = cells[cluster] == CELL_FREE     ? ALLOC_FREE
+                               : cells[cluster] == CELL_BAD    ? ALLOC_DEFECT
+                               : cells[cluster] == CELL_UNREAD ? ALLOC_UNKNOWN
+                                                               : ALLOC_USED;
+    return !volume->arena->exhausted;
+}
