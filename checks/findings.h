@@ -143,7 +143,7 @@ struct audit {
 const char *severity_name(enum severity severity);
 const char *verdict_name(enum verdict verdict);
 
-/* Runs every check. Reads only. */
+/* Runs every check. Too many findings set the volume's `over_limit`; nothing else is changed. */
 struct audit audit_disk(struct arena *arena, const struct disk *disk);
 
 #endif

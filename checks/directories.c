@@ -1,0 +1,94 @@
+/* Directories as a whole: broken, wiped, or named by nothing. */
+#include "checks/check.h"
+
+/* A broken directory is damage only if something may lie behind the break. */
+static bool may_hide_files(const struct check *check)
+{
+    bool hidden = false;
+    EACH (entry, check->volume->entries)
+        hidden |= (*entry)->origin == ORIGIN_HIDDEN;
+    return hidden || check->lost > 0 || check->volume->map_fault;
+}
+
+static bool has_slot(const struct volume *volume, int32_t tag)
+{
+    EACH (entry, volume->entries)
+        if ((*entry)->tag == tag)
+            return true;
+    return false;
+}
+
+/* A wiped directory reads as an empty one, or a shorter one. It is the chains left behind that tell. */
+static void check_wiped(struct check *check)
+{
+    const struct volume *volume = check->volume;
+    bool has_files = false;
+    EACH (entry, volume->entries)
+        has_files |= (*entry)->origin == ORIGIN_LIVE && entry_units(*entry) > 0;
+    uint32_t chains = 0;
+    uint32_t chained = 0;
+    const struct fragment *slotless = NULL;
+    EACH (fragment, check->fragments) {
+        if (!fragment->ends || volume->map[fragment->units.at[0]] == ALLOC_FREE)
+            continue;
+        const bool well_formed = fragment_is_well_formed(volume, fragment);
+        chains += well_formed;
+        chained += well_formed ? fragment->units.count : 0;
+        if (!slotless && well_formed && fragment->allocated && fragment->tag != NO_TAG &&
+            !has_slot(volume, fragment->tag))
+            slotless = fragment;
+    }
+    if (!has_files && chains > 0 && chained * 2 >= check->lost && (check->lost > 0 || volume->map_fault))
+        report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, NO_UNITS,
+               "the directory lists no files, but the disk holds %" PRIu32 " chain%s of %s in all", chains,
+               plural(chains), unit_amount(volume, chained));
+    else if (slotless)
+        report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, one_unit(check, slotless->units.at[0]),
+               "the directory has no entry %" PRId32
+               ", but the chain from %s is allocated and carries that number",
+               slotless->tag, unit_name(volume, slotless->units.at[0]));
+}
+
+static void report_unnamed(struct check *check, const struct entry *directory, uint32_t entries)
+{
+    const struct volume *volume = check->volume;
+    const unit_id start = directory->chains.at[0]->start;
+    const bool is_free = volume->map[start] == ALLOC_FREE;
+    report(check, F_DIRECTORY_ORPHAN,
+           is_free       ? SEV_NOTE
+           : entries > 0 ? SEV_ERROR
+                         : SEV_WARNING,
+           directory, one_unit(check, start),
+           "%s%s holds a directory of %" PRIu32 " entr%s that nothing names", is_free ? "free " : "",
+           unit_name(volume, start), entries, entries == 1 ? "y" : "ies");
+}
+
+void check_directories(struct check *check)
+{
+    const struct volume *volume = check->volume;
+    const enum severity severity =
+        volume->directory_faults.count > 0 && may_hide_files(check) ? SEV_ERROR : SEV_WARNING;
+    bool root_broken = false;
+    EACH (fault, volume->directory_faults) {
+        if (fault->directory && fault->directory->origin != ORIGIN_LIVE)
+            continue;
+        root_broken |= !fault->directory;
+        report(check, F_DIRECTORY_BROKEN, severity, fault->directory, one_unit(check, fault->unit),
+               "the directory is broken: %s", fault->what);
+    }
+    if (!root_broken && check->fragments.count > 0)
+        check_wiped(check);
+
+    /* What a made-up directory holds follows it in the list. */
+    for (uint32_t i = 0; i < volume->entries.count; i++) {
+        const struct entry *entry = volume->entries.at[i];
+        if (entry->origin != ORIGIN_ORPHAN || entry->kind != ENTRY_DIRECTORY || entry->chains.count == 0)
+            continue;
+        uint32_t inside = 0;
+        while (i + 1 < volume->entries.count && volume->entries.at[i + 1]->parent == entry) {
+            inside++;
+            i++;
+        }
+        report_unnamed(check, entry, inside);
+    }
+}
