@@ -1,4 +1,4 @@
-/* The record: all that is known of one image, as docs/record.schema.json describes it. */
+/* The record: all that is known of one image, as docs/report.schema.json describes it. */
 #ifndef FLOPSY_RECORD_H
 #define FLOPSY_RECORD_H
 

@@ -25,7 +25,8 @@ bool buffer_reserve(struct buffer *buffer, size_t more);
 static inline void buffer_add(struct buffer *buffer, const void *data, size_t size)
 {
     /* A failed buffer has no spare room, so it always takes the slow path. */
-    if (size != 0 && (size <= buffer->room - buffer->size || buffer_reserve(buffer, size))) {
+    const bool fits = buffer->data && size <= buffer->room - buffer->size;
+    if (size != 0 && (fits || buffer_reserve(buffer, size)) && buffer->data) {
         memcpy(buffer->data + buffer->size, data, size);
         buffer->size += size;
     }

@@ -114,7 +114,7 @@ static void end_element(void *user, const xmlChar *name, const xmlChar *prefix, 
     leave(xml);
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the type is libxml2's */
+/* The type of the callback is libxml2's. NOLINTBEGIN(readability-non-const-parameter) */
 static void declare_entity(void *user, const xmlChar *name, int type, const xmlChar *public_id,
                            const xmlChar *system_id, xmlChar *content)
 {
@@ -124,6 +124,7 @@ static void declare_entity(void *user, const xmlChar *name, int type, const xmlC
                 (const char *)name);
     leave(xml);
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 #if LIBXML_VERSION >= 21200
 static void take_error(void *user, const xmlError *error)
