@@ -1,0 +1,30 @@
+/* The links among all the units that are not yet taken, indexed for the search. */
+#ifndef FLOPSY_GRAPH_H
+#define FLOPSY_GRAPH_H
+
+#include "recover/salvage.h"
+
+struct vertex {
+    unit_id next;       /* where its link leads, if that is a unit of the graph; else NO_UNIT */
+    uint32_t to_end;    /* units from here to a proper end, both included; 0 if there is none */
+    unit_id same_reach; /* another unit with the same `to_end` */
+    int32_t tag;
+    uint8_t kind;                   /* enum link_kind */
+    uint8_t ways_in, stale_ways_in; /* links to it from units with its tag: not free, and free */
+    bool present, dead;
+    bool is_start; /* of a claim that is being searched for */
+    bool is_sound; /* part of a whole reading */
+    bool visited;
+};
+
+struct graph {
+    link_style style;
+    struct vertex *vertices; /* by unit */
+    unit_id *reaching;       /* by `to_end`: the first of the units with that reach, or NO_UNIT */
+    unit_list heads;         /* units that no link worth trusting leads to */
+};
+
+/* `vertices` is NULL without memory. With `among_free`, free units are no worse than others. */
+struct graph graph_build(struct salvage *salvage, link_style style, claim_list claims, bool among_free);
+
+#endif

@@ -1,0 +1,151 @@
+/* Chains that no entry accounts for, saved as nameless files. */
+#include "recover/salvage.h"
+
+struct harvest {
+    struct salvage *salvage;
+    bool listless;                /* the disk has chains but lists no files: its directory is gone */
+    bool all_chained;             /* every allocated unit that is left lies in a chain that ends properly */
+    uint64_t tags, repeated_tags; /* of the entries, and of the allocated chains */
+};
+
+static uint64_t tag_bit(int32_t tag)
+{
+    return tag >= 0 && tag < 64 ? UINT64_C(1) << tag : 0;
+}
+
+static void survey(struct harvest *harvest, fragment_list fragments)
+{
+    const struct salvage *salvage = harvest->salvage;
+    const struct volume *volume = salvage->volume;
+    bool has_files = false;
+    bool has_chains = false;
+    EACH (entry, volume->entries) {
+        has_files |= (*entry)->origin == ORIGIN_LIVE && entry_units(*entry) > 0;
+        harvest->tags |= tag_bit((*entry)->tag);
+    }
+    uint32_t unexplained = 0;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        unexplained +=
+            !salvage->taken[unit] && volume->map[unit] == ALLOC_USED && volume->roles[unit] == UNIT_DATA;
+    EACH (fragment, fragments) {
+        has_chains |= fragment->ends && fragment_is_well_formed(volume, fragment);
+        if (!fragment->allocated)
+            continue;
+        harvest->repeated_tags |= harvest->tags & tag_bit(fragment->tag);
+        harvest->tags |= tag_bit(fragment->tag);
+        EACH (unit, fragment->units)
+            unexplained -=
+                fragment->ends && volume->map[*unit] == ALLOC_USED && volume->roles[*unit] == UNIT_DATA;
+    }
+    harvest->listless = !has_files && (has_chains || volume->directory_faults.count > 0);
+    harvest->all_chained = unexplained == 0 && !volume->map_fault;
+}
+
+/* A lone unit that ends properly is as likely to be noise, or the last of some old file. */
+static bool is_worth_saving(const struct harvest *harvest, const struct fragment *fragment)
+{
+    const struct volume *volume = harvest->salvage->volume;
+    const unit_id head = fragment->units.at[0];
+    if (fragment_is_well_formed(volume, fragment))
+        return true;
+    if (!fragment->ends)
+        return false;
+    if (fragment->allocated && (harvest->all_chained || volume->directory_faults.count > 0))
+        return true;
+    return harvest->listless || unit_begins_file(volume, head);
+}
+
+/* With a sound map and a number of its own, a chain cannot have lost its head unnoticed. */
+static bool is_complete(const struct harvest *harvest, const struct fragment *fragment)
+{
+    const struct volume *volume = harvest->salvage->volume;
+    if (!harvest->all_chained || !tag_bit(fragment->tag) || harvest->repeated_tags & tag_bit(fragment->tag))
+        return false;
+    EACH (unit, fragment->units)
+        if (volume->map[*unit] != ALLOC_USED)
+            return false;
+    EACH (count, volume->free_counts)
+        if (count->stored != count->counted)
+            return false;
+    /* Its head would still link here if only the map had let go of it. */
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
+        const struct link link = unit_link(volume, volume->style, unit);
+        if (link.kind == LINK_NEXT && link.next == fragment->units.at[0] && link.tag == fragment->tag)
+            return false;
+    }
+    return true;
+}
+
+static void save(struct harvest *harvest, const struct fragment *fragment, bool is_all)
+{
+    struct salvage *salvage = harvest->salvage;
+    const struct volume *volume = salvage->volume;
+    bool is_new = false;
+    EACH (unit, fragment->units)
+        is_new |= !salvage->saved[*unit];
+    const bool is_head = fragment->ends && unit_begins_file(volume, fragment->units.at[0]);
+    if (!(is_new || is_head) || !is_worth_saving(harvest, fragment))
+        return;
+    struct claim claim = { .wanted = NO_COUNT,
+                           .size = NO_SIZE,
+                           .style = volume->style,
+                           .units = fragment->units,
+                           .ragged = !fragment->ends || !volume->fs->links_in_units,
+                           .confidence = fragment->ends ? CONFIDENCE_GUESSED : CONFIDENCE_PARTIAL };
+    size_t size;
+    const struct content content = claim_content(salvage, &claim, &size);
+    claim_note(salvage, &claim, "no entry names this chain of %s from %s%s",
+               unit_amount(volume, fragment->units.count), unit_name(volume, fragment->units.at[0]),
+               fragment->ends ? "" : ", which breaks off");
+    if (content.description && content.fit > FIT_UNKNOWN)
+        claim_note(salvage, &claim, "it reads as %s", content.description);
+    if (claim.ragged && content.fit >= FIT_PARSES && content.length > 0 && !content.may_trail &&
+        content.length + volume->payload_size > size) {
+        claim.size = content.length;
+        claim.ragged = false;
+        claim_note(salvage, &claim, "by its content, it ends after %zu bytes", content.length);
+    }
+    if (fragment->ends && content_proves(volume, &content, size) && volume->fs->links_in_units) {
+        claim.confidence = CONFIDENCE_REBUILT;
+        claim_note(salvage, &claim, "the checksums in its content hold");
+    } else if (fragment->ends && is_all && is_complete(harvest, fragment)) {
+        claim.confidence = CONFIDENCE_REBUILT;
+        claim_note(salvage, &claim,
+                   "it is all that is allocated with file number %" PRId32
+                   ", and every other allocated sector is accounted for",
+                   fragment->tag);
+    }
+    add_nameless(salvage, &claim, &content);
+}
+
+/* What is left of an old file often links to the start of the one that overwrote the rest. */
+static void split_and_save(struct harvest *harvest, const struct fragment *fragment)
+{
+    const struct volume *volume = harvest->salvage->volume;
+    const bool may_be_stale = volume->fs->links_in_units && !fragment->allocated && fragment->tag == NO_TAG;
+    uint32_t first = 0;
+    if (fragment->ends && may_be_stale && unit_begins_file(volume, fragment->units.at[0])) {
+        save(harvest, fragment, true);
+        return;
+    }
+    for (uint32_t i = 1; i <= fragment->units.count; i++) {
+        if (i < fragment->units.count && !(may_be_stale && unit_begins_file(volume, fragment->units.at[i])))
+            continue;
+        struct fragment part = *fragment;
+        part.units = (unit_list){ fragment->units.at + first, i - first, i - first };
+        part.ends &= i == fragment->units.count;
+        save(harvest, &part, i - first == fragment->units.count);
+        first = i;
+    }
+}
+
+void gather_orphans(struct salvage *salvage)
+{
+    const fragment_list fragments = fragments_find(salvage->volume, salvage->taken);
+    struct harvest harvest = { .salvage = salvage };
+    if (fragments.count > 0)
+        survey(&harvest, fragments);
+    EACH (fragment, fragments)
+        if (!salvage->volume->over_limit)
+            split_and_save(&harvest, fragment);
+}

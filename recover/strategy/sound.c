@@ -1,0 +1,256 @@
+/*
+ * Current chains that need no search: whole by their own links or by a second record of them, and disputed
+ * by nothing. The rest are left for mend.c, with their best straight reading.
+ */
+#include "recover/salvage.h"
+
+static bool is_shared(const struct volume *volume, const struct claim *claim)
+{
+    const uint32_t own = claim->entry->origin == ORIGIN_LIVE && claim->units.at == claim->chain->units.at;
+    EACH (unit, claim->units)
+        if (*unit != NO_UNIT && volume->claims[*unit] > own && (own || volume->owner[*unit] != claim->chain))
+            return true;
+    return false;
+}
+
+/* One cell that went wrong, or cells that were wiped. A copy that is out of date differs in other ways. */
+static bool differs_by_damage(const struct volume *volume, const struct claim *claim,
+                              const struct chain *other)
+{
+    uint32_t differing = 0;
+    uint32_t sensible = 0;
+    EACH (unit, other->units) {
+        const struct link mine = unit_link(volume, claim->style, *unit);
+        const struct link theirs = unit_link(volume, other->style, *unit);
+        if (mine.kind == theirs.kind && mine.next == theirs.next)
+            continue;
+        differing++;
+        sensible += mine.kind == LINK_END || (mine.kind == LINK_NEXT && unit_exists(volume, mine.next));
+    }
+    return differing == 1 || sensible == 0;
+}
+
+static void weigh_copies(struct salvage *salvage, struct claim *claim)
+{
+    struct volume *volume = salvage->volume;
+    const link_style styles[] = { !claim->style, claim->style, volume->style, 0, 1 };
+    for (size_t i = claim->style < volume->link_copies ? 0 : 3; i < COUNT_OF(styles); i++) {
+        struct chain other = *claim->chain;
+        other.style = styles[i];
+        chain_walk(volume, &other);
+        if (!chain_is_whole(&other) || (claim->whole && units_equal(other.units, claim->units)))
+            continue;
+        struct claim trial = *claim;
+        trial.units = other.units;
+        if (claim->whole && (!is_shared(volume, claim) || is_shared(volume, &trial))) {
+            claim_doubt(claim, CONFIDENCE_GUESSED);
+            claim_note(salvage, claim, "each copy of the %s gives it a whole chain, but not the same one",
+                       volume->fs->map_noun);
+            return;
+        }
+        claim_doubt(claim, !claim->whole && differs_by_damage(volume, claim, &other) ? CONFIDENCE_REBUILT
+                                                                                     : CONFIDENCE_GUESSED);
+        claim_note(salvage, claim,
+                   "its chain is damaged in one copy of the %s, and whole, at the listed length, with the "
+                   "help of the other",
+                   volume->fs->map_noun);
+        claim->units = other.units;
+        claim->style = other.style;
+        claim->whole = true;
+        return;
+    }
+}
+
+static bool witness_is_usable(const struct volume *volume, const struct claim *claim)
+{
+    const unit_list listed = claim->chain->witness;
+    uint32_t linked = 0;
+    for (uint32_t i = 0; i < listed.count; i++) {
+        const unit_id unit = listed.at[i];
+        if (!unit_exists(volume, unit) || volume->roles[unit] == UNIT_SYSTEM)
+            return false;
+        const struct link link = unit_link(volume, claim->style, unit);
+        linked += i + 1 < listed.count ? link.kind == LINK_NEXT && link.next == listed.at[i + 1]
+                                       : link.kind == LINK_END;
+    }
+    return listed.count > 0 && listed.count == claim->wanted && linked * 2 >= listed.count;
+}
+
+/* Side sectors list the data a second time. They confirm a chain, and mend.c prefers the steps that they
+ * name. */
+static void weigh_witness(struct salvage *salvage, struct claim *claim)
+{
+    const struct chain *chain = claim->chain;
+    if (chain->end == END_PROPER && chain->bad_count == NO_UNIT &&
+        units_equal(chain->units, chain->witness)) {
+        claim->wanted = chain->units.count;
+        claim->whole = true;
+    } else if (claim->whole && witness_is_usable(salvage->volume, claim) && salvage->lost > 0) {
+        claim_doubt(claim, CONFIDENCE_GUESSED);
+        claim_note(salvage, claim, "its side sectors list other blocks than its chain has");
+    }
+}
+
+/* A file of several chains lists only their sum. If just one of them is at fault, its length follows. */
+static void share_out_count(struct salvage *salvage, struct claim *const *claims)
+{
+    const struct entry *entry = claims[0]->entry;
+    const uint32_t found = entry_units(entry);
+    struct claim *faulty = NULL;
+    uint32_t faults = 0;
+    for (uint32_t i = 0; i < entry->chains.count; i++) {
+        if (claims[i]->chain->role == CHAIN_DATA && claims[i]->wanted != NO_COUNT)
+            return;
+        if (claims[i]->chain->role == CHAIN_DATA &&
+            (!claims[i]->whole || is_shared(salvage->volume, claims[i]))) {
+            faulty = claims[i];
+            faults++;
+        }
+    }
+    if (entry->listed_units == NO_COUNT || entry->origin == ORIGIN_OPEN)
+        return;
+    if (faults == 1 && entry->listed_units > found - faulty->units.count) {
+        faulty->wanted = entry->listed_units - (found - faulty->units.count);
+        faulty->whole &= faulty->wanted == faulty->units.count;
+    } else if (found != entry->listed_units &&
+               (found < entry->listed_units || salvage->lost > 0 || entry->origin != ORIGIN_LIVE)) {
+        claim_doubt(claims[0], CONFIDENCE_GUESSED);
+        claim_note(salvage, claims[0], "its parts come to %s, but it is listed with %" PRIu32,
+                   unit_amount(salvage->volume, found), entry->listed_units);
+    }
+}
+
+/* Loop entries. One whose start has slipped onto another's would have left its own chain behind. */
+static void find_twin(struct salvage *salvage, struct claim *claim, struct claim **first_at)
+{
+    const struct volume *volume = salvage->volume;
+    const struct claim *first = first_at[claim->chain->start];
+    if (!first) {
+        first_at[claim->chain->start] = claim;
+        return;
+    }
+    if (first->entry == claim->entry || fragments_include(volume, salvage->loose, claim->wanted) ||
+        fragments_include(volume, salvage->loose, first->wanted))
+        return;
+    claim->twin = first;
+    claim->decided = true;
+    claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
+    if (claim->wanted != first->wanted && claim->wanted > 1)
+        claim_doubt(claim, CONFIDENCE_GUESSED);
+}
+
+/* Maps and fixed blocks cannot be searched for. They are sound, or they are taken as they are. */
+static void decide_given(struct salvage *salvage, struct claim *claim, bool disputed)
+{
+    const struct volume *volume = salvage->volume;
+    bool holes = false;
+    bool freed = false;
+    EACH (unit, claim->units) {
+        holes |= *unit == NO_UNIT;
+        freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
+    }
+    if (claim->wanted != NO_COUNT && claim->units.count < claim->wanted) {
+        claim_note(salvage, claim, "only %" PRIu32 " of its %s are listed where they should be",
+                   claim->units.count, unit_amount(volume, claim->wanted));
+        claim_decide_partial(salvage, claim, claim->units.count, false);
+    } else if (disputed || !claim->whole || ((holes || freed) && (salvage->lost > 0 || volume->map_fault))) {
+        claim_note(salvage, claim, "the list of its %ss is at odds with the rest of the disk",
+                   volume->fs->unit_noun);
+        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+    } else {
+        claim_note(salvage, claim,
+                   "all of it is where its entry and its map have it, and no other file claims any");
+        claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
+    }
+}
+
+/* By unit: how many current claims have it, plus one if a loose chain that is not known to be free leads into
+ * it. */
+static uint8_t *count_uses(struct salvage *salvage)
+{
+    const struct volume *volume = salvage->volume;
+    uint8_t *uses = arena_copy(salvage->arena, salvage->taken, volume->end_unit);
+    if (!uses)
+        return NULL;
+    EACH (claim, salvage->claims) {
+        /* Side sectors are only a second record, so a stray chain of them is no reason to doubt another file.
+         */
+        if (!claim_is_current(salvage, *claim) || (*claim)->twin ||
+            ((*claim)->chain->role == CHAIN_SIDE && !(*claim)->whole))
+            continue;
+        EACH (unit, (*claim)->units)
+            if (*unit != NO_UNIT && uses[*unit] < UINT8_MAX - 1)
+                uses[*unit]++;
+    }
+    EACH (fragment, salvage->loose) {
+        const unit_id last = fragment->units.at[fragment->units.count - 1];
+        const struct link link = unit_link(volume, volume->style, last);
+        if (link.kind == LINK_NEXT && unit_exists(volume, link.next) && uses[link.next] == 1 && !uses[last] &&
+            volume->map[last] != ALLOC_FREE && unit_link(volume, volume->style, link.next).tag == link.tag)
+            uses[link.next]++;
+    }
+    return uses;
+}
+
+static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *uses)
+{
+    const struct volume *volume = salvage->volume;
+    const struct chain *chain = claim->chain;
+    bool disputed = false;
+    bool freed = false;
+    EACH (unit, claim->units) {
+        disputed |= *unit != NO_UNIT && uses[*unit] > 1;
+        freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE && claim->style == chain->style;
+    }
+    if (chain->role == CHAIN_SIDE) {
+        claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
+    } else if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA) {
+        decide_given(salvage, claim, disputed);
+    } else if (claim->whole && !disputed && !(freed && salvage->lost > 0)) {
+        if (claim->evidence.count == 0)
+            claim_note(salvage, claim, "its chain is whole, as long as listed, and no other file's");
+        claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
+    }
+}
+
+static void prepare(struct salvage *salvage, struct claim *claim, struct claim **first_at)
+{
+    const struct volume *volume = salvage->volume;
+    const struct chain *chain = claim->chain;
+    if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA)
+        return;
+    if (volume->link_copies > 1)
+        weigh_copies(salvage, claim);
+    if (chain->witness.count > 0)
+        weigh_witness(salvage, claim);
+    if (first_at && chain->units.count > 0)
+        find_twin(salvage, claim, first_at);
+    if (chain->tag != NO_TAG && chain->tag != claim->entry->tag) {
+        claim_doubt(claim, CONFIDENCE_REBUILT);
+        claim_note(salvage, claim,
+                   "its sectors all carry file number %" PRId32 ", although its entry is number %" PRId32,
+                   chain->tag, claim->entry->tag);
+    }
+    /* An empty file's sector and a wiped one can be the same bytes. */
+    if (claim->whole && claim->wanted == 1 && unit_is_dead(volume, claim->style, chain->start)) {
+        claim_doubt(claim, CONFIDENCE_GUESSED);
+        claim_note(salvage, claim, "its only %s is blank", volume->fs->unit_noun);
+    }
+}
+
+void accept_sound(struct salvage *salvage)
+{
+    const struct volume *volume = salvage->volume;
+    struct claim **first_at =
+        volume->fs->has_aliases ? ARENA_NEW(salvage->arena, struct claim *, volume->end_unit) : NULL;
+    for (uint32_t i = 0; i < salvage->claims.count; i += salvage->claims.at[i]->entry->chains.count)
+        if (salvage->claims.at[i]->entry->composed)
+            share_out_count(salvage, salvage->claims.at + i);
+    EACH (claim, salvage->claims)
+        if (claim_is_current(salvage, *claim))
+            prepare(salvage, *claim, first_at);
+    const uint8_t *uses = count_uses(salvage);
+    EACH (claim, salvage->claims)
+        if (uses && !(*claim)->decided && claim_is_current(salvage, *claim))
+            decide(salvage, *claim, uses);
+}
