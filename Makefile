@@ -17,7 +17,7 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-o
 
 files = $(sort $(shell find $(wildcard $1) /dev/null -name '$2'))
 SOURCES := $(call files,analyzer checks recover report cli,*.c)
-LIBRARY_SOURCES := $(filter-out cli/main.c,$(SOURCES))
+LIBRARY_SOURCES := $(filter-out %/main.c,$(SOURCES))
 ALL_CODE := $(call files,analyzer checks recover report cli fixtures tests,*.[ch])
 GENERATED :=
 

@@ -128,7 +128,7 @@ static void join(struct search *search, struct path path, unit_id unit, uint32_t
         (path.length == 0 && gap == 0 && unit == search->claim->chain->start))
         return;
     const enum step step = gap ? STEP_NEAR : step_to(search, &path, unit);
-    path.reading.cost += COST_JOIN + step_costs[step] + (vertex->is_sound ? COST_SOUND : 0);
+    path.reading.cost += COST_JOIN + (uint32_t)step_costs[step] + (vertex->is_sound ? COST_SOUND : 0U);
     path.reading.far |= step == STEP_FAR;
     if (vertex->ways_in > 0)
         doubt(&path, search->volume->map[unit] == ALLOC_UNKNOWN ? COST_STALE_WAY_IN : COST_SECOND_WAY_IN,
