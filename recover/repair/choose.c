@@ -1,0 +1,205 @@
+/* What the new disk lists, and with which of the old disk's units. */
+#include "recover/repair/plan.h"
+
+#include <inttypes.h>
+
+static struct item *item_of(const struct plan *plan, const struct entry *entry)
+{
+    return entry ? plan->items.at[entry->index + 1] : plan->root;
+}
+
+static bool add_items(struct plan *plan)
+{
+    plan->root = item_new(plan, NULL, ORIGIN_LIVE);
+    if (!plan->root || !(plan->root->folder = ARENA_NEW(plan->arena, struct folder, 1)))
+        return false;
+    plan->root->listed = true;
+    EACH (each, plan->volume->entries) {
+        const struct entry *entry = *each;
+        struct item *item = item_new(plan, entry->path, entry->origin);
+        if (!item)
+            return false;
+        item->entry = entry;
+        item->parent = item_of(plan, entry->parent);
+        if (item->parent->folder)
+            item->parent->folder->holds_entries |= entry->kind != ENTRY_NONSENSE;
+        item->sound = entry->origin == ORIGIN_LIVE && !entry->flaw && !(entry->attributes & ATTR_REPLACING);
+        if (entry->kind == ENTRY_DIRECTORY && !(item->folder = ARENA_NEW(plan->arena, struct folder, 1)))
+            return false;
+    }
+    return true;
+}
+
+static bool lacks_units(const struct volume *volume, const struct file *file)
+{
+    EACH (chain, file->chains)
+        EACH (unit, *chain)
+            if (unit_state(volume, *unit) != SECTOR_GOOD)
+                return true;
+    return false;
+}
+
+static bool add_files(struct plan *plan)
+{
+    EACH (file, plan->autopsy->files) {
+        struct item *item =
+            file->entry ? item_of(plan, file->entry) : item_new(plan, file->name, file->origin);
+        if (!item)
+            return false;
+        /* A GEOS file can be read in two ways, and is only as good as the worse. */
+        if (!item->file || !file->composed)
+            item->file = file;
+        item->confidence = MAX(item->confidence, file->confidence);
+        /* Its records are copied from the disk, where a donor's bytes are not. */
+        if (file->composed && lacks_units(plan->volume, file))
+            item->confidence = CONFIDENCE_PARTIAL;
+        item->sound &= item->confidence == CONFIDENCE_INTACT;
+    }
+    return true;
+}
+
+static void heed_findings(const struct plan *plan)
+{
+    EACH (finding, plan->autopsy->audit.findings) {
+        if (!finding->entry || finding->severity == SEV_NOTE || finding->id == F_USED_MARKED_FREE)
+            continue;
+        struct item *item = item_of(plan, finding->entry);
+        if (finding->id == F_DUPLICATE_NAME)
+            item->duplicate = true;
+        else
+            item->sound = false;
+    }
+    EACH (fault, plan->volume->directory_faults) {
+        const struct item *directory = item_of(plan, fault->directory);
+        if (directory->folder)
+            directory->folder->faulty = true;
+    }
+}
+
+static unit_id first_unit(const struct plan *plan, const struct item *item)
+{
+    if (item->file) {
+        EACH (chain, item->file->chains)
+            EACH (unit, *chain)
+                if (unit_exists(plan->volume, *unit))
+                    return *unit;
+    } else if (item->entry && item->entry->chains.count > 0 && item->entry->chains.at[0]->units.count > 0) {
+        return item->entry->chains.at[0]->units.at[0];
+    }
+    return NO_UNIT;
+}
+
+static bool has_content(const struct item *item)
+{
+    if (item->file)
+        return !item->file->nothing_left;
+    return item->entry && item->entry->kind != ENTRY_FILE && item->entry->kind != ENTRY_NONSENSE;
+}
+
+/* What nothing lists is a file that was lost if its space is still allocated, and else a leftover. */
+static bool is_lost(const struct plan *plan, const struct item *item, bool no_live_file)
+{
+    const struct volume *volume = plan->volume;
+    const struct folder *home = item->parent->folder;
+    const unit_id unit = first_unit(plan, item);
+    if (!unit_exists(volume, unit))
+        return item->origin == ORIGIN_HIDDEN && home &&
+               (home->faulty || (item->parent->listed && item->parent->origin != ORIGIN_LIVE));
+    if (volume->map[unit] == ALLOC_UNKNOWN)
+        return item->origin == ORIGIN_HIDDEN || item->folder || no_live_file || plan->root->folder->faulty;
+    return volume->map[unit] == ALLOC_USED && !volume->owner[unit];
+}
+
+/* Nearly every used disk has nameless leftovers. They are worth restoring only where it was formatted. */
+static bool is_restorable(const struct item *item, bool no_live_file)
+{
+    return !item->folder && (item_has_slot(item) || no_live_file);
+}
+
+static void choose_listed(struct plan *plan)
+{
+    bool no_live_file = true;
+    EACH (file, plan->autopsy->files)
+        no_live_file &= file->origin != ORIGIN_LIVE;
+    uint32_t restorable = 0;
+    EACH (each, plan->items) {
+        struct item *item = *each;
+        if (item == plan->root || !has_content(item))
+            continue;
+        item->listed = item->origin == ORIGIN_LIVE || (item->origin == ORIGIN_OPEN && item->parent->listed) ||
+                       (item->origin != ORIGIN_DELETED && is_lost(plan, item, no_live_file));
+        if (!item->listed && item->file && is_restorable(item, no_live_file)) {
+            item->listed = plan->undelete;
+            restorable += !plan->undelete;
+        }
+    }
+    for (uint32_t i = plan->items.count; i-- > 1;) {
+        struct item *item = plan->items.at[i];
+        while (!item->parent->folder)
+            item->parent = item->parent->parent;
+        item->parent->listed |= item->listed;
+    }
+    if (restorable > 0)
+        plan_note(plan, LEFT_DELETED, NULL, "%" PRIu32 " deleted %s not restored; --undelete does that",
+                  restorable, restorable == 1 ? "file was" : "files were");
+}
+
+/* A file's data decides how long its chain is. The units beyond that are lost, and are dealt with as such. */
+static void take_data(struct plan *plan, struct item *item, struct strand *strand)
+{
+    const struct volume *volume = plan->volume;
+    strand->has_data = true;
+    strand->data = item->file->data;
+    strand->sparse = item->sound;
+    const uint32_t needed =
+        (uint32_t)MAX(divide_up(strand->data.size, volume->payload_size), volume->fs->links_in_units);
+    const bool may_be_longer = item->sound || plan->family->has_short_units;
+    if (strand->units.count < needed || !may_be_longer)
+        strand_resize(plan, strand, needed);
+}
+
+static void add_strands(struct plan *plan, struct item *item)
+{
+    const struct file *file = item->file;
+    const uint32_t count = item->entry ? item->entry->chains.count : 1;
+    for (uint32_t i = 0; i < count; i++) {
+        const struct chain *chain = item->entry ? item->entry->chains.at[i] : NULL;
+        const unit_list *from = file && i < file->chains.count ? &file->chains.at[i]
+                                : chain                        ? &chain->units
+                                                               : NULL;
+        struct strand *strand = strand_add(plan, item, chain ? chain->role : CHAIN_DATA, from);
+        if (!strand)
+            return;
+        strand->chain = chain;
+        strand->rigid = strand->role == CHAIN_AREA;
+        if (strand->role == CHAIN_DATA && file && !file->composed)
+            take_data(plan, item, strand);
+        else if (strand->role == CHAIN_DATA && strand->units.count == 0)
+            strand_resize(plan, strand, 1);
+    }
+    const struct strand *data = item_strand(item, CHAIN_DATA);
+    for (uint32_t i = 0; data && i < data->from.count && item->tag == NO_TAG; i++)
+        if (data->from.at[i] != NO_UNIT && !unit_is_empty(plan->volume, data->from.at[i]))
+            item->tag = unit_link(plan->volume, data->chain ? data->chain->style : plan->volume->style,
+                                  data->from.at[i])
+                            .tag;
+}
+
+void plan_choose(struct plan *plan)
+{
+    if (!add_items(plan) || !add_files(plan))
+        return;
+    heed_findings(plan);
+    choose_listed(plan);
+    EACH (each, plan->items) {
+        struct item *item = *each;
+        if (!item->listed || plan->arena->exhausted)
+            continue;
+        if (item->folder)
+            plan->family->open_folder(plan, item);
+        else
+            add_strands(plan, item);
+        if (plan->family->fit_index && !item->sound && !plan->arena->exhausted)
+            plan->family->fit_index(plan, item);
+    }
+}

@@ -1,0 +1,121 @@
+/*
+ * Units that are allocated to no file. They are the remains of files, which get names, or the data of a
+ * program that reads the disk by itself, which must neither be freed nor changed.
+ */
+#include "analyzer/fragments.h"
+#include "recover/repair/plan.h"
+
+static bool is_lost(const struct plan *plan, unit_id unit)
+{
+    return plan->use[unit] == USE_NONE && plan->volume->map[unit] == ALLOC_USED &&
+           plan->volume->roles[unit] == UNIT_DATA;
+}
+
+static bool is_nameless(const struct plan *plan, const struct item *item)
+{
+    return item->listed && !item->entry && item != plan->root;
+}
+
+/* The lost chains that recovery had no use for, such as copies of a file that it has saved. */
+static fragment_list find_remains(struct plan *plan, uint8_t *explained)
+{
+    const struct volume *volume = plan->volume;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        explained[unit] = !is_lost(plan, unit) || !unit_bytes(volume, unit);
+    EACH (item, plan->items)
+        EACH (strand, (*item)->strands)
+            EACH (unit, strand->from)
+                if (*unit != NO_UNIT && is_nameless(plan, *item))
+                    explained[*unit] = true;
+    fragment_list remains = { 0 };
+    const fragment_list fragments = fragments_find(volume, explained);
+    EACH (fragment, fragments) {
+        if (!fragment->ends && !fragment_is_well_formed(volume, fragment))
+            continue;
+        LIST_ADD(plan->arena, remains, *fragment);
+        EACH (unit, fragment->units)
+            explained[*unit] = true;
+    }
+    return remains;
+}
+
+static void list_nameless(struct plan *plan, struct item *item)
+{
+    const struct strand *data = item_strand(item, CHAIN_DATA);
+    const unit_id start = data && data->from.count ? data->from.at[0] : NO_UNIT;
+    if (plan->zone && start != NO_UNIT && plan->zone[start])
+        item->parent = plan->zone[start];
+    item_claim(plan, item);
+}
+
+static void list_remains(struct plan *plan, const struct fragment *fragment)
+{
+    const char *place =
+        arena_printf(plan->arena, "the chain at %s", unit_name(plan->volume, fragment->units.at[0]));
+    struct item *item = item_new(plan, place, ORIGIN_ORPHAN);
+    if (!item || !strand_add(plan, item, CHAIN_DATA, &fragment->units))
+        return;
+    item->listed = true;
+    item->confidence = fragment->ends ? CONFIDENCE_GUESSED : CONFIDENCE_PARTIAL;
+    item->tag = fragment->tag;
+    list_nameless(plan, item);
+}
+
+static bool has_damage(const struct plan *plan)
+{
+    bool damaged = plan->autopsy->audit.verdict == VERDICT_DAMAGED;
+    EACH (item, plan->items)
+        damaged |= (*item)->folder && (*item)->folder->faulty;
+    return damaged;
+}
+
+static bool is_whole_chain(const struct plan *plan, const struct item *item)
+{
+    const struct strand *data = item_strand(item, CHAIN_DATA);
+    for (uint32_t i = 0; data && i < data->from.count; i++) {
+        if (data->from.at[i] == NO_UNIT)
+            return false;
+        const struct link link = unit_link(plan->volume, plan->volume->style, data->from.at[i]);
+        const bool last = i + 1 == data->from.count;
+        if (link.bad_count || link.kind != (last ? LINK_END : LINK_NEXT) ||
+            (!last && link.next != data->from.at[i + 1]))
+            return false;
+    }
+    return data != NULL;
+}
+
+void plan_settle_lost(struct plan *plan)
+{
+    const struct volume *volume = plan->volume;
+    uint8_t *explained = ARENA_NEW(plan->arena, uint8_t, volume->end_unit);
+    if (!explained)
+        return;
+    const fragment_list remains = find_remains(plan, explained);
+    bool has_loader = false;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        has_loader |= !explained[unit] && !unit_is_empty(volume, unit);
+    const bool damaged = has_damage(plan);
+
+    EACH (each, plan->items) {
+        struct item *item = *each;
+        if (!is_nameless(plan, item))
+            continue;
+        item->pinned = has_loader && !damaged && volume->fs->links_in_units;
+        item->listed = !item->pinned || is_whole_chain(plan, item);
+        if (item->listed)
+            list_nameless(plan, item);
+    }
+    /* Among a loader's data, short chains come about by chance. In a table of links they never do. */
+    EACH (fragment, remains)
+        if (!volume->fs->links_in_units || (!has_loader && (damaged || fragment->ends)))
+            list_remains(plan, fragment);
+
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        if (is_lost(plan, unit)) {
+            const bool missing = !unit_bytes(volume, unit);
+            const bool worthless = unit_is_empty(volume, unit) && (missing || !has_loader);
+            /* A table has no way to keep a unit but in a chain. */
+
+            plan->use[unit] = worthless && (damaged || plan->family->links_in_map) ? USE_VACANT : USE_KEPT;
+        }
+}

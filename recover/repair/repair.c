@@ -1,0 +1,233 @@
+/* Runs the plan, audits what comes out, and goes round again until there is nothing more to do. */
+#include "analyzer/image/plain.h"
+#include "recover/repair/plan.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* One pass nearly always does it. Another finds what the first uncovered, or what an audit's limit hid. */
+enum { MOST_PASSES = 6 };
+
+const char *change_code(enum change_id id)
+{
+#define AS_CODE(name, code) code,
+    static const char *const codes[] = { CHANGES(AS_CODE) };
+#undef AS_CODE
+    return codes[id];
+}
+
+static const struct family *family_of(const struct volume *volume)
+{
+    static const struct family *const families[] = { &atari_family, &sparta_family, &cbm_family,
+                                                     &fat_family };
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        if (families[i]->reader == volume->fs)
+            return families[i];
+    return NULL;
+}
+
+static uint64_t full_size(const struct volume *volume)
+{
+    const struct image *image = volume->image;
+    const uint64_t needed = MAX(volume->size, unit_offset(volume, volume->end_unit));
+    return MAX(image->sector_count, divide_up(needed, image->sector_size)) * image->sector_size;
+}
+
+static void note_filled(struct plan *plan)
+{
+    const struct image *image = plan->volume->image;
+    uint64_t counts[SECTOR_MISSING + 1] = { 0 };
+    for (uint64_t at = 0; at < plan->size; at += image->sector_size)
+        counts[image_state(image, at, image->sector_size)]++;
+    if (counts[SECTOR_MISSING] > 0)
+        plan_note(plan, IMAGE_FILLED, NULL, "sectors that the dump lacks start as zeros: %" PRIu64,
+                  counts[SECTOR_MISSING]);
+    if (counts[SECTOR_FLAGGED] > 0)
+        plan_note(plan, IMAGE_FILLED, NULL, "sectors that were read with an error lose their flag: %" PRIu64,
+                  counts[SECTOR_FLAGGED]);
+    if (image->header_fault)
+        plan_note(plan, IMAGE_FILLED, NULL, "the container is written anew, because %s", image->header_fault);
+}
+
+/* A clean disk is left alone, whatever else could be said about it. */
+static bool has_work(const struct plan *plan)
+{
+    bool work = plan->autopsy->audit.verdict != VERDICT_CLEAN;
+    EACH (item, plan->items)
+        work |= (*item)->listed && (*item)->origin != ORIGIN_LIVE && plan->undelete;
+    return work;
+}
+
+static bool run_pass(struct plan *plan, struct error *error)
+{
+    static void (*const steps[])(struct plan *) = { plan_claim, plan_furnish, plan_seat, plan_write };
+    struct arena *arena = plan->arena;
+    const struct volume *volume = plan->volume;
+    if (full_size(volume) > volume->options->limits.image_bytes)
+        return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
+                    full_size(volume));
+    plan->size = (size_t)full_size(volume);
+    plan->bytes = image_copy(volume->image, arena, 0, plan->size);
+    plan->use = ARENA_NEW(arena, uint8_t, volume->end_unit);
+    plan->next = ARENA_NEW(arena, unit_id, volume->end_unit);
+    plan->position = ARENA_NEW(arena, uint32_t, volume->end_unit);
+    note_filled(plan);
+    if (!arena->exhausted)
+        plan_choose(plan);
+    const bool idle = !has_work(plan);
+    for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted; i++)
+        steps[i](plan);
+    if (arena->exhausted)
+        return fail(error, "out of memory");
+    return plan->root->listed || fail(error, "there is no room for a root directory");
+}
+
+static int compare_views(const void *first, const void *second)
+{
+    const struct view *a = first, *b = second;
+    if (a->size != b->size)
+        return a->size < b->size ? -1 : 1;
+    return a->size ? memcmp(a->data, b->data, a->size) : 0;
+}
+
+/* The bytes that the new disk must give for this item, or NULL if they are not known. */
+static const struct view *promised(const struct item *item)
+{
+    const struct strand *data = item->listed ? item_strand(item, CHAIN_DATA) : NULL;
+    if (data && data->has_data)
+        return &data->data;
+    /* A .cvt holds the entry too. */
+    return item->listed && item->sound && item->file ? &item->file->data : NULL;
+}
+
+static bool check_files(const struct plan *plan, const struct autopsy *after, struct error *error)
+{
+    LIST(struct view) live = { 0 };
+    EACH (file, after->files)
+        if (file->origin == ORIGIN_LIVE && !LIST_ADD(plan->arena, live, file->data))
+            return fail(error, "out of memory");
+    if (live.count > 0)
+        qsort(live.at, live.count, sizeof *live.at, compare_views);
+    EACH (each, plan->items) {
+        const struct item *item = *each;
+        const struct view *data = promised(item);
+        const bool lost = item->file && !item->listed && item->origin == ORIGIN_LIVE &&
+                          item->confidence == CONFIDENCE_INTACT;
+        if (lost || (data && data->size > 0 &&
+                     !(live.count && bsearch(data, live.at, live.count, sizeof *live.at, compare_views))))
+            return fail(error, "the repaired disk would not give %s as it should", item->path);
+    }
+    return true;
+}
+
+/* A partition is audited without the disk around it. */
+static const struct autopsy *examine(const struct plan *plan, struct error *error)
+{
+    const struct image *image = plan->volume->image;
+    const char *container = plain_container(image, "x.atr");
+    struct view file = { plan->bytes, plan->size };
+    if (image->machine == MACHINE_ATARI)
+        file = plain_write(plan->arena, image, container, file, NULL);
+    const char *name =
+        arena_printf(plan->arena, "repaired.%s", image->machine == MACHINE_PC ? "img" : container);
+    struct source *source = ARENA_NEW(plan->arena, struct source, 1);
+    struct autopsy *after = ARENA_NEW(plan->arena, struct autopsy, 1);
+    if (!after) {
+        fail(error, "out of memory");
+        return NULL;
+    }
+    *source = source_of_memory(file);
+    autopsy_run(after, plan->arena, source, name, plan->volume->options);
+    if (after->disk.volume && after->disk.volume->fs == plan->volume->fs &&
+        full_size(after->disk.volume) == plan->size)
+        return after;
+    fail(error, "the repaired disk would not read back: %s",
+         after->disk.description ? after->disk.description : "it looks like another kind");
+    return NULL;
+}
+
+static uint64_t count_changed(const struct image *image, struct arena *arena, struct view sectors)
+{
+    uint64_t changed = 0;
+    for (size_t at = 0; at < sectors.size; at += image->sector_size) {
+        const bool whole = image_state(image, at, image->sector_size) != SECTOR_MISSING;
+        const bool partly = !whole && at < image->present && image->present < at + image->sector_size;
+        const uint8_t *old = whole    ? image_at(image, at, image->sector_size)
+                             : partly ? image_copy(image, arena, at, image->sector_size)
+                                      : NULL;
+        if (old && memcmp(old, sectors.data + at, image->sector_size) == 0)
+            continue;
+        for (size_t i = 0; i < image->sector_size; i++)
+            changed += sectors.data[at + i] != (old ? old[i] : 0);
+    }
+    return changed;
+}
+
+static bool alters_disk(const change_list *changes)
+{
+    EACH (change, *changes)
+        if (change_alters_disk(change))
+            return true;
+    return false;
+}
+
+static bool check_sound(const struct audit *audit, struct error *error)
+{
+    EACH (finding, audit->findings)
+        if (finding->severity == SEV_ERROR)
+            return fail(error, "the repaired disk would still be damaged: %s", finding->message);
+    return true;
+}
+
+/* Only the last pass knows what is left in the end. */
+static void take_changes(struct arena *arena, change_list *all, const change_list *more, bool last)
+{
+    EACH (change, *more)
+        if (last || change_alters_disk(change))
+            LIST_ADD(arena, *all, *change);
+}
+
+/* Returns the sectors of the new disk; they have no data on failure. */
+static struct view run_passes(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
+                              bool undelete, struct error *error)
+{
+    struct plan first = { 0 };
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        change_list changes = { 0 };
+        struct plan plan = { arena,    autopsy->disk.volume, autopsy, family_of(autopsy->disk.volume),
+                             undelete, .changes = &changes };
+        if (!run_pass(&plan, error))
+            return (struct view){ 0 };
+        const bool last = !alters_disk(&changes);
+        take_changes(arena, &repair->changes, &changes, last);
+        if (last) {
+            repair->audit = autopsy->audit;
+            const bool good =
+                check_sound(&autopsy->audit, error) && (pass == 0 || check_files(&first, autopsy, error));
+            return (struct view){ good ? plan.bytes : NULL, plan.size };
+        }
+        if (pass == 0)
+            first = plan;
+        if (!(autopsy = examine(&plan, error)))
+            return (struct view){ 0 };
+    }
+    fail(error, "each repair of it would call for another");
+    return (struct view){ 0 };
+}
+
+bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
+                 const struct repair_options *options, struct error *error)
+{
+    const struct volume *volume = autopsy->disk.volume;
+    *repair = (struct repair){ 0 };
+    if (!volume || !family_of(volume))
+        return fail(error, "there is no file system to repair: %s",
+                    volume ? volume->name : autopsy->disk.description);
+    const struct view sectors = run_passes(repair, arena, autopsy, options->undelete, error);
+    if (!sectors.data)
+        return false;
+    repair->container = plain_container(volume->image, options->name);
+    repair->file = plain_write(arena, volume->image, repair->container, sectors, NULL);
+    repair->bytes_changed = count_changed(volume->image, arena, sectors);
+    return !arena->exhausted || fail(error, "out of memory");
+}
