@@ -1,7 +1,7 @@
 /* DCM (DiskComm): passes of records, each of which edits the sector before it into the next. */
 #include "analyzer/image/assembly.h"
 #include "analyzer/image/atari.h"
-#include "analyzer/image/cursor.h"
+#include "analyzer/image/scanner.h"
 
 enum { PASS_HEADER = 4, PASS_IN_ONE_FILE = 0xFA, PASS_IN_OWN_FILE = 0xF9 };
 enum { PASS_IS_LAST = 0x80, PASS_DENSITY = 0x60, PASS_NUMBER = 0x1F };
@@ -19,7 +19,7 @@ enum record {
 };
 
 struct unpacker {
-    struct cursor in;
+    struct scanner in;
     uint8_t density;
     uint32_t sector_size;
     uint8_t buffer[ATARI_LONG_SECTOR];
@@ -47,7 +47,7 @@ static bool has_magic(struct view start)
 
 static bool take_into(struct unpacker *u, uint32_t from, uint32_t to)
 {
-    const uint8_t *bytes = from <= to && to <= u->sector_size ? cursor_take(&u->in, to - from) : NULL;
+    const uint8_t *bytes = from <= to && to <= u->sector_size ? scanner_take(&u->in, to - from) : NULL;
     if (bytes)
         memcpy(u->buffer + from, bytes, to - from);
     return bytes != NULL;
@@ -57,13 +57,13 @@ static bool take_into(struct unpacker *u, uint32_t from, uint32_t to)
 static bool read_spans(struct unpacker *u)
 {
     for (uint32_t at = 0, span = 0; at < u->sector_size; span++) {
-        uint32_t end = cursor_byte(&u->in);
+        uint32_t end = scanner_byte(&u->in);
         if (end == 0 && span > 0)
             end = ATARI_LONG_SECTOR;
         if (u->in.overrun || end < at || end > u->sector_size)
             return false;
         if (span % 2 == 1)
-            memset(u->buffer + at, cursor_byte(&u->in), end - at);
+            memset(u->buffer + at, scanner_byte(&u->in), end - at);
         else if (!take_into(u, at, end))
             return false;
         at = end;
@@ -75,9 +75,9 @@ static bool edit_buffer(struct unpacker *u, uint8_t record)
 {
     switch (record) {
     case CHANGE_START: {
-        const uint32_t count = cursor_byte(&u->in) + 1U;
+        const uint32_t count = scanner_byte(&u->in) + 1U;
         for (uint32_t at = count; at > 0; at--)
-            u->buffer[at - 1] = cursor_byte(&u->in);
+            u->buffer[at - 1] = scanner_byte(&u->in);
         return count <= u->sector_size;
     }
     case DOS_SECTOR:
@@ -88,7 +88,7 @@ static bool edit_buffer(struct unpacker *u, uint8_t record)
     case SPANS:
         return read_spans(u);
     case CHANGE_END:
-        return take_into(u, cursor_byte(&u->in), u->sector_size);
+        return take_into(u, scanner_byte(&u->in), u->sector_size);
     case WHOLE:
         return take_into(u, 0, u->sector_size);
     default:
@@ -114,19 +114,19 @@ static void store(struct unpacker *u, uint32_t sector)
 static bool read_pass(struct unpacker *u)
 {
     const bool known = is_pass_header(u->in.bytes, u->in.at);
-    u->in.overrun = cursor_left(&u->in) <= PASS_HEADER;
-    const uint8_t *header = cursor_take(&u->in, PASS_HEADER);
+    u->in.overrun = scanner_left(&u->in) <= PASS_HEADER;
+    const uint8_t *header = scanner_take(&u->in, PASS_HEADER);
     if (!header || !known || (header[1] & PASS_DENSITY) != u->density)
         return false;
     for (uint32_t sector = le16(header + 2);;) {
-        const uint8_t record = cursor_byte(&u->in);
+        const uint8_t record = scanner_byte(&u->in);
         if ((record & RECORD_KIND) == END_OF_PASS)
             break;
         if (sector <= u->done || sector > ATARI_MOST_SECTORS || !edit_buffer(u, record & RECORD_KIND) ||
             u->in.overrun)
             return false;
         store(u, sector);
-        sector = record & NEXT_FOLLOWS ? sector + 1 : cursor_le16(&u->in);
+        sector = record & NEXT_FOLLOWS ? sector + 1 : scanner_le16(&u->in);
     }
     u->finished = header[1] & PASS_IS_LAST;
     return true;
@@ -134,7 +134,7 @@ static bool read_pass(struct unpacker *u)
 
 static bool find_next_pass(struct unpacker *u)
 {
-    for (; cursor_left(&u->in) > PASS_HEADER; u->in.at++) {
+    for (; scanner_left(&u->in) > PASS_HEADER; u->in.at++) {
         const uint8_t *here = u->in.bytes.data + u->in.at;
         if (here[-1] == END_OF_PASS && is_pass_header(u->in.bytes, u->in.at) && le16(here + 2) > u->done)
             return true;

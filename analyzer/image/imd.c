@@ -1,5 +1,5 @@
 /* IMD (ImageDisk): a line of text, then tracks, each with its sectors' numbers and how each was read. */
-#include "analyzer/image/cursor.h"
+#include "analyzer/image/scanner.h"
 #include "analyzer/image/tracks.h"
 
 enum { END_OF_TEXT = 0x1A, LAST_MODE = 9 /* ImageDisk has 0-5; later tools added 1 Mbit/s */ };
@@ -10,7 +10,9 @@ enum { RECORD_UNREAD = 0, FIRST_RECORD_WITH_ERROR = 5, LAST_RECORD = 8 };
 
 static bool has_magic(struct view start)
 {
-    return view_has(start, 0, "IMD ");
+    /* Writers go on with their version and the time, or at once with the end of the text. */
+    return view_has(start, 0, "IMD ") &&
+           (memchr(start.data, ':', start.size) || memchr(start.data, END_OF_TEXT, start.size));
 }
 
 static bool is_track_header(const uint8_t *header)
@@ -29,32 +31,32 @@ static uint8_t code_of_size(uint32_t size)
     return code;
 }
 
-static bool read_record(struct cursor *in, struct dumped_sector *sector)
+static bool read_record(struct scanner *in, struct dumped_sector *sector)
 {
-    const uint8_t type = cursor_byte(in);
+    const uint8_t type = scanner_byte(in);
     if (type > LAST_RECORD || sector->size_code > LARGEST_SIZE_CODE)
         return false;
     sector->state = type == RECORD_UNREAD             ? SECTOR_MISSING
                     : type >= FIRST_RECORD_WITH_ERROR ? SECTOR_FLAGGED
                                                       : SECTOR_GOOD;
     if (type % 2 == 1)
-        sector->bytes = cursor_take(in, (size_t)SMALLEST_SECTOR << sector->size_code);
+        sector->bytes = scanner_take(in, (size_t)SMALLEST_SECTOR << sector->size_code);
     else if (type != RECORD_UNREAD)
-        sector->fill = cursor_byte(in);
+        sector->fill = scanner_byte(in);
     return !in->overrun;
 }
 
-static bool read_track(struct dump *dump, struct cursor *in)
+static bool read_track(struct dump *dump, struct scanner *in)
 {
-    const uint8_t *header = cursor_take(in, TRACK_HEADER);
+    const uint8_t *header = scanner_take(in, TRACK_HEADER);
     if (!header || !is_track_header(header))
         return false;
     const size_t count = header[TRACK_COUNT];
-    const uint8_t *numbers = cursor_take(in, count);
-    const uint8_t *cylinders = header[TRACK_HEAD] & HAS_CYLINDER_MAP ? cursor_take(in, count) : NULL;
+    const uint8_t *numbers = scanner_take(in, count);
+    const uint8_t *cylinders = header[TRACK_HEAD] & HAS_CYLINDER_MAP ? scanner_take(in, count) : NULL;
     if (header[TRACK_HEAD] & HAS_HEAD_MAP)
-        cursor_take(in, count);
-    const uint8_t *sizes = header[TRACK_SIZE_CODE] == HAS_SIZE_MAP ? cursor_take(in, count * 2) : NULL;
+        scanner_take(in, count);
+    const uint8_t *sizes = header[TRACK_SIZE_CODE] == HAS_SIZE_MAP ? scanner_take(in, count * 2) : NULL;
     if (!numbers || in->overrun)
         return false;
     for (size_t i = 0; i < count; i++) {
@@ -83,18 +85,18 @@ static bool is_like(const uint8_t *track, const uint8_t *model)
     return count > 1 && seen == ((UINT64_C(1) << count) - 1) << 1;
 }
 
-static bool find_next_track(struct cursor *in, const uint8_t *model)
+static bool find_next_track(struct scanner *in, const uint8_t *model)
 {
-    for (; model && cursor_left(in) > (size_t)TRACK_HEADER + model[TRACK_COUNT]; in->at++)
+    for (; model && scanner_left(in) > (size_t)TRACK_HEADER + model[TRACK_COUNT]; in->at++)
         if (is_like(in->bytes.data + in->at, model))
             return true;
     return false;
 }
 
-static void read_tracks(struct dump *dump, struct cursor *in)
+static void read_tracks(struct dump *dump, struct scanner *in)
 {
     const uint8_t *model = NULL;
-    for (uint32_t previous = 0; cursor_left(in) > 0;) {
+    for (uint32_t previous = 0; scanner_left(in) > 0;) {
         const size_t at = in->at;
         const uint32_t first = dump->sectors.count;
         if (read_track(dump, in)) {
@@ -128,7 +130,7 @@ static void read_imd(struct probe *probe)
     const uint8_t *mark = memchr(file.data, END_OF_TEXT, file.size);
     struct dump dump = { .probe = probe, .container = "imd" };
     if (mark)
-        read_tracks(&dump, &(struct cursor){ .bytes = file, .at = (size_t)(mark - file.data) + 1 });
+        read_tracks(&dump, &(struct scanner){ .bytes = file, .at = (size_t)(mark - file.data) + 1 });
     else
         dump.cut_short = "the IMD file ends inside its comment";
     dump_finish(&dump);

@@ -1,5 +1,5 @@
 /* MSA (Magic Shadow Archiver): an Atari ST disk's tracks, each plain or with its runs packed. */
-#include "analyzer/image/cursor.h"
+#include "analyzer/image/scanner.h"
 #include "analyzer/image/tracks.h"
 
 enum { MAGIC = 0x0E0F, HEADER_SECTORS = 2, HEADER_SIDES = 4, HEADER_FIRST = 6, HEADER_LAST = 8, HEADER = 10 };
@@ -15,14 +15,14 @@ static bool has_magic(struct view start)
 /* How many bytes came out; more than `size` if they would not fit. */
 static size_t unpack(struct view packed, uint8_t *track, size_t size)
 {
-    struct cursor in = { .bytes = packed };
+    struct scanner in = { .bytes = packed };
     size_t done = 0;
-    while (cursor_left(&in) > 0) {
-        uint8_t byte = cursor_byte(&in);
+    while (scanner_left(&in) > 0) {
+        uint8_t byte = scanner_byte(&in);
         size_t count = 1;
         if (byte == RUN) {
-            byte = cursor_byte(&in);
-            count = cursor_be16(&in);
+            byte = scanner_byte(&in);
+            count = scanner_be16(&in);
         }
         if (in.overrun)
             break;
@@ -35,11 +35,11 @@ static size_t unpack(struct view packed, uint8_t *track, size_t size)
 }
 
 /* False if the tracks after it cannot be found. */
-static bool read_track(struct dump *dump, struct cursor *in, uint8_t cylinder, uint8_t head, size_t size)
+static bool read_track(struct dump *dump, struct scanner *in, uint8_t cylinder, uint8_t head, size_t size)
 {
-    const size_t stated = cursor_be16(in);
-    const struct view stored = { in->bytes.data + in->at, in->overrun ? 0 : MIN(stated, cursor_left(in)) };
-    cursor_take(in, stated);
+    const size_t stated = scanner_be16(in);
+    const struct view stored = { in->bytes.data + in->at, in->overrun ? 0 : MIN(stated, scanner_left(in)) };
+    scanner_take(in, stated);
     struct view track = stored;
     if (stated != size) {
         uint8_t *bytes = arena_bytes(dump->probe->arena, size);
@@ -64,7 +64,7 @@ static bool read_track(struct dump *dump, struct cursor *in, uint8_t cylinder, u
 
 static void read_msa(struct probe *probe)
 {
-    struct cursor in = { .bytes = source_all(probe->source), .at = HEADER };
+    struct scanner in = { .bytes = source_all(probe->source), .at = HEADER };
     const uint8_t *header = in.bytes.data;
     const uint32_t sectors = be16(header + HEADER_SECTORS), heads = be16(header + HEADER_SIDES) + 1U;
     const uint32_t first = be16(header + HEADER_FIRST), last = be16(header + HEADER_LAST);
@@ -85,7 +85,7 @@ static void read_msa(struct probe *probe)
     }
     /* Tracks bear no numbers. Only by ending with the file do those after a fault show that they are in
      * place. */
-    if (in.overrun || cursor_left(&in) > 0)
+    if (in.overrun || scanner_left(&in) > 0)
         dump_doubt_from(&dump, first_doubtful);
     dump_finish(&dump);
 }

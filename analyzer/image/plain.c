@@ -44,11 +44,18 @@ static struct file write_commodore(struct arena *arena, const struct image *imag
     };
     const size_t blocks = sectors.size / COMMODORE_BLOCK;
     const size_t table = states && !bytes_all(states, blocks, SECTOR_GOOD) ? blocks : 0;
+    const bool has_table = image->in_place && image->states && image->sector_count == blocks;
+    const uint8_t *old_table =
+        has_table ? source_at(image->source, (uint64_t)image->origin + sectors.size, blocks) : NULL;
     const struct file file = start_file(arena, image, false, sectors.size + table);
     if (file.bytes) {
         memcpy(file.bytes, sectors.data, sectors.size);
-        for (size_t block = 0; block < table; block++)
-            file.bytes[sectors.size + block] = codes[states[block]];
+        for (uint32_t block = 0; block < table; block++) {
+            /* Copy protection asks for the very error that the original had. */
+            const bool unchanged = old_table && states[block] != SECTOR_GOOD &&
+                                   image->states[block] == states[block] && old_table[block] > BLOCK_OK;
+            file.bytes[sectors.size + block] = unchanged ? old_table[block] : codes[states[block]];
+        }
     }
     return file;
 }

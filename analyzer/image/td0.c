@@ -1,5 +1,5 @@
 /* TD0 (TeleDisk): tracks of sectors, each packed by itself, and perhaps all packed once more. */
-#include "analyzer/image/cursor.h"
+#include "analyzer/image/scanner.h"
 #include "analyzer/image/td0_stream.h"
 #include "analyzer/image/tracks.h"
 
@@ -34,7 +34,7 @@ enum { POLYNOMIAL = 0xA097 };
 
 struct reader {
     struct dump dump;
-    struct cursor in;
+    struct scanner in;
     size_t unpacked;    /* bytes of sectors so far */
     uint32_t sound_end; /* how many sectors came before the first fault */
     uint16_t crc_table[256];
@@ -76,19 +76,19 @@ static bool has_magic(struct view start)
 /* False unless the data makes exactly one sector. */
 static bool unpack_sector(struct view data, uint8_t *sector, size_t size)
 {
-    struct cursor in = { .bytes = data };
-    const uint8_t method = cursor_byte(&in);
+    struct scanner in = { .bytes = data };
+    const uint8_t method = scanner_byte(&in);
     for (size_t done = 0; done < size;) {
         size_t length = size, count = 1;
         if (method == METHOD_PAIRS) {
             length = 2;
-            count = cursor_le16(&in);
+            count = scanner_le16(&in);
         } else if (method == METHOD_PATTERNS) {
-            const uint8_t power = cursor_byte(&in), number = cursor_byte(&in);
+            const uint8_t power = scanner_byte(&in), number = scanner_byte(&in);
             length = power == 0 ? number : (size_t)1 << MIN(power, 16);
             count = power == 0 ? 1 : number;
         }
-        const uint8_t *pattern = cursor_take(&in, length);
+        const uint8_t *pattern = scanner_take(&in, length);
         if (!pattern || method > METHOD_PATTERNS || length * count > size - done)
             return false;
         for (; count > 0; count--, done += length)
@@ -107,8 +107,8 @@ static void fault(struct reader *reader, const char *what, const uint8_t *track)
 static bool read_data(struct reader *reader, const uint8_t *track, const uint8_t *header,
                       struct dumped_sector *sector)
 {
-    const size_t stored = cursor_le16(&reader->in);
-    const struct view data = { cursor_take(&reader->in, stored), stored };
+    const size_t stored = scanner_le16(&reader->in);
+    const struct view data = { scanner_take(&reader->in, stored), stored };
     const size_t size = (size_t)SMALLEST_SECTOR << sector->size_code;
     reader->unpacked += size;
     if (!data.data || reader->unpacked > MOST_FLOPPY_BYTES)
@@ -128,7 +128,7 @@ static bool read_data(struct reader *reader, const uint8_t *track, const uint8_t
 static bool read_sectors(struct reader *reader, const uint8_t *track)
 {
     for (uint32_t i = 0; i < track[TRACK_COUNT]; i++) {
-        const uint8_t *header = cursor_take(&reader->in, SECTOR_HEADER);
+        const uint8_t *header = scanner_take(&reader->in, SECTOR_HEADER);
         if (!header)
             return false;
         if (header[SECTOR_SIZE_CODE] > LARGEST_SIZE_CODE + 1)
@@ -159,9 +159,9 @@ static bool is_track_header(const struct reader *reader, const uint8_t *track)
 /* One byte of CRC is too little to go by, so the first sector must agree with its track as well. */
 static bool find_next_track(struct reader *reader, size_t from)
 {
-    struct cursor *in = &reader->in;
-    *in = (struct cursor){ .bytes = in->bytes, .at = from };
-    for (; cursor_left(in) >= TRACK_HEADER + SECTOR_HEADER; in->at++) {
+    struct scanner *in = &reader->in;
+    *in = (struct scanner){ .bytes = in->bytes, .at = from };
+    for (; scanner_left(in) >= TRACK_HEADER + SECTOR_HEADER; in->at++) {
         const uint8_t *track = in->bytes.data + in->at, *sector = track + TRACK_HEADER;
         if (track[TRACK_COUNT] != 0 && track[TRACK_COUNT] != NO_MORE_TRACKS && track[TRACK_HEAD] <= 1 &&
             sector[SECTOR_CYLINDER] == track[TRACK_CYLINDER] && sector[SECTOR_HEAD] == track[TRACK_HEAD] &&
@@ -174,9 +174,9 @@ static bool find_next_track(struct reader *reader, size_t from)
 
 static void read_tracks(struct reader *reader)
 {
-    struct cursor *in = &reader->in;
-    while (cursor_left(in) == 0 || in->bytes.data[in->at] != NO_MORE_TRACKS) {
-        const uint8_t *track = cursor_take(in, TRACK_HEADER);
+    struct scanner *in = &reader->in;
+    while (scanner_left(in) == 0 || in->bytes.data[in->at] != NO_MORE_TRACKS) {
+        const uint8_t *track = scanner_take(in, TRACK_HEADER);
         if (track && is_track_header(reader, track) && read_sectors(reader, track))
             continue;
         if (!track || in->overrun) {
@@ -208,8 +208,8 @@ static void read_td0(struct probe *probe)
         reader.in.bytes = (struct view){ out.bytes ? out.bytes : file.data, out.size };
     }
     if (file.data[HEADER_STEPPING] & HAS_COMMENT) {
-        cursor_le16(&reader.in); /* its CRC: a comment that fails it harms no sector */
-        cursor_take(&reader.in, (size_t)cursor_le16(&reader.in) + COMMENT_DATE);
+        scanner_le16(&reader.in); /* its CRC: a comment that fails it harms no sector */
+        scanner_take(&reader.in, (size_t)scanner_le16(&reader.in) + COMMENT_DATE);
     }
     read_tracks(&reader);
     /* A fault in the packing is copied onward, and one byte of CRC would let some of it through. */

@@ -1,5 +1,5 @@
 /* LZW in blocks of 12-bit codes, each block with a new dictionary. */
-#include "analyzer/image/cursor.h"
+#include "analyzer/image/scanner.h"
 #include "analyzer/image/td0_stream.h"
 
 enum { FIRST_STRING = 256, CODES = 4096, CODE_NIBBLES = 3 };
@@ -40,11 +40,11 @@ static bool unpack_block(const uint8_t *block, size_t count, struct unpacked *ou
 
 void td0_unpack_lzw(struct view packed, struct unpacked *out)
 {
-    struct cursor in = { .bytes = packed };
-    while (cursor_left(&in) > 2) {
-        const size_t nibbles = cursor_le16(&in);
-        const size_t size = MIN((nibbles + 1) / 2, cursor_left(&in));
-        const uint8_t *block = cursor_take(&in, size);
+    struct scanner in = { .bytes = packed };
+    while (scanner_left(&in) > 2) {
+        const size_t nibbles = scanner_le16(&in);
+        const size_t size = MIN((nibbles + 1) / 2, scanner_left(&in));
+        const uint8_t *block = scanner_take(&in, size);
         if (!block || !unpack_block(block, MIN(nibbles, size * 2) / CODE_NIBBLES, out))
             return;
     }

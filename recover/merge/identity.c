@@ -1,0 +1,113 @@
+/*
+ * Tells bad dumps of one disk from dumps of different disks. Blank sectors say little either way: most of a
+ * disk may be unused, and a copier may leave any sector blank. So this weighs data against data, and
+ * listings.
+ */
+#include "recover/merge/panel.h"
+
+#include <stdlib.h>
+
+/* On a nearly empty disk so few garbled sectors can outnumber the sound ones. */
+enum { FEW_SECTORS = 8 };
+
+/* Of the sectors that both dumps read without an error. */
+struct overlap {
+    uint32_t compared, differing;
+    uint32_t same_data, other_data; /* blank in neither */
+};
+
+struct listings {
+    uint32_t same, other; /* slots that hold a sound file in both dumps */
+    uint32_t longest;
+};
+
+static struct overlap compare_sectors(const struct panel *panel, const struct image *a, const struct image *b)
+{
+    const uint32_t size = panel->shape.sector_size;
+    struct overlap overlap = { 0 };
+    for (uint32_t sector = 0; sector < panel->shape.sector_count; sector++) {
+        const struct copy one = copy_of(a, sector, size), other = copy_of(b, sector, size);
+        if (one.state != SECTOR_GOOD || other.state != SECTOR_GOOD)
+            continue;
+        const bool same = memcmp(one.bytes, other.bytes, size) == 0;
+        overlap.compared++;
+        overlap.differing += !same;
+        if (!is_blank(one.bytes, size) && !is_blank(other.bytes, size))
+            *(same ? &overlap.same_data : &overlap.other_data) += 1;
+    }
+    return overlap;
+}
+
+typedef LIST(const struct file *) listing;
+
+static int by_slot(const void *left, const void *right)
+{
+    const uint64_t a = (*(const struct file *const *)left)->entry->slot_at;
+    const uint64_t b = (*(const struct file *const *)right)->entry->slot_at;
+    return (a > b) - (a < b);
+}
+
+/* Garbage in a directory may pass for an empty file, but hardly for a sound one with bytes in it. */
+static listing sound_files(struct arena *arena, const struct witness *witness)
+{
+    listing files = { 0 };
+    EACH (file, witness->autopsy->files)
+        if (file->entry && file->origin == ORIGIN_LIVE && file->confidence == CONFIDENCE_INTACT &&
+            file->data.size > 0)
+            (void)LIST_ADD(arena, files, file);
+    if (files.count > 1)
+        qsort(files.at, files.count, sizeof *files.at, by_slot);
+    return files;
+}
+
+static struct listings compare_listings(listing a, listing b)
+{
+    struct listings listings = { .longest = MAX(a.count, b.count) };
+    for (uint32_t i = 0, j = 0; i < a.count && j < b.count;) {
+        const struct file *one = a.at[i], *other = b.at[j];
+        const int order = by_slot(&one, &other);
+        /* A flipped bit can change the name or the size, but not both. */
+        if (order == 0 &&
+            (one->data.size == other->data.size || view_equal(one->entry->raw_name, other->entry->raw_name)))
+            listings.same++;
+        else if (order == 0)
+            listings.other++;
+        i += order <= 0;
+        j += order >= 0;
+    }
+    return listings;
+}
+
+static bool are_one_disk(struct overlap overlap, struct listings listings, bool both_clean)
+{
+    if (listings.other > MIN(listings.same, 1U) || (both_clean && listings.same * 2 < listings.longest))
+        return false;
+    if (overlap.same_data == 0)
+        return overlap.differing == 0;
+    return overlap.other_data <= overlap.same_data ||
+           (overlap.other_data <= FEW_SECTORS && listings.same > 0);
+}
+
+bool panel_confirm_one_disk(const struct panel *panel, struct error *error)
+{
+    listing files[MOST_DUMPS] = { 0 };
+    for (uint32_t i = 0; i < panel->count; i++) {
+        const struct witness *b = &panel->witnesses[i];
+        files[i] = sound_files(panel->arena, b);
+        for (uint32_t j = 0; j < i; j++) {
+            const struct witness *a = &panel->witnesses[j];
+            const struct overlap overlap = compare_sectors(panel, a->image, b->image);
+            const bool both_clean =
+                a->autopsy->audit.verdict == VERDICT_CLEAN && b->autopsy->audit.verdict == VERDICT_CLEAN;
+            if (overlap.differing == 0 ||
+                are_one_disk(overlap, compare_listings(files[j], files[i]), both_clean))
+                continue;
+            return fail(error,
+                        "%s and %s are not dumps of one disk: %u of %u sectors (%.1f%%) differ, and %u with "
+                        "data agree",
+                        a->name, b->name, overlap.differing, overlap.compared,
+                        100.0 * overlap.differing / overlap.compared, overlap.same_data);
+        }
+    }
+    return true;
+}

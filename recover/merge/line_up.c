@@ -1,0 +1,145 @@
+/* Dumps come in any container and of any length, and a bad one may have been taken for another kind of disk.
+ */
+#include "analyzer/image/container.h"
+#include "analyzer/image/plain.h"
+#include "recover/merge/panel.h"
+
+/* The dump whose reading is the surest. */
+static const struct witness *find_leader(const struct panel *panel)
+{
+    const struct witness *leader = panel->witnesses;
+    uint32_t best = 0;
+    for (const struct witness *witness = leader; witness < panel->witnesses + panel->count; witness++) {
+        const struct autopsy *autopsy = witness->autopsy;
+        const uint32_t merit = (autopsy->disk.volume ? 4U : 0) + (witness->image->unlikely ? 0 : 2U) +
+                               (autopsy->audit.verdict < VERDICT_DAMAGED ? 1U : 0);
+        if (merit > best) {
+            best = merit;
+            leader = witness;
+        }
+    }
+    return leader;
+}
+
+/* The first side of a two-sided disk is laid out as the one-sided drive has it. */
+static enum drive one_sided(enum drive drive)
+{
+    return drive == DRIVE_1571 ? DRIVE_1541 : drive == DRIVE_8250 ? DRIVE_8050 : drive;
+}
+
+static bool is_comparable(const struct image *a, const struct image *b)
+{
+    /* A raw image does not know its sector size, so there bytes are compared at their offsets. */
+    return a->present > 0 && a->machine == b->machine && one_sided(a->drive) == one_sided(b->drive) &&
+           (a->machine == MACHINE_PC || a->sector_size == b->sector_size);
+}
+
+static uint32_t shared_sectors(const struct image *a, const struct image *b)
+{
+    const uint32_t size = b->sector_size;
+    uint32_t shared = 0;
+    for (uint32_t sector = 0; sector < MIN(a->present, b->present) / size; sector++) {
+        const uint8_t *one = copy_of(a, sector, size).bytes, *other = copy_of(b, sector, size).bytes;
+        shared += one && other && !is_blank(one, size) && memcmp(one, other, size) == 0;
+    }
+    return shared;
+}
+
+/* NULL if no reading of the dump is a disk of the leader's kind. */
+static const struct image *closest_reading(const struct panel *panel, const struct witness *witness,
+                                           const struct image *leader)
+{
+    const struct image *best = is_comparable(witness->image, leader) ? witness->image : NULL;
+    uint32_t most = best ? shared_sectors(best, leader) : 0;
+    const image_list readings =
+        container_readings(panel->arena, witness->autopsy->source, witness->name, &panel->options->limits);
+    EACH (reading, readings) {
+        if (!is_comparable(*reading, leader))
+            continue;
+        image_mark_filler(*reading, panel->arena);
+        const uint32_t shared = shared_sectors(*reading, leader);
+        if (shared > most || (!best && !(*reading)->unlikely)) {
+            most = shared;
+            best = *reading;
+        }
+    }
+    return best;
+}
+
+static uint64_t full_size(const struct image *image)
+{
+    return (uint64_t)image->sector_count * image->sector_size;
+}
+
+/* How much of the disk matters: all that a file system spans, and all that any dump found data in. */
+static uint64_t size_in_use(const struct panel *panel, uint32_t size)
+{
+    uint64_t end = 0;
+    for (const struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count;
+         witness++) {
+        const struct volume *volume = witness->autopsy->disk.volume;
+        const bool spans = volume && volume->image == witness->image;
+        end = MAX(end, spans ? volume->size : full_size(witness->image));
+        for (uint32_t sector = (uint32_t)(witness->image->present / size); (uint64_t)sector * size > end;
+             sector--) {
+            const uint8_t *bytes = copy_of(witness->image, sector - 1, size).bytes;
+            if (bytes && !is_blank(bytes, size))
+                end = (uint64_t)sector * size;
+        }
+    }
+    return end;
+}
+
+static bool is_plain_and_whole(const struct image *image)
+{
+    return image->in_place && !image->unlikely && !image->cut_short && !image->header_fault &&
+           strcmp(plain_container(image, NULL), image->container) == 0;
+}
+
+/* The smallest that holds all that is in use, so that blank spare tracks and padding drop away. */
+static bool is_better_shape(const struct image *image, const struct image *best, uint64_t in_use)
+{
+    const uint64_t size = full_size(image), best_size = full_size(best);
+    if (size == best_size)
+        return is_plain_and_whole(image) && !is_plain_and_whole(best);
+    return size >= in_use && best_size >= in_use ? size < best_size : size > best_size;
+}
+
+static void choose_shape(struct panel *panel)
+{
+    uint32_t size = UINT32_MAX;
+    for (uint32_t i = 0; i < panel->count; i++)
+        size = MIN(size, panel->witnesses[i].image->sector_size);
+    const uint64_t in_use = size_in_use(panel, size);
+    const struct image *best = panel->witnesses[0].image;
+    for (uint32_t i = 1; i < panel->count; i++)
+        if (is_better_shape(panel->witnesses[i].image, best, in_use))
+            best = panel->witnesses[i].image;
+    panel->shape = *best;
+    if (size != best->sector_size) {
+        panel->shape.sector_size = size;
+        panel->shape.sector_count = (uint32_t)(full_size(best) / size);
+        panel->shape.geometry = (struct geometry){ 0 };
+        panel->shape.states = NULL;
+    }
+}
+
+bool panel_line_up(struct panel *panel, struct error *error)
+{
+    for (const struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count;
+         witness++)
+        if (!witness->image || witness->image->present == 0)
+            return fail(error, "%s: cannot be merged: %s", witness->name, witness->autopsy->disk.description);
+    const struct witness *leader = find_leader(panel);
+    for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
+        if (witness != leader)
+            witness->image = closest_reading(panel, witness, leader->image);
+        if (!witness->image)
+            return fail(error,
+                        "%s and %s are not dumps of one disk: they are of different formats, so 100%% of "
+                        "their sectors differ",
+                        leader->name, witness->name);
+    }
+    choose_shape(panel);
+    return true;
+}

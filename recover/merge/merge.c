@@ -1,0 +1,154 @@
+#include "analyzer/image/plain.h"
+#include "recover/merge/panel.h"
+
+#include <inttypes.h>
+
+#define AS_ROW(name, code, text) [REASON_##name] = { code, text },
+static const struct {
+    const char *code, *text;
+} reasons[] = { MERGE_REASONS(AS_ROW) };
+
+const char *merge_reason_code(enum merge_reason reason)
+{
+    return reasons[reason].code;
+}
+
+const char *merge_reason_text(enum merge_reason reason)
+{
+    return reasons[reason].text;
+}
+
+static const char *sector_name(const struct panel *panel, uint32_t sector)
+{
+    const struct image *shape = &panel->shape;
+    if (shape->machine != MACHINE_COMMODORE)
+        return arena_printf(panel->arena, "%" PRIu32, shape->machine == MACHINE_ATARI ? sector + 1 : sector);
+    uint32_t track = 1;
+    while (track < geometry_tracks(&shape->geometry) &&
+           geometry_first_sector(&shape->geometry, track) <= sector)
+        track++;
+    return arena_printf(panel->arena, "%" PRIu32 "/%" PRIu32, track,
+                        sector - geometry_first_sector(&shape->geometry, track - 1));
+}
+
+static const char *place_of(const struct panel *panel, const struct decision *decision)
+{
+    const bool numbered = panel->shape.machine != MACHINE_COMMODORE;
+    const char *first = sector_name(panel, decision->first);
+    if (decision->first == decision->last)
+        return arena_printf(panel->arena, "%s%s", numbered ? "sector " : "", first);
+    return arena_printf(panel->arena, "%s%s-%s", numbered ? "sectors " : "", first,
+                        sector_name(panel, decision->last));
+}
+
+static const char *file_at(const struct volume *volume, uint64_t at)
+{
+    if (!volume || at < volume->units_at)
+        return NULL;
+    const uint64_t unit = volume->first_unit + (at - volume->units_at) / volume->unit_size;
+    const struct chain *owner = unit < volume->end_unit ? volume->owner[unit] : NULL;
+    return owner && owner->entry && owner->entry->path[0] ? owner->entry->path : NULL;
+}
+
+static dump_set sources_of(const struct panel *panel, uint32_t sector, enum sector_state state)
+{
+    dump_set sources = 0;
+    for (uint32_t dump = 0; dump < panel->count; dump++) {
+        const struct copy copy = copy_of(panel->witnesses[dump].image, sector, panel->shape.sector_size);
+        if (copy.bytes && copy.state <= state &&
+            memcmp(copy.bytes, panel_sector(panel, sector), panel->shape.sector_size) == 0)
+            sources |= (dump_set)1 << dump;
+    }
+    return sources;
+}
+
+static bool goes_on(const struct decision *before, const struct decision *next)
+{
+    return before->last + 1 == next->first && before->reason == next->reason &&
+           before->sources == next->sources && before->file == next->file;
+}
+
+static void add_decision(struct merge *merge, const struct panel *panel, const struct volume *volume,
+                         uint32_t sector)
+{
+    const enum merge_reason reason = panel->reasons[sector];
+    const struct decision decision = {
+        .first = sector,
+        .last = sector,
+        .file = file_at(volume, (uint64_t)sector * panel->shape.sector_size),
+        .reason = reason,
+        .sources = sources_of(panel, sector, reason == REASON_FLAGGED ? SECTOR_FLAGGED : SECTOR_GOOD),
+        .marked = reason >= IN_DOUBT && plain_can_mark(&panel->shape, panel->states[sector]),
+    };
+    *(reason >= IN_DOUBT ? &merge->in_doubt : &merge->settled) += 1;
+    for (uint32_t dump = 0; dump < panel->count && reason < IN_DOUBT; dump++)
+        merge->improved[dump] += !(decision.sources >> dump & 1);
+
+    if (merge->decisions.count > 0 && goes_on(&merge->decisions.at[merge->decisions.count - 1], &decision))
+        merge->decisions.at[merge->decisions.count - 1].last = sector;
+    else
+        (void)LIST_ADD(panel->arena, merge->decisions, decision);
+}
+
+/* Audits the new file, as its next reader will, and says what was decided in that audit's terms. */
+static void give_account(struct merge *merge, const struct panel *panel, const char *name)
+{
+    struct source source = source_of_memory(merge->file);
+    struct autopsy autopsy;
+    autopsy_run(&autopsy, panel->arena, &source, name, panel->options);
+    merge->verdict = autopsy.audit.verdict;
+    for (uint32_t sector = 0; sector < merge->sectors; sector++)
+        if (panel->reasons[sector] != REASON_AGREED)
+            add_decision(merge, panel, autopsy.disk.volume, sector);
+    merge->agreed = merge->sectors - merge->settled - merge->in_doubt;
+    EACH (decision, merge->decisions)
+        decision->place = place_of(panel, decision);
+}
+
+static bool build(struct merge *merge, struct panel *panel, const char *name, struct error *error)
+{
+    const struct image *shape = &panel->shape;
+    const size_t size = (size_t)shape->sector_count * shape->sector_size;
+    if (size > panel->options->limits.image_bytes)
+        return fail(error, "%s: the whole disk has %zu bytes, more than --max-image-size allows",
+                    panel->witnesses[0].name, size);
+    if (!panel_confirm_one_disk(panel, error))
+        return false;
+    panel->bytes = ARENA_NEW(panel->arena, uint8_t, size);
+    panel->states = arena_bytes(panel->arena, shape->sector_count);
+    panel->reasons = arena_bytes(panel->arena, shape->sector_count);
+    if (panel->arena->exhausted)
+        return false;
+    panel_vote(panel);
+    panel_try_contests(panel);
+    for (uint32_t sector = 0; sector < shape->sector_count; sector++)
+        if (panel->reasons[sector] == REASON_DISPUTED)
+            panel->states[sector] = SECTOR_FLAGGED;
+
+    merge->container = plain_container(shape, name);
+    merge->sector_size = shape->sector_size;
+    merge->sectors = shape->sector_count;
+    merge->file = plain_write(panel->arena, shape, merge->container, (struct view){ panel->bytes, size },
+                              panel->states);
+    if (merge->file.data)
+        give_account(merge, panel, name);
+    return true;
+}
+
+bool merge_dumps(struct merge *merge, struct arena *arena, const struct merge_input *inputs, uint32_t count,
+                 const struct merge_options *options, struct error *error)
+{
+    *merge = (struct merge){ 0 };
+    if (count < 2 || count > MOST_DUMPS)
+        return fail(error, "a merge takes 2 to %d dumps", MOST_DUMPS);
+    struct panel panel = { .arena = arena, .options = options->read, .count = count };
+    for (uint32_t i = 0; i < count; i++)
+        panel.witnesses[i] =
+            (struct witness){ inputs[i].name, inputs[i].autopsy, inputs[i].autopsy->disk.image };
+    struct error refusal = { "" };
+    const bool built = panel_line_up(&panel, &refusal) && build(merge, &panel, options->name, &refusal);
+    /* Without memory some evidence was not seen, so neither a result nor a refusal can be trusted. */
+    if (arena->exhausted)
+        return fail(error, "%s: out of memory", inputs[0].name);
+    return built || fail(error, "%s", refusal.message);
+}
