@@ -1,0 +1,51 @@
+#include "cli/inspect/inspect.h"
+
+#include "analyzer/base/wildcard.h"
+#include "cli/terminal.h"
+
+static enum exit_status inspect(const struct options *options, inspector *look, bool needs_volume)
+{
+    struct loaded_image image;
+    struct error error = { 0 };
+    const struct disk *disk = &image.autopsy.disk;
+    enum exit_status status;
+    if (!load_image(&image, options->arguments.at[0], &options->read, &error))
+        status = complain("%s", error.message);
+    else if (!disk->image || disk->image->unsupported)
+        status = complain("%s: its sectors cannot be read: %s", image.path, disk->description);
+    else if (needs_volume && !disk->volume)
+        status = complain("%s: no directory to read: %s", image.path, disk->description);
+    else if (status = look(&image, options), image.arena.exhausted)
+        status = complain("%s: out of memory", image.path);
+    unload_image(&image);
+    return status;
+}
+
+enum exit_status inspect_image(const struct options *options, inspector *look)
+{
+    return inspect(options, look, false);
+}
+
+enum exit_status inspect_volume(const struct options *options, inspector *look)
+{
+    return inspect(options, look, true);
+}
+
+bool entry_matches(const struct entry *entry, const char *pattern)
+{
+    return wildcard_match(pattern, entry->name, entry->path) ||
+           (entry->short_name && wildcard_match_name(pattern, entry->short_name));
+}
+
+bool file_matches(struct arena *arena, const struct file *file, const char *pattern)
+{
+    if (file->entry && entry_matches(file->entry, pattern))
+        return true;
+    /* Recovery may have given it a name, or its first letter; and it is saved with its extension. */
+    const char *slash = file->entry && file->entry->parent ? strrchr(file->name, '/') : NULL;
+    const size_t name_at = slash ? (size_t)(slash + 1 - file->name) : 0;
+    if (wildcard_match(pattern, file->name + name_at, file->name))
+        return true;
+    const char *saved = file->extension ? arena_printf(arena, "%s.%s", file->name, file->extension) : "";
+    return *saved && wildcard_match(pattern, saved + name_at, saved);
+}
