@@ -35,8 +35,9 @@ enum { POLYNOMIAL = 0xA097 };
 struct reader {
     struct dump dump;
     struct scanner in;
-    size_t unpacked;    /* bytes of sectors so far */
-    uint32_t sound_end; /* how many sectors came before the first fault */
+    size_t unpacked; /* bytes of sectors so far */
+    uint32_t track_start,
+        sound_end; /* how many sectors came before this track, and before the first faulty one */
     uint16_t crc_table[256];
 };
 
@@ -99,7 +100,7 @@ static bool unpack_sector(struct view data, uint8_t *sector, size_t size)
 
 static void fault(struct reader *reader, const char *what, const uint8_t *track)
 {
-    reader->sound_end = MIN(reader->sound_end, reader->dump.sectors.count);
+    reader->sound_end = MIN(reader->sound_end, reader->track_start);
     dump_fault(&reader->dump, "%s on cylinder %u, side %u", what, track[TRACK_CYLINDER],
                track[TRACK_HEAD] & 1U);
 }
@@ -177,8 +178,11 @@ static void read_tracks(struct reader *reader)
     struct scanner *in = &reader->in;
     while (scanner_left(in) == 0 || in->bytes.data[in->at] != NO_MORE_TRACKS) {
         const uint8_t *track = scanner_take(in, TRACK_HEADER);
-        if (track && is_track_header(reader, track) && read_sectors(reader, track))
-            continue;
+        if (track && is_track_header(reader, track)) {
+            reader->track_start = reader->dump.sectors.count;
+            if (read_sectors(reader, track))
+                continue;
+        }
         if (!track || in->overrun) {
             reader->dump.cut_short = "the file ends before its last track";
             return;

@@ -173,8 +173,8 @@ static void atx_keeps_each_sectors_status(void **state)
     specimen_cut_everywhere(s, "atx");
 
     specimen_make_atari(s, 720, 128);
-    for (uint8_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
-        s->fates[(size_t)fate * 10] = fate;
+    for (size_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
+        s->fates[fate * 10] = (uint8_t)fate;
     encode_atx(&s->file, &s->platter);
     assert_string_equal(specimen_flaws(s, specimen_read(s, NULL)), "10F 20M 30M 50F 60M");
 }

@@ -138,8 +138,8 @@ static void g64_keeps_each_blocks_fate(void **state)
 {
     struct specimen *s = *state;
     specimen_make(s, 683, 256, 0, 1);
-    for (uint8_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
-        s->fates[(size_t)fate * 10] = fate;
+    for (size_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
+        s->fates[fate * 10] = (uint8_t)fate;
     encode_g64(&s->file, &s->platter, 0);
     put_le32(s->file.data + 12 + 34 * (size_t)8, 0);
     assert_string_equal(specimen_flaws(s, specimen_read(s, NULL)), "10F 20M 30M 50F 60M 666-682M");

@@ -71,8 +71,8 @@ static void fates_are_kept_and_noise_is_dropped(void **state)
     struct specimen *s = *state;
     for (const struct codec *codec = codecs; codec < codecs + 2; codec++) {
         specimen_make(s, 738, 512, 9, 2);
-        for (uint8_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
-            s->fates[(size_t)fate * 10] = fate;
+        for (size_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
+            s->fates[fate * 10] = (uint8_t)fate;
         memset(s->fates + 722, FATE_MISREAD, 16);
         codec->encode(&s->file, &s->platter);
         const struct image *image = specimen_read(s, NULL);
@@ -153,17 +153,18 @@ static void td0_checksums_find_a_changed_byte(void **state)
     assert_string_equal(specimen_read(s, NULL)->header_fault, "the header fails its checksum");
 }
 
-static void broken_packing_vouches_for_nothing_wrong(void **state)
+static void broken_packing_puts_all_that_follows_in_doubt(void **state)
 {
     struct specimen *s = *state;
     for (enum td0_packing packing = TD0_LZW; packing <= TD0_LZHUF; packing++) {
         specimen_make(s, 180, 512, 9, 2);
         encode_td0(&s->file, &s->platter, packing);
-        for (size_t at = s->file.size / 2; at < s->file.size - 100; at += 997) {
-            s->file.data[at] ^= 0x10;
-            assert_true(strtoul(specimen_flaws(s, specimen_read(s, NULL)), NULL, 10) > 60);
-            s->file.data[at] ^= 0x10;
-        }
+        s->file.data[s->file.size / 2] ^= 0x10;
+        const struct image *image = specimen_read(s, NULL);
+        const size_t first_doubt = strtoul(specimen_flaws(s, image), NULL, 10);
+        assert_non_null(image->header_fault);
+        assert_in_range(first_doubt, 72, 99);
+        assert_null(memchr(image->states + first_doubt, SECTOR_GOOD, image->sector_count - first_doubt));
     }
 }
 
@@ -282,7 +283,7 @@ int main(void)
         SPECIMEN_TEST(disk_formatted_over_a_larger_one_is_read_as_dos_would),
         SPECIMEN_TEST(broken_imd_track_costs_only_itself),
         SPECIMEN_TEST(td0_checksums_find_a_changed_byte),
-        SPECIMEN_TEST(broken_packing_vouches_for_nothing_wrong),
+        SPECIMEN_TEST(broken_packing_puts_all_that_follows_in_doubt),
         SPECIMEN_TEST(msa_track_of_the_wrong_length_is_flagged),
         SPECIMEN_TEST(raw_size_is_a_hint),
         SPECIMEN_TEST(partitions_are_listed_once_each),
