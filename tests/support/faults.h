@@ -1,0 +1,10 @@
+/* Random faults, for the property that nothing vouched for differs from the truth. */
+#ifndef FLOPSY_FAULTS_H
+#define FLOPSY_FAULTS_H
+
+#include "fixtures/samples.h"
+
+/* Inflicts one fault that suits the disk, and says what it did. Only the first may involve a save. */
+const char *inflict_fault(struct floppy *floppy, struct dice *dice, bool is_first);
+
+#endif
