@@ -1,6 +1,7 @@
 #include "tests/support/cases.h"
 
 #include <fnmatch.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -129,6 +130,11 @@ void add_case(const struct disk_case *row)
 
 int run_cases(void)
 {
+    /* Thousands of disks come and go: handing their memory back to the kernel each time would double the
+     * cost. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    cmocka_set_test_filter(getenv("FLOPSY_ONLY"));
     return _cmocka_run_group_tests("cases", tests, test_count, NULL, NULL) != 0;
 }
 

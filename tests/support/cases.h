@@ -2,11 +2,10 @@
  * A disk case is a function that changes the standard disk, and beneath it a row for each outcome:
  *
  *     static void a_link_returns_to_the_start(struct floppy *floppy, struct saved *game) { ... }
- *     EXPECT(a_link_returns_to_the_start, "atari-* fat-360k", "damaged: error chain.loop", "GAME.EXE live
- * rebuilt");
+ *     EXPECT(a_link_returns_to_the_start, "atari-*", "damaged: error chain.loop", "GAME.EXE live rebuilt");
  *
  * The findings are as describe_findings gives them, and the files as describe_files does. Both must match
- * whole.
+ * exactly, but that the confidence `whole` stands for `rebuilt` or `guessed`, where either would be honest.
  */
 #ifndef FLOPSY_CASES_H
 #define FLOPSY_CASES_H
@@ -47,7 +46,7 @@ struct disk_case {
 
 void add_case(const struct disk_case *row);
 void add_test(const char *name, CMUnitTestFunction test);
-/* Runs all that were added. With FLOPSY_KEEP naming a folder, saves each failing disk there. */
+/* Runs those that match FLOPSY_ONLY, or all. If FLOPSY_KEEP names a folder, failing disks go there. */
 int run_cases(void);
 void keep_image(struct view image, const char *name, const char *extension);
 

@@ -152,8 +152,8 @@ static struct saved *save_more(const struct scene *at, uint32_t from, enum crash
 
 static void saved_over(const struct scene *at)
 {
-    const uint32_t end = MIN(at->file->units.count, at->index + roll_between(at->dice, 1, 4));
-    for (uint32_t i = at->index; i < end; i++)
+    const uint32_t end = at->index + roll_between(at->dice, 1, 4);
+    for (uint32_t i = at->index; i < MIN(end, at->file->units.count); i++)
         floppy_mark(at->floppy, at->file->units.at[i], true);
     save_more(at, at->unit, CRASH_NEVER);
 }
