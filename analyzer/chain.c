@@ -129,3 +129,21 @@ bool chain_is_whole(const struct chain *chain)
     return chain->end == END_PROPER && chain->bad_count == NO_UNIT &&
            (chain->wanted == NO_COUNT || chain->wanted == chain->units.count);
 }
+
+static int64_t surplus_of(const struct chain *chain)
+{
+    const bool comparable =
+        chain->end == END_PROPER && chain->wanted != NO_COUNT && chain->wanted > 1 && chain->units.count > 0;
+    return comparable ? (int64_t)chain->units.count - chain->wanted : 0;
+}
+
+bool chain_has_opposite(const struct volume *volume, const struct chain *chain)
+{
+    enum { MOST_COMPARED = 4096 };
+    const int64_t surplus = surplus_of(chain);
+    for (uint32_t i = 0; surplus != 0 && i < MIN(volume->entries.count, MOST_COMPARED); i++)
+        EACH (other, volume->entries.at[i]->chains)
+            if ((*other)->entry->origin == ORIGIN_LIVE && surplus_of(*other) == -surplus)
+                return true;
+    return false;
+}

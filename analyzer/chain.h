@@ -20,6 +20,10 @@ struct chain *chain_add(struct volume *volume, struct entry *entry, struct chain
 /* It ends properly, at the wanted length if there is one, and every stored length is possible. */
 bool chain_is_whole(const struct chain *chain);
 
+/* Whether another live chain is as much too short as this one is too long, or the reverse: their tails are
+ * crossed. */
+bool chain_has_opposite(const struct volume *volume, const struct chain *chain);
+
 static inline bool units_equal(unit_list a, unit_list b)
 {
     return a.count == b.count && (a.count == 0 || memcmp(a.at, b.at, a.count * sizeof *a.at) == 0);

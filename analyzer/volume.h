@@ -215,7 +215,8 @@ struct volume {
     LIST(struct free_count) free_counts;
     const char *map_fault;  /* why the map cannot be believed, or NULL */
     const char *boot_fault; /* what is wrong with the boot parameters or the header, or NULL */
-    bool boot_fault_bars;   /* the disk's own DOS could not read the files because of it */
+    bool boot_fault_bars;   /* it puts the files' bytes in doubt */
+    const char *boot_note;  /* what is odd about them, but normal for the format; or NULL */
 
     LIST(struct entry *) entries; /* each directory comes before what it holds */
     LIST(struct directory_fault) directory_faults;

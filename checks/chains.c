@@ -67,6 +67,8 @@ static void report_break(struct check *check, const struct chain *chain)
 static bool is_torn(const struct check *check, const struct entry *entry, uint32_t found, uint32_t listed)
 {
     const struct volume *volume = check->volume;
+    if (chain_has_opposite(volume, entry_chain(entry, CHAIN_DATA)))
+        return true;
     if (entry->listed_bytes != NO_SIZE)
         return found < listed || has_lost_chain(check, listed);
     bool strayed = false;
@@ -113,6 +115,18 @@ static bool is_crossed(const struct check *check, const struct chain *chain)
     return false;
 }
 
+/* A map may leave out what was never written. If units are lost too, it has left out more than that. */
+static void check_holes(struct check *check, const struct chain *chain)
+{
+    for (uint32_t i = 0; chain->shape == SHAPE_LISTED && check->lost > 0 && i < chain->units.count; i++)
+        if (chain->units.at[i] == NO_UNIT) {
+            report(check, F_BAD_LINK, SEV_ERROR, chain->entry, NO_UNITS,
+                   "its map lists no %s for the bytes from %" PRIu64, check->volume->fs->unit_noun,
+                   (uint64_t)i * check->volume->unit_size);
+            return;
+        }
+}
+
 /* True if the chain is sound but for its length. */
 static bool check_chain(struct check *check, const struct chain *chain)
 {
@@ -129,6 +143,7 @@ static bool check_chain(struct check *check, const struct chain *chain)
     if (chain->end == END_PROPER && chain->start == NO_UNIT && chain->role == CHAIN_DIRECTORY)
         report(check, F_BAD_ENTRY, check->lost > 0 ? SEV_ERROR : SEV_WARNING, entry, NO_UNITS,
                "the directory has no first %s", volume->fs->unit_noun);
+    check_holes(check, chain);
     if (chain->end == END_PROPER)
         return !is_crossed(check, chain);
     /* A missing sector and a wiped table have findings of their own. */

@@ -72,4 +72,6 @@ void check_boot(struct check *check)
         report(check, F_BAD_PARAMETERS, severity, NULL, NO_UNITS, "%s", volume->boot_fault);
     else if (volume->boot_fault_bars)
         report(check, F_BAD_PARAMETERS, severity, NULL, NO_UNITS, "%s", volume->doubt);
+    else if (volume->boot_note)
+        report(check, F_BAD_PARAMETERS, SEV_NOTE, NULL, NO_UNITS, "%s", volume->boot_note);
 }

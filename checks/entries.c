@@ -36,6 +36,12 @@ static void check_hidden(struct check *check, const struct entry *entry)
            allocated ? ", which is still allocated" : "");
 }
 
+/* By a chain that breaks off, which has a finding of its own. */
+static bool is_explained(const struct entry *entry)
+{
+    return entry->flaw_harms && entry->chains.count > 0 && entry->chains.at[0]->end != END_PROPER;
+}
+
 void check_entries(struct check *check)
 {
     EACH (each, check->volume->entries) {
@@ -52,7 +58,7 @@ void check_entries(struct check *check)
                    extent_of(check, entry));
         else if (entry->origin == ORIGIN_HIDDEN)
             check_hidden(check, entry);
-        else if (entry->origin == ORIGIN_LIVE && entry->flaw) {
+        else if (entry->origin == ORIGIN_LIVE && entry->flaw && !is_explained(entry)) {
             const bool harms = entry->flaw_harms || (entry->kind != ENTRY_FILE && check->lost > 0);
             report(check, F_BAD_ENTRY, harms ? SEV_ERROR : SEV_WARNING, entry, start_of(check, entry), "%s",
                    entry->flaw);

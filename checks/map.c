@@ -7,8 +7,9 @@ static void check_marked_free(struct check *check, const struct entry *entry)
     range_list marked = { 0 };
     EACH (each, entry->chains) {
         const struct chain *chain = *each;
-        /* Where the map holds the links, a free unit ends the walk and is reported there. */
-        for (uint32_t i = 0; i + (chain->end == END_FREE) < chain->units.count; i++) {
+        /* A unit without a link ends the walk, and is reported there. */
+        for (uint32_t i = 0; i + (chain->end == END_FREE || chain->end == END_BLANK) < chain->units.count;
+             i++) {
             const unit_id unit = chain->units.at[i];
             if (unit != NO_UNIT && volume->map[unit] == ALLOC_FREE && volume->owner[unit] == chain)
                 range_add(check->arena, &marked, unit);

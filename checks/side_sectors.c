@@ -59,9 +59,11 @@ static void check_against_data(struct check *check, const struct chain *data)
     while (same < common && data->units.at[same] == data->witness.at[same])
         same++;
     if (same < common) {
-        /* If what they list is a chain too, only one of the two can be the file. */
+        /* If what they list is no other file's, either of the two can be right. */
+        const unit_id listed = data->witness.at[same];
         const bool plausible =
-            unit_exists(volume, data->witness.at[same]) && (!chain_is_whole(data) || check->lost > 0);
+            unit_exists(volume, listed) &&
+            (!chain_is_whole(data) || unit_is_lost(volume, listed) || volume->owner[listed] == data);
         report(check, F_BAD_SIDE_SECTOR, plausible ? SEV_ERROR : SEV_WARNING, data->entry,
                one_unit(check, data->units.at[same]),
                "the side sectors have %s as block %" PRIu32 " of the data, but the chain has %s",

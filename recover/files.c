@@ -210,12 +210,18 @@ static void add_named(struct salvage *salvage)
     }
 }
 
-/* An older copy of a file is common in free space, and so is the tail of one. */
-static bool is_saved_already(struct salvage *salvage, struct view data)
+/*
+ * An older copy of a file is common in free space, and so is the tail of one. What is allocated, from
+ * `start`, was a file of its own even if another has the same bytes.
+ */
+static bool is_saved_already(struct salvage *salvage, struct view data, unit_id start)
 {
     EACH (file, salvage->files) {
         if (!salvage_spend(salvage, 1))
             return false;
+        const unit_list units = file->chains.count ? file->chains.at[0] : (unit_list){ 0 };
+        if (start != NO_UNIT && (units.count == 0 || units.at[0] != start))
+            continue;
         if (file->data.size >= data.size && (file->data.size == data.size || file_is_vouched(file)) &&
             view_equal(data, (struct view){ file->data.data + file->data.size - data.size, data.size }))
             return true;
@@ -234,7 +240,9 @@ void add_nameless(struct salvage *salvage, struct claim *claim, const struct con
     if (bytes_uniform(file.data.data, file.data.size) &&
         (file.data.size == 0 || salvage->volume->map[claim->units.at[0]] == ALLOC_FREE))
         return;
-    if (is_saved_already(salvage, file.data) && salvage->volume->map[claim->units.at[0]] != ALLOC_USED)
+    if (is_saved_already(salvage, file.data,
+                         salvage->volume->map[claim->units.at[0]] == ALLOC_USED ? claim->units.at[0]
+                                                                                : NO_UNIT))
         return;
     file.name = arena_printf(salvage->arena, "FILE%04" PRIu32, claim->units.at[0]);
     LIST_ADD(salvage->arena, file.chains, claim->units);

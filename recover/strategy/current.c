@@ -19,6 +19,18 @@ static bool has_loose_chain(const struct salvage *salvage)
     return false;
 }
 
+/* What one chain has too many, another may lack. */
+static bool has_short_chain(struct salvage *salvage)
+{
+    EACH (claim, salvage->claims) {
+        const struct chain *chain = (*claim)->chain;
+        if (!salvage_spend(salvage, 1) || (chain->entry->origin == ORIGIN_LIVE && chain->wanted != NO_COUNT &&
+                                           chain->units.count < chain->wanted))
+            return true;
+    }
+    return false;
+}
+
 /* Data that stops short of the end of its unit, with nothing but padding after it. */
 static bool ends_in_padding(const struct volume *volume, unit_id unit)
 {
@@ -43,7 +55,8 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
     } else {
         /* Damage makes a chain shorter. To be longer than listed, and all its own, it takes a false count. */
         const bool false_count = found > claim->wanted && claim->chain->bad_count == NO_UNIT &&
-                                 all_allocated(volume, claim) && !has_loose_chain(salvage);
+                                 all_allocated(volume, claim) && !has_loose_chain(salvage) &&
+                                 !has_short_chain(salvage);
         if (false_count)
             claim_note(salvage, claim,
                        "all of it is allocated and no other file's, so it is the count that is false");

@@ -45,9 +45,9 @@ static bool is_in_use(const struct layout *layout, const struct claim *claim, un
     const struct volume *volume = layout->salvage->volume;
     if (layout->salvage->taken[unit] || volume->map[unit] == ALLOC_DEFECT)
         return true;
-    /* A lost chain is not a deleted file's, but it may be what is left of a current one. */
+    /* A lost chain is a deleted file's only if it fits: the deleting may have been cut short. */
     return volume->map[unit] == ALLOC_USED && claim->entry->origin == ORIGIN_DELETED &&
-           volume->map[claim->chain->start] != ALLOC_USED;
+           !chain_is_whole(claim->chain);
 }
 
 /* Keeps the part of the chain that has links, and goes on upward, past units in use and those in `avoid`. */

@@ -260,8 +260,9 @@ static void hear(struct court *court, struct suit *suit)
     if (suit->found.count == 0)
         return;
     /* A reading that is dearer than a false count, or than leaving a whole chain be, is none. */
-    const bool stands =
-        may_stand_as_read(suit->claim) && claim_untaken(salvage, suit->claim) == suit->claim->units.count;
+    const bool stands = may_stand_as_read(suit->claim) &&
+                        claim_untaken(salvage, suit->claim) == suit->claim->units.count &&
+                        !chain_has_opposite(salvage->volume, suit->claim->chain);
     const uint32_t cost = suit->found.best[0].cost;
     if (!(stands && cost > COST_FALSE_COUNT + (suit->claim->chain->tag != NO_TAG ? COST_MARGIN : 0)) &&
         !(suit->claim->whole && cost > 2 * COST_FALSE_COUNT))

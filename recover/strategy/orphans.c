@@ -82,7 +82,7 @@ static void save(struct harvest *harvest, const struct fragment *fragment, bool 
     const struct volume *volume = salvage->volume;
     bool is_new = false;
     EACH (unit, fragment->units)
-        is_new |= !salvage->saved[*unit];
+        is_new |= !salvage->saved[*unit] || volume->map[*unit] == ALLOC_USED;
     const bool is_head = fragment->ends && unit_begins_file(volume, fragment->units.at[0]);
     if (!(is_new || is_head) || !is_worth_saving(harvest, fragment))
         return;

@@ -9,7 +9,8 @@ enum {
     COST_SECOND_WAY_IN = 16,    /* a join to a unit that another link already leads to: two are wrong */
     COST_STALE_WAY_IN = 3,      /* the same, where no map says which of the two links is the old one */
     COST_OTHERS_START = 12,     /* going through the start of another entry */
-    COST_SOUND = 8,             /* a join into a chain that is whole as it is */
+    COST_SOUND = 12,            /* going into another chain that is whole as it is */
+    COST_CROWD = 6,             /* a join to a unit or two, among so many strays that some must fit */
     COST_FREE = 10,             /* going into space that the map calls free */
     COST_WRONG_TAG = 14,        /* a unit with another file's number */
     COST_NO_END = 9,            /* the last unit is not marked as the last */
@@ -18,9 +19,14 @@ enum {
     COST_DROP_UNEXPLAINED = 10, /* leaving a link that is the only way to its target */
     COST_EARLY_TRUE_END = 12,   /* going on from a last unit that is also short, as real last units are */
     HIGHEST_COST = 96,
+    CROWD = 16,
 };
 
 static const uint8_t step_costs[] = { [STEP_EXPECTED] = 0, [STEP_NEAR] = 2, [STEP_FAR] = 6 };
+
+static const uint8_t drop_costs[] = { [STEP_EXPECTED] = COST_DROP_UNEXPLAINED + 6,
+                                      [STEP_NEAR] = COST_DROP_UNEXPLAINED,
+                                      [STEP_FAR] = COST_DROP_UNEXPLAINED / 2 };
 
 struct search {
     struct salvage *salvage;
@@ -54,6 +60,11 @@ static bool is_open(const struct search *search, unit_id unit)
 {
     return unit != NO_UNIT && search->graph->vertices[unit].present &&
            !search->graph->vertices[unit].visited && !search->salvage->taken[unit];
+}
+
+static bool is_others_start(const struct search *search, unit_id unit)
+{
+    return search->graph->vertices[unit].is_start && unit != search->claim->chain->start;
 }
 
 static bool is_free(const struct search *search, unit_id unit)
@@ -133,10 +144,13 @@ static void join(struct search *search, struct path path, unit_id unit, uint32_t
     if (vertex->ways_in > 0)
         doubt(&path, search->volume->map[unit] == ALLOC_UNKNOWN ? COST_STALE_WAY_IN : COST_SECOND_WAY_IN,
               "another link leads to where it was joined");
+    if (vertex->tag == NO_TAG && vertex->to_end <= 2 && step != STEP_EXPECTED &&
+        search->graph->heads.count > CROWD)
+        path.reading.cost += COST_CROWD;
     /* Two units that have changed places look like this. */
     if (vertex->stale_ways_in > 0)
         doubt(&path, 0, "a unit in free space also links to where it was joined");
-    if (vertex->is_start)
+    if (is_others_start(search, unit))
         doubt(&path, COST_OTHERS_START, "it goes through the start of another file");
     if (is_free(search, unit))
         doubt(&path, COST_FREE, "part of it lies in free space");
@@ -165,10 +179,9 @@ static void drop_link(struct search *search, struct path *path, unit_id target)
     const bool leaves_map = is_free(search, target) && (!from || !is_free(search, path->last));
     if (other_way || leaves_map || (to->dead && volume->map[target] != ALLOC_USED))
         path->reading.cost += COST_DROP_EXPLAINED;
-    else if (from && step_to(search, path, target) == STEP_FAR)
-        doubt(path, COST_DROP_UNEXPLAINED / 2, "the link that was dropped is the only way to its target");
     else
-        doubt(path, COST_DROP_UNEXPLAINED, "the link that was dropped is the only way to its target");
+        doubt(path, drop_costs[step_to(search, path, target)],
+              "the link that was dropped is the only way to its target");
 }
 
 static void join_over_gap(struct search *search, struct path path, unit_id head, uint32_t needed)
@@ -228,7 +241,9 @@ static bool take_link(struct search *search, struct path *path, unit_id unit)
             return false;
         doubt(path, COST_WRONG_TAG, "one of its sectors carries another file's number");
     }
-    if (!first && vertex->is_start)
+    if (!search->claim->whole && vertex->is_sound && (first || !search->graph->vertices[path->last].is_sound))
+        path->reading.cost += COST_SOUND;
+    if (is_others_start(search, unit))
         doubt(path, COST_OTHERS_START, "it goes through the start of another file");
     if (is_free(search, unit) && (first || !is_free(search, path->last))) {
         /* Where the map holds the links, a wiped cell makes a unit free that is still the file's. */

@@ -2,7 +2,7 @@
  * Current chains that need no search: whole by their own links or by a second record of them, and disputed
  * by nothing. The rest are left for mend.c, with their best straight reading.
  */
-#include "recover/salvage.h"
+#include "recover/strategy/listed.h"
 
 static bool is_shared(const struct volume *volume, const struct claim *claim)
 {
@@ -61,19 +61,16 @@ static void weigh_copies(struct salvage *salvage, struct claim *claim)
     }
 }
 
-static bool witness_is_usable(const struct volume *volume, const struct claim *claim)
+/* It lists, in some place, a unit that could well belong there: a lost one, or another of the file's own. */
+static bool witness_objects(const struct volume *volume, const struct chain *chain)
 {
-    const unit_list listed = claim->chain->witness;
-    uint32_t linked = 0;
-    for (uint32_t i = 0; i < listed.count; i++) {
-        const unit_id unit = listed.at[i];
-        if (!unit_exists(volume, unit) || volume->roles[unit] == UNIT_SYSTEM)
-            return false;
-        const struct link link = unit_link(volume, claim->style, unit);
-        linked += i + 1 < listed.count ? link.kind == LINK_NEXT && link.next == listed.at[i + 1]
-                                       : link.kind == LINK_END;
+    for (uint32_t i = 0; i < MIN(chain->witness.count, chain->units.count); i++) {
+        const unit_id listed = chain->witness.at[i];
+        if (listed != chain->units.at[i] && unit_exists(volume, listed) &&
+            (unit_is_lost(volume, listed) || volume->owner[listed] == chain))
+            return true;
     }
-    return listed.count > 0 && listed.count == claim->wanted && linked * 2 >= listed.count;
+    return false;
 }
 
 /* Side sectors list the data a second time. They confirm a chain, and mend.c prefers the steps that they
@@ -85,7 +82,7 @@ static void weigh_witness(struct salvage *salvage, struct claim *claim)
         units_equal(chain->units, chain->witness)) {
         claim->wanted = chain->units.count;
         claim->whole = true;
-    } else if (claim->whole && witness_is_usable(salvage->volume, claim) && salvage->lost > 0) {
+    } else if (claim->whole && witness_objects(salvage->volume, chain)) {
         claim_doubt(claim, CONFIDENCE_GUESSED);
         claim_note(salvage, claim, "its side sectors list other blocks than its chain has");
     }
@@ -139,31 +136,6 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
         claim_doubt(claim, CONFIDENCE_GUESSED);
 }
 
-/* Maps and fixed blocks cannot be searched for. They are sound, or they are taken as they are. */
-static void decide_given(struct salvage *salvage, struct claim *claim, bool disputed)
-{
-    const struct volume *volume = salvage->volume;
-    bool holes = false;
-    bool freed = false;
-    EACH (unit, claim->units) {
-        holes |= *unit == NO_UNIT;
-        freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
-    }
-    if (claim->wanted != NO_COUNT && claim->units.count < claim->wanted) {
-        claim_note(salvage, claim, "only %" PRIu32 " of its %s are listed where they should be",
-                   claim->units.count, unit_amount(volume, claim->wanted));
-        claim_decide_partial(salvage, claim, claim->units.count, false);
-    } else if (disputed || !claim->whole || ((holes || freed) && (salvage->lost > 0 || volume->map_fault))) {
-        claim_note(salvage, claim, "the list of its %ss is at odds with the rest of the disk",
-                   volume->fs->unit_noun);
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
-    } else {
-        claim_note(salvage, claim,
-                   "all of it is where its entry and its map have it, and no other file claims any");
-        claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
-    }
-}
-
 /* By unit: how many current claims have it, plus one if a loose chain that is not known to be free leads into
  * it. */
 static uint8_t *count_uses(struct salvage *salvage)
@@ -205,7 +177,7 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
     if (chain->role == CHAIN_SIDE) {
         claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
     } else if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA) {
-        decide_given(salvage, claim, disputed);
+        decide_listed(salvage, claim, disputed);
     } else if (claim->whole && !disputed && !(freed && salvage->lost > 0)) {
         if (claim->evidence.count == 0)
             claim_note(salvage, claim, "its chain is whole, as long as listed, and no other file's");

@@ -101,6 +101,19 @@ static bool begins_at(const struct volume *volume, unit_id unit, unit_id *parent
            atari_entry_confirmed(volume->image, style_of(volume, state_of(bytes)), bytes, 0);
 }
 
+/* An entry of no sectors is a file only if it leads to a sector that is in use, and in use by it. */
+static bool is_title(const struct volume *volume, const struct entry *entry, unit_id start)
+{
+    if (entry->origin != ORIGIN_LIVE || entry->listed_units != 0 ||
+        state_of(entry->raw.data) == ATARI_SUBDIRECTORY)
+        return false;
+    if (!unit_exists(volume, start) || volume->map[start] == ALLOC_FREE || volume->owner[start] ||
+        unit_is_blank(volume, start))
+        return true;
+    const int32_t tag = unit_link(volume, style_of(volume, state_of(entry->raw.data)), start).tag;
+    return tag != NO_TAG && tag != entry->tag && !atari_of(volume)->numbers_ignored;
+}
+
 struct place {
     struct entry *directory;
     unit_id sector;
@@ -136,6 +149,8 @@ static void add_entry(struct volume *volume, const struct place *place, const ui
     unit_id parent;
     if (senseless)
         entry->kind = ENTRY_NONSENSE;
+    else if (is_title(volume, entry, start))
+        entry->kind = ENTRY_DECORATION;
     else if (state == ATARI_SUBDIRECTORY ||
              (state != 0x42 && entry->listed_units == ATARI_DIRECTORY_SECTORS &&
               begins_at(volume, start, &parent)))

@@ -147,7 +147,7 @@ static bool has_long_directory(const struct image *image, const struct atari *at
     const uint8_t *first = atari_sector(image, ATARI_ROOT);
     const uint8_t *second = atari_sector(image, ATARI_ROOT + 1);
     return atari->last_mapped == 1439 && atari->file_style == ATARI_STYLE_WIDE && first && second &&
-           (first[128] == ATARI_DELETED || second[0] == 0);
+           first[128] != 0xFF && (first[128] == ATARI_DELETED || second[0] == 0);
 }
 
 /* A boot disk may keep some chains from an earlier life. On a wiped DOS disk most of the data is chained. */

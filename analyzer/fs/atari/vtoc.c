@@ -67,7 +67,8 @@ static void read_second(struct volume *volume)
     if (!vtoc2 || !read_bits(volume, ATARI_HIGH_SECTORS, ATARI_VTOC2 - 1, &counted)) {
         disbelieve(volume, ATARI_HIGH_SECTORS, ATARI_VTOC2 - 1,
                    "the second VTOC in sector 1024 cannot be read");
-    } else if (unit_is_blank(volume, ATARI_VTOC2) && !(vtoc && le16(vtoc + VTOC_FREE) == 0)) {
+    } else if (unit_is_blank(volume, ATARI_VTOC2) &&
+               !(vtoc && !volume->map_fault && le16(vtoc + VTOC_FREE) == 0)) {
         /* Only a full disk has nothing but zeros there. */
         disbelieve(volume, ATARI_HIGH_SECTORS, ATARI_VTOC2 - 1, "the second VTOC in sector 1024 is blank");
     } else {

@@ -155,6 +155,16 @@ static void read_tracks(struct volume *volume, uint32_t first, uint32_t last)
            cbm->tracks[last].first + cbm->tracks[last].sectors - cbm->tracks[first].first);
 }
 
+/* The directory's track is kept for it, but a block there that is allocated to nothing is lost like any
+ * other. */
+static void release_allocated(struct volume *volume, uint32_t number)
+{
+    const struct cbm_track *track = &cbm_of(volume)->tracks[number];
+    for (unit_id unit = track->first; unit < track->first + track->sectors; unit++)
+        if (volume->roles[unit] == UNIT_RESERVED && volume->map[unit] == ALLOC_USED)
+            volume->roles[unit] = UNIT_DATA;
+}
+
 void cbm_read_bam(struct volume *volume)
 {
     struct cbm *cbm = volume->reader;
@@ -169,6 +179,7 @@ void cbm_read_bam(struct volume *volume)
         if (cbm->tracks[track].count_at == 0)
             reserve_track(volume, track);
     read_tracks(volume, 1, cbm->track_count);
+    release_allocated(volume, cbm->model->directory_track);
 }
 
 void cbm_read_partition_bam(struct volume *volume, uint32_t first_track, uint32_t last_track)

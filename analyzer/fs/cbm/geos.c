@@ -42,7 +42,7 @@ static void add_records(struct volume *volume, struct entry *entry)
     const uint8_t *index = add_single(volume, entry, CHAIN_INDEX, CBM_START);
     if (!index)
         return;
-    if (index[0] != 0 || index[1] != 0xFF) {
+    if (index[0] != 0 || index[1] < 0xFE) {
         harm(entry, "its first block is no index of records");
         return;
     }

@@ -43,14 +43,20 @@ static bool has_header(const struct image *image, const struct cbm *cbm)
                       (header[2] == model->format_mark) + (header[model->id_at - 1] == CBM_PADDING) +
                       (header[model->id_at + 5] == CBM_PADDING) +
                       (header[model->id_at + 4] == model->format_mark);
-    return signs >= (image->unlikely ? 3 : 2);
+    const bool prologic = header[2] == 'P' && memcmp(header + 0xB9, "2P", 2) == 0;
+    return prologic || signs >= (image->unlikely ? 3 : 2);
 }
 
-/* Raw data has a few links by chance. On a wiped DOS disk most blocks link to one close by. */
+/*
+ * Raw data has a few links by chance. On a wiped DOS disk most blocks link to one close by, and where it is
+ * just the directory's track that is blank, fewer will do.
+ */
 static bool is_mostly_chains(const struct image *image, const struct cbm *cbm)
 {
     uint32_t written = 0;
     uint32_t chained = 0;
+    uint32_t ends = 0;
+    bool home_blank = true;
     for (uint32_t track = 1; track <= cbm->track_count; track++)
         for (uint32_t sector = 0; sector < cbm->tracks[track].sectors; sector++) {
             const unit_id unit = cbm->tracks[track].first + sector;
@@ -59,8 +65,12 @@ static bool is_mostly_chains(const struct image *image, const struct cbm *cbm)
                 continue;
             const unit_id next = cbm_block_at(cbm, bytes);
             written++;
+            home_blank &= track != cbm->model->directory_track || sector > cbm->model->directory_sector;
+            ends += bytes[0] == 0 && bytes[1] > 1;
             chained += cbm_is_block(cbm, next) && next != unit && abs(bytes[0] - (int)track) <= 1;
         }
+    if (home_blank && written > 0 && (chained * 10 >= written || (chained + ends) * 2 > written))
+        return true;
     return chained >= 2 && chained * 3 >= written;
 }
 

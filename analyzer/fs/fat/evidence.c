@@ -119,12 +119,15 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
             break;
         const enum slot_kind kind = fat_slot_kind(layout, slot);
         ended |= slot[0] == 0;
-        evidence->root_blank &=
-            kind == SLOT_UNUSED || bytes_uniform(slot, FAT_ENTRY_SIZE) || (ended && kind != SLOT_ENTRY);
+        evidence->root_blank &= ended || kind == SLOT_UNUSED || bytes_uniform(slot, FAT_ENTRY_SIZE);
+        /* Only a subdirectory has these. */
+        evidence->placement -= fat_slot_dots(slot) == 1 && fat_slot_start(layout, slot) != 0 ? 4 : 0;
         /* Data behind the end mark suggests that the root is smaller than this layout has it. */
         spilled |= ended && kind == SLOT_NONSENSE && !bytes_uniform(slot, FAT_ENTRY_SIZE);
         evidence->nonsense += !ended && kind == SLOT_NONSENSE;
-        if (kind != SLOT_ENTRY && kind != SLOT_LABEL)
+        /* Runs of one byte, as pictures have them, can pass every test of a field. */
+        if (ended || (kind != SLOT_ENTRY && kind != SLOT_LABEL) ||
+            (slot[1] > 'z' && bytes_uniform(slot + 1, 4)) || bytes_uniform(slot, 8))
             continue;
         evidence->entries++;
         if (slot[0] != FAT_DELETED && kind == SLOT_ENTRY &&
@@ -132,6 +135,20 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
             weigh_entry(image, layout, slot, placement, evidence);
     }
     evidence->placement -= spilled;
+    evidence->root_blank &= !spilled || layout->source == LAYOUT_BPB;
+}
+
+/* Patterns agree with themselves too. In a FAT, links stay on the disk and no two are the same. */
+static bool makes_sense(const struct fat_layout *layout, const uint8_t *table, size_t size)
+{
+    uint32_t odd = 0;
+    for (uint32_t cluster = FAT_FIRST_CLUSTER + 2;
+         cluster < MIN(size * 8 / layout->bits, layout->end_cluster); cluster++) {
+        const uint32_t cell = fat_decode_cell(table, layout->bits, cluster);
+        if (cell != CELL_FREE && cell < CELL_BAD)
+            odd += cell >= layout->end_cluster || cell == fat_decode_cell(table, layout->bits, cluster - 2);
+    }
+    return odd <= 3;
 }
 
 struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout *layout, bool placement)
@@ -148,11 +165,16 @@ struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout
             evidence.id_matches |= table[0] == layout->media;
         }
     }
-    evidence.table_blank = first && bytes_uniform(first, SAMPLE);
-    evidence.copies_agree = first && second && !evidence.table_blank && memcmp(first, second, SAMPLE) == 0;
+    const bool begins_blank = first && bytes_uniform(first, SAMPLE);
+    const size_t both = (size_t)MIN(layout->copies * layout->fat_size, 16 << 10);
+    const uint8_t *tables = begins_blank ? image_at(image, layout->fat_at, both) : NULL;
+    evidence.table_blank = tables && bytes_uniform(tables, both);
+    evidence.copies_agree = first && second && !begins_blank && makes_sense(layout, first, SAMPLE) &&
+                            memcmp(first, second, SAMPLE) == 0;
     weigh_root(image, layout, placement, &evidence);
     /* With no entry to go by, only subdirectories can show where the clusters lie. */
-    if (placement && evidence.entries == 0 && (evidence.copies_agree || evidence.root_blank))
+    if (placement && evidence.fitting + evidence.misfits == 0 &&
+        (evidence.copies_agree || evidence.root_blank))
         evidence.placement += 4 * (int32_t)fat_count_dots(image, layout);
     return evidence;
 }

@@ -78,14 +78,14 @@ static void judge_boot(struct volume *volume, const uint8_t *table)
         volume->boot_fault = wrong_field(volume);
         /* Before there was a BPB, DOS told these formats apart by the first byte of the FAT. */
         const bool by_id =
-            layout->source == LAYOUT_STANDARD && table && table[0] == layout->media && layout->media >= 0xF8;
-        const bool old_format =
-            by_id &&
-            (layout->media != 0xF9 &&
-             !(layout->media == 0xFD && layout->cluster_sectors == 4 && layout->sector_size == 512) &&
-             layout->sectors != 400);
+            layout->source == LAYOUT_STANDARD && table && table[0] == layout->media && layout->media >= 0xFC;
+        /* The Tandy 2000 and the PC 16 borrowed an id, and need their BPB. */
+        const bool old_format = by_id && layout->sectors != 1440 && layout->sectors != 400;
         if (!volume->boot_fault && !fat->has_bpb && old_format)
-            volume_add_flag(volume, "boot", "has_bpb", false);
+            volume->boot_note = arena_printf(
+                volume->arena,
+                "there is no BPB, which is normal for its age; the FAT id %02X names the %s format",
+                layout->media, volume->variant);
         else if (!volume->boot_fault)
             volume->boot_fault =
                 arena_printf(volume->arena, "the boot sector has no usable BPB; the layout of a %s disk fits",

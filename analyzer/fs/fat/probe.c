@@ -52,7 +52,7 @@ static int32_t merit_of(const struct image *image, const struct trial *trial)
     const struct fat_layout *layout = &trial->layout;
     const int32_t listing = (int32_t)MIN(seen->entries, 16) - (int32_t)MIN(seen->nonsense, 8);
     const bool standard = layout->source != LAYOUT_SEARCHED && fat_standard_of(layout);
-    const int32_t size = fills(image, layout) ? 2 : span_of(layout) < image->present ? -1 : 0;
+    const int32_t size = fills(image, layout) ? 2 : -2;
     return prior[layout->source] + 6 * (int32_t)seen->fitting + 2 * seen->placement + listing +
            4 * seen->copies_agree + seen->has_id + (standard && seen->id_matches ? 3 : 0) + size -
            (trial->track_stride != 0);

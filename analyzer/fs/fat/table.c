@@ -135,11 +135,15 @@ static void choose_copy(struct volume *volume, struct fat *fat, const struct cop
     const struct fat_evidence root = census[0].used && !fat->senseless[0]
                                          ? (struct fat_evidence){ 0 }
                                          : fat_weigh(volume->image, &fat->layout, false);
-    /* An empty table is wiped, not new, if the root has files. */
+    /* An empty table is wiped, not new, if the root has files, or if it lacks the id that only an ST does
+     * without. */
+    const uint8_t *jump = image_at(volume->image, 0, 1);
+    const bool needs_id = fat->layout.source > LAYOUT_MENDED || (jump && *jump == 0xEB);
     for (int i = 0; i < 2; i++)
         fat->senseless[i] |= census[i].used == 0 &&
                              (root.fitting + root.misfits + (root.entries > 0 && census[!i].used > 0) > 0 ||
-                              (census[!i].used > 0 && bytes_uniform(copies[i].bytes, 3)));
+                              ((census[!i].used > 0 || needs_id) && bytes_uniform(copies[i].bytes, 3) &&
+                               copies[i].bytes[0] != 0xFF));
     fat->primary = fat->senseless[0] && !fat->senseless[1];
     if (fat->primary)
         volume->detour = "the first FAT is wiped, so the links were taken from the second";

@@ -4,9 +4,10 @@
 
 #include <inttypes.h>
 
+/* Some tools leave other bytes in the extension of a directory's own entry, so only the stem counts. */
 static bool has_plain_name(const uint8_t *raw)
 {
-    for (size_t i = 0; i < 11; i++)
+    for (size_t i = 0; i < 8; i++)
         if (raw[SPARTA_NAME + i] < ' ' || raw[SPARTA_NAME + i] > 'z')
             return false;
     return raw[SPARTA_NAME] != ' ';

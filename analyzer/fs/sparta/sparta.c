@@ -21,7 +21,7 @@ static unit_id find_root(const struct image *image)
     enum { SEARCHED = 80 };
     for (uint32_t sector = 2; sector <= MIN(image->sector_count, SEARCHED); sector++) {
         const uint8_t *head = sparta_directory_head(image, sector);
-        if (head && le16(head + SPARTA_START) == 0 && memcmp(head + SPARTA_NAME, "MAIN    ", 8) == 0)
+        if (head && le16(head + SPARTA_START) == 0 && memcmp(head + SPARTA_NAME, "MAIN", 4) == 0)
             return sector;
     }
     return NO_UNIT;
