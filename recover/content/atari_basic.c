@@ -27,10 +27,13 @@ static bool sniff(struct view head, struct content *content)
 /* Each statement begins with the offset of the next. Returns that of the first fault, or 0. */
 static size_t find_fault(const uint8_t *line, size_t length, size_t present)
 {
-    for (size_t at = FIRST_STATEMENT; at < MIN(length, present); at = line[at])
+    bool bare = false; /* Turbo-BASIC's -- is a command and no more */
+    for (size_t at = FIRST_STATEMENT; at < MIN(length, present); at = line[at]) {
         if (line[at] < at + 2 || line[at] > length)
             return at;
-    return length > present || line[length - 1] == TOKEN_END || line[length - 1] == END_OF_REMARK
+        bare = line[at] == at + 2;
+    }
+    return length > present || bare || line[length - 1] == TOKEN_END || line[length - 1] == END_OF_REMARK
                ? 0
                : length - 1;
 }

@@ -27,9 +27,9 @@ static void examine(struct view data, struct content *content)
     bool runs = false, calls = false; /* of the segment before */
     size_t at = 0;
     /* XMODEM and some linkers fill up the last block. */
-    while (
-        data.size - at > LONGEST_PADDING || at == 0 ||
-        !(bytes_all(data.data + at, data.size - at, 0) || bytes_all(data.data + at, data.size - at, 0x1A))) {
+    while (data.size - at > LONGEST_PADDING || at == 0 ||
+           !(bytes_all(data.data + at, data.size - at, 0) ||
+             bytes_all(data.data + at, data.size - at, END_OF_TEXT))) {
         const size_t header = at + (view_has(data, at, "\xFF\xFF") ? MARK_SIZE : 0);
         const bool whole = header + SEGMENT_HEADER <= data.size;
         const uint32_t first = whole ? le16(data.data + header) : 0,

@@ -2,11 +2,12 @@
 
 /* The first to know a file takes it, so long signatures come before short ones, and text comes last. */
 static const struct validator *const validators[] = {
-    &content_geos_convert, &content_geos_info,   &content_png,          &content_szdd,      &content_gif,
-    &content_cab,          &content_zip,         &content_lha,          &content_iff,       &content_gzip,
-    &content_jpeg,         &content_arj,         &content_arc,          &content_bmp,       &content_mz,
-    &content_st_program,   &content_atari_basic, &content_atari_binary, &content_cbm_basic, &content_cbm_code,
-    &content_ascii,        &content_atascii,     &content_petscii,
+    &content_geos_convert, &content_geos_info,   &content_png,          &content_szdd,
+    &content_gif,          &content_cab,         &content_zip,          &content_lha,
+    &content_iff,          &content_gzip,        &content_jpeg,         &content_arj,
+    &content_arc,          &content_bmp,         &content_mz,           &content_st_program,
+    &content_gw_basic,     &content_atari_basic, &content_atari_binary, &content_cbm_basic,
+    &content_cbm_code,     &content_ascii,       &content_atascii,      &content_petscii,
 };
 
 static const struct validator *identify(enum machine machine, struct view data, struct content *content)

@@ -49,6 +49,9 @@ static void examine(struct view data, struct content *content)
     const uint8_t *header = data.data;
     if (content->length == 0)
         return;
+    /* Microsoft's own SORT.EXE ends a few bytes early. */
+    if (content->length > data.size && content->length - data.size < PARAGRAPH && data.size % PAGE != 0)
+        content->length = data.size;
     const size_t memory = content->length + (size_t)le16(header + EXTRA_PARAGRAPHS) * PARAGRAPH;
     size_t at = le16(header + FIXUPS_AT);
     for (uint32_t left = le16(header + FIXUPS); left > 0; left--, at += FIXUP_SIZE) {

@@ -12,8 +12,6 @@ struct alphabet {
 #define SPAN(first, last) (BIT(last) - BIT(first) + BIT(last))
 #define SIGNS SPAN(' ', '?')
 
-enum { END_OF_TEXT = 0x1A };
-
 static const struct alphabet ascii = {
     .plain = { SIGNS | BIT('\t') | BIT('\n') | BIT('\r'), SPAN('@', '~') },
     .odd = { SPAN(0, 0x08) | BIT(0x0B) | SPAN(0x0E, END_OF_TEXT) | SPAN(0x1C, 0x1F), BIT(0x7F) },

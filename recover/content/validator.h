@@ -12,6 +12,7 @@ enum {
 };
 
 enum {
+    END_OF_TEXT = 0x1A, /* Ctrl-Z, with which DOS and XMODEM end or fill a file */
     SNIFF_BYTES = 512,
     /* Half the smallest unit: a wrong unit cannot hide in an unchecked stretch of this length. */
     LONGEST_UNCHECKED = 62,
@@ -29,8 +30,9 @@ struct validator {
 
 extern const struct validator content_arc, content_arj, content_atari_basic, content_atari_binary,
     content_bmp, content_cab, content_cbm_basic, content_cbm_code, content_geos_convert, content_geos_info,
-    content_gif, content_gzip, content_iff, content_jpeg, content_lha, content_mz, content_png,
-    content_st_program, content_szdd, content_zip, content_ascii, content_atascii, content_petscii;
+    content_gif, content_gw_basic, content_gzip, content_iff, content_jpeg, content_lha, content_mz,
+    content_png, content_st_program, content_szdd, content_zip, content_ascii, content_atascii,
+    content_petscii;
 
 /* These three end an examination, and return false for `return content_breaks(...)`. */
 

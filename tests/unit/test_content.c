@@ -36,6 +36,12 @@ static const char cbm_basic_hex[] = "0108"
                                     "13081e009900"
                                     "190828009900"
                                     "0000";
+/* 10 PRINT 256 to 30 PRINT 256, which has a zero in it. */
+static const char gw_basic_hex[] = "ff"
+                                   "0a800a00911c000100"
+                                   "13801400911c000100"
+                                   "1c801e00911c000100"
+                                   "00001a";
 
 static const struct sample {
     enum machine machine;
@@ -55,6 +61,7 @@ static const struct sample {
     { MACHINE_PC, FIT_PARSES, png_hex, "png" },
     { MACHINE_PC, FIT_PARSES, mz_hex, "mz" },
     { MACHINE_PC, FIT_PARSES, st_hex, "st-program" },
+    { MACHINE_PC, FIT_PARSES, gw_basic_hex, "gw-basic" },
     { MACHINE_PC, FIT_PLAUSIBLE, jpeg_hex, "jpeg" },
     { MACHINE_PC, FIT_PLAUSIBLE, wave_hex, "wav" },
     { MACHINE_PC, FIT_PLAUSIBLE, bmp_hex, "bmp" },
@@ -212,6 +219,17 @@ static void a_bomb_is_left_unchecked(void **state)
     assert_int_equal(examine(MACHINE_PC, packed, stream.total_out).fit, FIT_PLAUSIBLE);
 }
 
+static void quirks_of_real_programs_are_no_fault(void **state)
+{
+    (void)state;
+    uint8_t bytes[ROOM];
+    size_t size = unhex(bytes, mz_hex);
+    assert_int_equal(examine(MACHINE_PC, bytes, size - 3).fit, FIT_PLAUSIBLE);
+    size = unhex(bytes, "000000010001010101010601060100"
+                        "0a00050554"); /* 10 -- */
+    assert_int_equal(examine(MACHINE_ATARI, bytes, size).fit, FIT_PARSES);
+}
+
 static void commodore_heads(void **state)
 {
     (void)state;
@@ -302,6 +320,7 @@ int main(void)
         cmocka_unit_test(the_first_doubt_is_placed),
         cmocka_unit_test(what_no_checksum_covers_is_not_proven),
         cmocka_unit_test(a_bomb_is_left_unchecked),
+        cmocka_unit_test(quirks_of_real_programs_are_no_fault),
         cmocka_unit_test(commodore_heads),
         cmocka_unit_test(text),
         cmocka_unit_test(fill_is_nothing),
