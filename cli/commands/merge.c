@@ -1,13 +1,12 @@
 #include "recover/merge/merge.h"
 
+#include "cli/json.h"
 #include "cli/load.h"
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
 #include "report/escape.h"
 
 #include <inttypes.h>
-#include <jansson.h>
-#include <stdlib.h>
 
 struct job {
     const struct options *options;
@@ -72,28 +71,6 @@ static void write_text(struct buffer *out, const struct job *job)
                   merge->settled, merge->in_doubt);
 }
 
-/* Paths may be any bytes. */
-static json_t *json_text(const char *text)
-{
-    if (!text)
-        return json_null();
-    struct buffer valid = { 0 };
-    escape_utf8(&valid, text);
-    const char *string = buffer_string(&valid);
-    json_t *json = valid.failed ? NULL : json_string(string);
-    buffer_free(&valid);
-    return json;
-}
-
-/* Takes over both. NULL if either is, so that a failure rises to the top. */
-static json_t *appended(json_t *array, json_t *item)
-{
-    if (json_array_append_new(array, item) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
 static json_t *json_decisions(const struct job *job, bool in_doubt)
 {
     json_t *list = json_array();
@@ -103,12 +80,12 @@ static json_t *json_decisions(const struct job *job, bool in_doubt)
         json_t *sources = json_array();
         for (uint32_t dump = 0; dump < job->count; dump++)
             if (is_source(decision, dump))
-                sources = appended(sources, json_integer(dump));
-        list = appended(list,
-                        json_pack("{s:s, s:[I,I], s:s, s:o, s:o, s:b}", "reason",
-                                  merge_reason_code(decision->reason), "sectors", (json_int_t)decision->first,
-                                  (json_int_t)decision->last, "place", decision->place, "file",
-                                  json_text(decision->file), "from", sources, "marked", decision->marked));
+                sources = json_appended(sources, json_integer(dump));
+        list = json_appended(list, json_pack("{s:s, s:[I,I], s:s, s:o, s:o, s:b}", "reason",
+                                             merge_reason_code(decision->reason), "sectors",
+                                             (json_int_t)decision->first, (json_int_t)decision->last, "place",
+                                             decision->place, "file", json_text(decision->file), "from",
+                                             sources, "marked", decision->marked));
     }
     return list;
 }
@@ -119,10 +96,10 @@ static void write_json(struct buffer *out, const struct job *job)
     json_t *dumps = json_array();
     for (uint32_t dump = 0; dump < job->count; dump++) {
         const struct loaded_image *image = &job->dumps[dump];
-        dumps = appended(dumps, json_pack("{s:o, s:s, s:s, s:I}", "path", json_text(image->path), "container",
-                                          image->autopsy.disk.image->container, "verdict",
-                                          verdict_name(image->autopsy.audit.verdict), "put_right",
-                                          (json_int_t)merge->improved[dump]));
+        dumps = json_appended(dumps, json_pack("{s:o, s:s, s:s, s:I}", "path", json_text(image->path),
+                                               "container", image->autopsy.disk.image->container, "verdict",
+                                               verdict_name(image->autopsy.audit.verdict), "put_right",
+                                               (json_int_t)merge->improved[dump]));
     }
     json_t *report = json_pack(
         "{s:i, s:o, s:b, s:s, s:s, s:I, s:{s:I, s:I, s:I, s:I}, s:o, s:o, s:o}", "schema", 1, "output",
@@ -131,12 +108,7 @@ static void write_json(struct buffer *out, const struct job *job)
         "total", (json_int_t)merge->sectors, "agreed", (json_int_t)merge->agreed, "settled",
         (json_int_t)merge->settled, "in_doubt", (json_int_t)merge->in_doubt, "dumps", dumps, "changes",
         json_decisions(job, false), "doubts", json_decisions(job, true));
-    char *text = report ? json_dumps(report, JSON_INDENT(2)) : NULL;
-    if (text)
-        buffer_printf(out, "%s\n", text);
-    out->failed |= !text;
-    free(text);
-    json_decref(report);
+    json_write(out, report);
 }
 
 static bool merge_and_report(struct job *job, struct buffer *report)

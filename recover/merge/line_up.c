@@ -45,6 +45,17 @@ static uint32_t shared_sectors(const struct image *a, const struct image *b)
     return shared;
 }
 
+/* An audit looks for filler only on a disk that has a file system. */
+static const struct image *with_filler_marked(struct arena *arena, const struct image *image)
+{
+    struct image *marked = arena_copy(arena, image, sizeof *image);
+    if (!marked)
+        return image;
+    marked->states = image->states ? arena_copy(arena, image->states, image->sector_count) : NULL;
+    image_mark_filler(marked, arena);
+    return marked;
+}
+
 /* NULL if no reading of the dump is a disk of the leader's kind. */
 static const struct image *closest_reading(const struct panel *panel, const struct witness *witness,
                                            const struct image *leader)
@@ -126,10 +137,12 @@ static void choose_shape(struct panel *panel)
 
 bool panel_line_up(struct panel *panel, struct error *error)
 {
-    for (const struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count;
-         witness++)
+    for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
         if (!witness->image || witness->image->present == 0)
             return fail(error, "%s: cannot be merged: %s", witness->name, witness->autopsy->disk.description);
+        if (!witness->autopsy->disk.volume)
+            witness->image = with_filler_marked(panel->arena, witness->image);
+    }
     const struct witness *leader = find_leader(panel);
     for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
         if (witness != leader)

@@ -6,12 +6,22 @@
 enum { MOST_ROUNDS = 6, MOST_TRIALS = 10000, ERROR_WEIGHT = 4 };
 #define MOST_BYTES_TRIED (UINT64_C(4) << 30)
 
-/* In falling order of weight. */
+/* In falling order of weight; more is better. Those from FIRST_HINT on steer the search, but prove nothing.
+ */
+enum measure {
+    HAS_VOLUME,
+    SOUND_STRUCTURES, /* above the rest, because a map that makes no sense hides all that it would show */
+    INTACT_FILES,
+    PROVEN_FILES, /* whose own checksums hold */
+    CALM,         /* 0, less a weight for each error and warning */
+    REACHED_UNITS,
+    PLAUSIBLE_BYTES, /* of files that look as their kind should */
+    MEASURES,
+    FIRST_HINT = REACHED_UNITS,
+};
+
 struct health {
-    bool has_volume;
-    uint32_t intact, proven; /* live files; and those of them whose own checksums hold */
-    uint64_t trouble;        /* errors and warnings, and the units that they are about */
-    uint64_t plausible;      /* bytes of files that look as their kind should: a hint, not evidence */
+    int64_t of[MEASURES];
 };
 
 struct court {
@@ -21,9 +31,9 @@ struct court {
     struct health health; /* of the image as it stands */
 };
 
-static uint64_t trouble_of(const struct audit *audit)
+static int64_t trouble_of(const struct audit *audit)
 {
-    uint64_t trouble = 0;
+    int64_t trouble = 0;
     EACH (finding, audit->findings) {
         if (finding->severity == SEV_NOTE)
             continue;
@@ -32,6 +42,27 @@ static uint64_t trouble_of(const struct audit *audit)
             trouble += finding->severity == SEV_ERROR ? 0 : range->last - range->first + 1;
     }
     return trouble;
+}
+
+static struct health health_of(const struct disk *disk)
+{
+    struct volume *volume = disk->volume;
+    const struct audit audit = audit_disk(volume->arena, disk);
+    struct health health = { { [HAS_VOLUME] = 1,
+                               [SOUND_STRUCTURES] = !volume->map_fault + !volume->boot_fault,
+                               [CALM] = -trouble_of(&audit) } };
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        health.of[REACHED_UNITS] += volume->claims[unit] > 0;
+    const file_list files = recover_files(volume);
+    EACH (file, files) {
+        if (file->origin != ORIGIN_LIVE || file->confidence != CONFIDENCE_INTACT || file->data.size == 0)
+            continue;
+        const struct content content = content_examine(volume->image->machine, file->data);
+        health.of[INTACT_FILES]++;
+        health.of[PROVEN_FILES] += content.fit == FIT_PROVEN;
+        health.of[PLAUSIBLE_BYTES] += (int64_t)content.valid;
+    }
+    return health;
 }
 
 static struct health examine(struct court *court)
@@ -51,46 +82,37 @@ static struct health examine(struct court *court)
     image.states = arena_copy(&court->arena, panel->states, image.sector_count);
 
     const struct disk disk = disk_of_image(&court->arena, &image, panel->options);
-    struct health health = { .has_volume = disk.volume != NULL };
-    if (disk.volume) {
-        const struct audit audit = audit_disk(&court->arena, &disk);
-        const file_list files = recover_files(disk.volume);
-        health.trouble = trouble_of(&audit);
-        EACH (file, files) {
-            if (file->origin != ORIGIN_LIVE || file->confidence != CONFIDENCE_INTACT || file->data.size == 0)
-                continue;
-            const struct content content = content_examine(image.machine, file->data);
-            health.intact++;
-            health.proven += content.fit == FIT_PROVEN;
-            health.plausible += content.valid;
-        }
-    }
+    const struct health health = disk.volume ? health_of(&disk) : (struct health){ { [CALM] = INT64_MIN } };
     panel->arena->exhausted |= court->arena.exhausted;
     return health;
 }
 
-/* Above 0 if the evidence favours `a`, and 0 if it cannot tell. */
-static int compare(struct health a, struct health b)
+static bool is_preferred(struct health a, struct health b)
 {
-    if (a.has_volume != b.has_volume)
-        return a.has_volume ? 1 : -1;
-    if (a.intact != b.intact)
-        return a.intact > b.intact ? 1 : -1;
-    if (a.proven != b.proven)
-        return a.proven > b.proven ? 1 : -1;
-    return (a.trouble < b.trouble) - (a.trouble > b.trouble);
+    for (enum measure measure = 0; measure < MEASURES; measure++)
+        if (a.of[measure] != b.of[measure])
+            return a.of[measure] > b.of[measure];
+    return false;
+}
+
+/* Some evidence is for `a`, and none is against it. */
+static bool is_proven(struct health a, struct health b)
+{
+    bool better = false;
+    for (enum measure measure = 0; measure < FIRST_HINT; measure++) {
+        if (a.of[measure] < b.of[measure])
+            return false;
+        better |= a.of[measure] > b.of[measure];
+    }
+    return better;
 }
 
 static bool should_replace(const struct contest *contest, struct health new, struct health old, bool by_blank)
 {
-    /* Blanking a damaged directory makes its errors go away too. It must leave nothing at all to complain of.
-     */
-    if (by_blank)
-        return compare(new, old) > 0 && new.trouble == 0;
-    if (contest->fallback == REASON_MAJORITY)
-        return new.has_volume && (new.intact > old.intact || new.proven > old.proven ||
-                                  (old.has_volume && new.trouble < old.trouble));
-    return compare(new, old) > 0 || (compare(new, old) == 0 && new.plausible > old.plausible);
+    /* Blanking a damaged directory makes its errors go away too, so it must leave nothing to complain of. */
+    if (by_blank && new.of[CALM] != 0)
+        return false;
+    return by_blank || contest->fallback == REASON_MAJORITY ? is_proven(new, old) : is_preferred(new, old);
 }
 
 /* Tries every other version against the one in place. True if that changed. */
@@ -113,7 +135,7 @@ static bool hear(struct court *court, struct contest *contest, uint8_t *kept)
             memcpy(kept, version, size);
             court->health = health;
             changed = true;
-        } else if (compare(court->health, health) <= 0 && !by_blank) {
+        } else if (!by_blank && !is_proven(court->health, health)) {
             challenged = true;
         }
     }
