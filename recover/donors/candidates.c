@@ -55,7 +55,7 @@ struct candidates candidates_for(const struct donors *donors, const struct remna
         for (uint32_t i = 0; i < count; i++)
             next.anchors += take(&lists[i], next.donor);
         next.namesake = take(&lists[count], next.donor);
-        if ((next.anchors == count || remnant->give != 0) &&
+        if ((next.anchors == count || remnant_may_shift(remnant)) &&
             remnant_admits_size(remnant, donor_at(donors, next.donor)->size))
             consider(&candidates, next, remnant);
     }

@@ -109,8 +109,9 @@ static const char *doubt_about(const struct remnant *remnant, const struct choic
     if (choice->fitting > 1)
         return "other donors fit too, and differ from that one";
     if (choice->fit == DONOR_LOOSE)
-        return remnant->open_ended ? "nothing on this disk confirms the donor's length"
-                                   : "the donor fits only if a hole has another size than it seems to have";
+        return remnant->open_ended || remnant->headless
+                   ? "nothing on this disk confirms the donor's length"
+                   : "the donor fits only if the holes lie otherwise than they seem to";
     if (!remnant_is_telling(remnant, choice->data.size))
         return "too little survives to be sure that the donor is the same file";
     return choice->exhaustive ? NULL : "not every donor that might fit could be compared";
@@ -157,6 +158,15 @@ static void adopt(struct arena *arena, struct file *file, const struct remnant *
     }
 }
 
+/* A leftover of a file that is whole on this very disk is not worth making whole again. */
+static bool is_redundant(file_list files, const struct file *file, const struct choice *choice)
+{
+    EACH (other, files)
+        if (!file->entry && choice->fit == DONOR_LOOSE && view_equal(other->data, choice->data))
+            return true;
+    return false;
+}
+
 void donors_heal(const struct donors *donors, struct arena *arena, struct autopsy *autopsy)
 {
     if (donors->files.size == 0)
@@ -170,7 +180,8 @@ void donors_heal(const struct donors *donors, struct arena *arena, struct autops
         const struct choice choice = arena->exhausted ? (struct choice){ 0 } : choose(&healer, &remnant);
         if (choice.data.size > allowance)
             healer.failure = "its donors add more bytes than the limit allows (--max-recovered)";
-        else if (choice.fit != DONOR_UNFIT && !arena->exhausted)
+        else if (choice.fit != DONOR_UNFIT && !arena->exhausted &&
+                 !is_redundant(autopsy->files, file, &choice))
             adopt(arena, file, &remnant, &choice);
         allowance -= MIN(allowance, choice.data.size);
     }

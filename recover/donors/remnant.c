@@ -76,11 +76,23 @@ static void find_length(const struct volume *volume, struct remnant *remnant)
         remnant->give = size - remnant->surviving;
 }
 
+static bool is_varied(const struct remnant *remnant, uint64_t size)
+{
+    uint64_t varied = 0;
+    EACH (piece, remnant->pieces)
+        for (size_t i = 1; i < piece->bytes.size && piece->offset + i < size && varied < LEAST_VARIED_BYTES;
+             i++)
+            varied += piece->bytes.data[i] != piece->bytes.data[i - 1];
+    return varied >= LEAST_VARIED_BYTES;
+}
+
 struct remnant remnant_of(struct arena *arena, const struct volume *volume, const struct file *file)
 {
     struct remnant remnant = { .file = file };
     find_pieces(arena, &remnant);
     find_length(volume, &remnant);
+    remnant.headless =
+        !file->entry && !file_is_vouched(file) && file->size_exact && is_varied(&remnant, NO_SIZE);
     EACH (piece, remnant.pieces) {
         if (piece->offset >= remnant.shortest)
             break;
@@ -95,7 +107,8 @@ struct remnant remnant_of(struct arena *arena, const struct volume *volume, cons
 bool remnant_admits_size(const struct remnant *remnant, uint64_t size)
 {
     const uint64_t give = MIN(remnant->give, surviving_end(remnant) - remnant->surviving);
-    return size + give >= remnant->shortest && (size <= remnant->longest || remnant->open_ended);
+    return size + give >= remnant->shortest &&
+           (size <= remnant->longest || remnant->open_ended || remnant->headless);
 }
 
 /* What lies past the donor's end is slack, since its size has been admitted. */
@@ -109,21 +122,18 @@ static bool fits_in_place(const struct remnant *remnant, struct view donor)
     return true;
 }
 
-/* The pieces in their order, with holes of any size between. */
+/* Only the first and the last piece have a sure place: recovery may have had to guess at the others. */
 static bool fits_shifted(const struct remnant *remnant, struct view donor)
 {
-    size_t at = 0;
     EACH (piece, remnant->pieces) {
         const size_t size = piece->bytes.size;
-        if (size > donor.size - at)
+        if (size > donor.size)
             return false;
-        if (!remnant->open_ended && piece->offset + size == remnant->longest)
-            at = donor.size - size;
-        const size_t span = piece->offset == 0 ? size : donor.size - at;
-        const uint8_t *found = memmem(donor.data + at, span, piece->bytes.data, size);
-        if (!found)
+        const bool begins = piece->offset == 0 && !remnant->headless;
+        const bool ends = !remnant->open_ended && piece->offset + size == remnant->longest;
+        if (!memmem(donor.data + (ends ? donor.size - size : 0), begins || ends ? size : donor.size,
+                    piece->bytes.data, size))
             return false;
-        at = (size_t)(found - donor.data) + size;
     }
     return true;
 }
@@ -132,17 +142,14 @@ enum donor_fit remnant_fit(const struct remnant *remnant, struct view donor)
 {
     if (!remnant_admits_size(remnant, donor.size))
         return DONOR_UNFIT;
-    if (donor.size >= remnant->shortest && fits_in_place(remnant, donor))
+    const bool sized =
+        donor.size >= remnant->shortest && (donor.size <= remnant->longest || remnant->open_ended);
+    if (sized && fits_in_place(remnant, donor))
         return remnant->open_ended && donor.size > remnant->surviving ? DONOR_LOOSE : DONOR_EXACT;
-    return remnant->give != 0 && fits_shifted(remnant, donor) ? DONOR_LOOSE : DONOR_UNFIT;
+    return remnant_may_shift(remnant) && fits_shifted(remnant, donor) ? DONOR_LOOSE : DONOR_UNFIT;
 }
 
 bool remnant_is_telling(const struct remnant *remnant, uint64_t size)
 {
-    uint64_t varied = 0;
-    EACH (piece, remnant->pieces)
-        for (size_t i = 1; i < piece->bytes.size && piece->offset + i < size && varied < LEAST_VARIED_BYTES;
-             i++)
-            varied += piece->bytes.data[i] != piece->bytes.data[i - 1];
-    return varied >= LEAST_VARIED_BYTES && 2 * remnant->surviving >= size;
+    return is_varied(remnant, size) && 2 * remnant->surviving >= size;
 }

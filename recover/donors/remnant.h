@@ -15,6 +15,7 @@ struct remnant {
     uint64_t surviving;
     uint64_t shortest, longest; /* the true length, as far as the disk tells it */
     bool open_ended;            /* its end is gone, and nothing says how long it was */
+    bool headless;              /* no entry names it, so it may be only the end of a file */
     uint64_t give;              /* how much shorter its holes may really be */
     struct anchors anchors;     /* which every donor that fits exactly must have */
 };
@@ -22,11 +23,16 @@ struct remnant {
 /* In rising order. */
 enum donor_fit {
     DONOR_UNFIT,
-    DONOR_LOOSE, /* it has every surviving byte, but the length or the size of a hole is its own word */
+    DONOR_LOOSE, /* it has every surviving byte, but their places or the length are its own word */
     DONOR_EXACT,
 };
 
 struct remnant remnant_of(struct arena *arena, const struct volume *volume, const struct file *file);
+
+static inline bool remnant_may_shift(const struct remnant *remnant)
+{
+    return remnant->give != 0 || remnant->headless;
+}
 
 bool remnant_admits_size(const struct remnant *remnant, uint64_t size);
 enum donor_fit remnant_fit(const struct remnant *remnant, struct view donor);
