@@ -8,9 +8,11 @@
 #include <jansson.h>
 #include <locale.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
+#include <wchar.h>
 
 /* With a standard stream closed, the next file to be opened would take its place, and get its text. */
 static void fill_standard_streams(void)
@@ -20,18 +22,24 @@ static void fill_standard_streams(void)
             open("/dev/null", O_RDONLY);
 }
 
-/* No output may depend on the host's locale or time zone. libarchive heeds both. */
-static bool prepare_process(void)
+static atomic_bool main_has_ended;
+
+/* libarchive may exit by itself when memory runs out, and with a status that would read as "damaged". */
+static void catch_early_exit(void)
 {
-    fill_standard_streams();
-    /* A failed write is to end in a message and an exit status, like any other fault. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-    json_object_seed(0);
-    if (setenv("TZ", "UTC0", 1) != 0)
+    if (!main_has_ended)
+        _exit((int)complain("out of memory"));
+}
+
+/* No output may depend on the host's locale or time zone. libarchive heeds both. */
+static bool fix_locale(void)
+{
+    wchar_t wide;
+    if (setenv("TZ", "UTC0", 1) != 0 ||
+        (!setlocale(LC_CTYPE, "C.UTF-8") && !setlocale(LC_CTYPE, "en_US.UTF-8")))
         return false;
     tzset();
-    return setlocale(LC_CTYPE, "C.UTF-8") || setlocale(LC_CTYPE, "en_US.UTF-8") || errno != ENOMEM;
+    return mbrtowc(&wide, "\xC3\xA9", 2, NULL) == 2; /* its converter is loaded on first use */
 }
 
 static enum exit_status refuse_command(const char *word)
@@ -101,8 +109,13 @@ static enum exit_status dispatch(char *const *words)
 
 int main(int count, char **words)
 {
-    if (count < 1 || !prepare_process())
-        return (int)complain("out of memory");
+    fill_standard_streams();
+    /* A failed write is to end in a message and an exit status, like any other fault. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    json_object_seed(0);
+    if (count < 1 || !fix_locale() || atexit(catch_early_exit) != 0)
+        return (int)complain("cannot start: out of memory, or the system lacks the C.UTF-8 locale");
     enum exit_status status = dispatch(words + 1);
     errno = 0;
     if (fflush(stdout) != 0 || ferror(stdout)) {
@@ -110,5 +123,6 @@ int main(int count, char **words)
         fail_to_write(&error, "standard output");
         status = complain("%s", error.message);
     }
+    main_has_ended = true;
     return (int)status;
 }

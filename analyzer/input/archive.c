@@ -85,7 +85,6 @@ static int read_header(struct members *members)
 static bool open_reader(struct members *members)
 {
     close_reader(members);
-    members->ruined = false;
     members->stream = stream_open(members->input, members->compression);
     members->reader = members->stream ? archive_read_new() : NULL;
     if (!members->reader || members->format->support(members->reader) != ARCHIVE_OK ||
@@ -99,16 +98,26 @@ static bool open_reader(struct members *members)
     return true;
 }
 
+static bool may_restart(struct members *members)
+{
+    if (!members->ruined || members->format->kind == PACKING_TAR)
+        return false;
+    if (members->restarts++ == MOST_RESTARTS)
+        input_refuse(&members->fault, INPUT_FAILED,
+                     "the %s archive has too many broken members to read the rest", members->format->name);
+    return members->restarts <= MOST_RESTARTS;
+}
+
 /* The status of the next header. */
 static int advance(struct members *members)
 {
     if (!members->stream && members->compression)
         verify_compression(members);
-    if (members->ruined && (members->format->kind == PACKING_TAR || members->restarts++ == MOST_RESTARTS))
-        return ARCHIVE_FATAL;
-    if ((!members->stream || members->ruined) && !open_reader(members))
-        return ARCHIVE_FATAL;
-    const int status = read_header(members);
+    const bool must_open = !members->stream || (members->ruined && !members->format->sturdy);
+    int status = must_open ? ARCHIVE_FATAL : read_header(members);
+    if (status == ARCHIVE_FATAL && (!members->stream || may_restart(members)) && open_reader(members))
+        status = read_header(members);
+    members->ruined = false;
     members->headers += status != ARCHIVE_EOF && status != ARCHIVE_FATAL;
     return status;
 }

@@ -101,16 +101,17 @@ static int support_lha(struct archive *reader)
 
 /* Tar is first: it starts with a member's name, which may look like anything. */
 static const struct packing packings[] = {
-    { "tar", is_tar, archive_read_support_format_tar, PACKING_TAR, false },
-    { "zip", is_zip, archive_read_support_format_zip, PACKING_ARCHIVE, true },
-    { "7z", is_7z, archive_read_support_format_7zip, PACKING_ARCHIVE, false },
-    { "rar", is_rar, archive_read_support_format_rar, PACKING_ARCHIVE, true },
-    { "rar", is_rar5, archive_read_support_format_rar5, PACKING_ARCHIVE, false },
-    { "lha", is_lha, support_lha, PACKING_ARCHIVE, true },
-    { "gzip", is_gzip, NULL, PACKING_COMPRESSION, false },
-    { "bzip2", is_bzip2, archive_read_support_filter_bzip2, PACKING_COMPRESSION, false },
-    { "xz", is_xz, archive_read_support_filter_xz, PACKING_COMPRESSION, false },
-    { "zstd", is_zstd, archive_read_support_filter_zstd, PACKING_COMPRESSION, false },
+    { "tar", is_tar, archive_read_support_format_tar, .kind = PACKING_TAR },
+    { "zip", is_zip, archive_read_support_format_zip, .kind = PACKING_ARCHIVE, .sturdy = true,
+      .oem_names = true },
+    { "7z", is_7z, archive_read_support_format_7zip, .kind = PACKING_ARCHIVE },
+    { "rar", is_rar, archive_read_support_format_rar, .kind = PACKING_ARCHIVE, .oem_names = true },
+    { "rar", is_rar5, archive_read_support_format_rar5, .kind = PACKING_ARCHIVE },
+    { "lha", is_lha, support_lha, .kind = PACKING_ARCHIVE, .oem_names = true },
+    { "gzip", is_gzip, NULL, .kind = PACKING_COMPRESSION },
+    { "bzip2", is_bzip2, archive_read_support_filter_bzip2, .kind = PACKING_COMPRESSION },
+    { "xz", is_xz, archive_read_support_filter_xz, .kind = PACKING_COMPRESSION },
+    { "zstd", is_zstd, archive_read_support_filter_zstd, .kind = PACKING_COMPRESSION },
 };
 
 const struct packing *packing_of(struct view start)

@@ -187,7 +187,8 @@ static bool in_shard(const struct walk *walk)
     uint64_t hash = UINT64_C(0xCBF29CE484222325);
     for (size_t i = 0; i < walk->path.size; i++)
         hash = (hash ^ walk->path.data[i]) * UINT64_C(0x100000001B3);
-    return (hash ^ hash >> 29 ^ hash >> 47) % walk->plan.shard_count == walk->plan.shard;
+    hash = (hash ^ hash >> 32) * UINT64_C(0x9E3779B97F4A7C15); /* names often differ only in a digit */
+    return (hash >> 32) % walk->plan.shard_count == walk->plan.shard;
 }
 
 /* Looks at a name that may be no plain file. False if it is a folder, and so no input itself. */
