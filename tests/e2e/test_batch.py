@@ -1,0 +1,174 @@
+"""Many images: workers, shards, and runs that are cut off and continued."""
+
+import gzip
+import json
+import os
+import shutil
+import signal
+import subprocess
+
+from packers import tar_of, zip_of
+from support import ENVIRONMENT, FLOPSY, ROOT, Case, disk, read_tree
+
+NAMES = ("atari-dos20s.atr", "cbm-loop.d64", "atari-deleted.atr", "cbm-1541.d64", "fat-cross-link.img")
+
+
+class Collection(Case):
+    """Files, archives and junk by turns, with names that collide in OUT."""
+
+    def setUp(self) -> None:
+        super().setUp()
+        images = {name: disk(name).read_bytes() for name in NAMES}
+        for name, image in images.items():
+            self.write(f"box/{name}", image)
+            self.write(f"box/{name.upper()}", image)
+            self.write(f"box/{name}.gz", gzip.compress(image, 1))
+            self.write(f"box/{name}.txt", b"Side B is blank.\n")
+        self.write("box/b.zip", zip_of({"in.tar": tar_of(images), "empty.d64": b"", **images, "z.txt": b"z"}))
+        self.write("box/z.txt", b"The end.\n")
+
+    def read(self, name: str) -> bytes:
+        return (self.folder / name).read_bytes()
+
+
+class Workers(Collection):
+    def test_jobs_change_no_byte(self) -> None:
+        results = []
+        for jobs in ("1", "2", "9"):
+            listed = self.flopsy(
+                "recover", "box", "-o", f"{jobs}.tar", "--format", "jsonl", "-j", jobs, status=2
+            )
+            told = self.flopsy("recover", "box", "-o", jobs, "-j", jobs, "--donors", "box", status=2)
+            results.append(
+                (
+                    listed.stdout,
+                    listed.stderr,
+                    self.read(f"{jobs}.tar"),
+                    told.stdout,
+                    read_tree(self.folder / jobs),
+                )
+            )
+        self.assertEqual(len(results[0][0].splitlines()), 26)
+        self.assertTrue(results[0] == results[1] == results[2])
+
+    def test_a_long_queue_keeps_its_order(self) -> None:
+        names = [f"{number:03}.d64" for number in range(300)]
+        for archive in "abc":
+            self.write(f"long/{archive}.tar", tar_of(dict.fromkeys(names, b"?")))
+        self.assertEqual(
+            [record["path"] for record in self.records("audit", "long", "-j", "4")],
+            [f"long/{archive}.tar/{name}" for archive in "abc" for name in names],
+        )
+
+
+class Shards(Collection):
+    def test_joined_shards_are_the_whole_run(self) -> None:
+        shards = [f"{number}.jsonl" for number in (1, 2, 3)]
+        for number, name in enumerate(shards, 1):
+            self.flopsy("audit", "box", "--shard", f"{number}/3", "--report", name)
+            self.assertNotEqual(self.read(name), b"")
+        self.assertEqual(
+            self.flopsy("report", *shards, "--format", "json").stdout,
+            self.flopsy("audit", "box", "--format", "json").stdout,
+        )
+
+    def test_a_share_does_not_depend_on_the_other_files(self) -> None:
+        names = [f"{letter}.d64" for letter in "abcdefgh"]
+        self.assertEqual(
+            [record["path"] for record in self.records("audit", *names, "--shard", "2/3")], ["c.d64"]
+        )
+
+    def test_the_gnu_parallel_recipe(self) -> None:
+        environment = {"FLOPSY": str(FLOPSY), "HOME": str(self.folder)}
+        self.flopsy(
+            "3", "box", "work", program=ROOT / "docs/recipes/audit-parallel.sh", env=environment, status=2
+        )
+        self.assertEqual(self.read("work/all.jsonl"), self.flopsy("audit", "box", "--format", "jsonl").stdout)
+
+
+class Resume(Collection):
+    RUN = ("--report", "run.jsonl", "--report", "run.html", "--resume")
+
+    def cut(self, whole: bytes, lines: int, more: int = 0) -> None:
+        self.write("run.jsonl", whole[: len(b"".join(whole.splitlines(keepends=True)[:lines])) + more])
+
+    def test_from_any_cut(self) -> None:
+        told = self.flopsy("audit", "box", *self.RUN, status=2).stdout
+        whole, page = self.read("run.jsonl"), self.read("run.html")
+        for lines, more in ((0, 0), (0, 40), (1, 0), (7, 40), (11, -1), (15, 0), (17, 1), (26, -1), (26, 0)):
+            with self.subTest(lines=lines, more=more):
+                self.cut(whole, lines, more)
+                self.assertEqual(self.flopsy("audit", "box", *self.RUN, status=2).stdout, told)
+                self.assertEqual((self.read("run.jsonl"), self.read("run.html")), (whole, page))
+
+    def test_finished_images_are_not_read_again(self) -> None:
+        self.flopsy("audit", "box", *self.RUN)
+        whole = self.read("run.jsonl")
+        self.cut(whole, 9)
+        self.write("box/CBM-LOOP.D64", b"")
+        self.flopsy("audit", "box", *self.RUN)
+        self.assertEqual(self.read("run.jsonl"), whole)
+
+    def test_recover(self) -> None:
+        for out, options in (("out", ()), ("bag", ("--bag",)), ("out.zip", ())):
+            self.write("run.jsonl", b"")
+            self.flopsy("recover", "box", "-o", out, *options, *self.RUN, status=2)
+            whole = read_tree(self.folder)
+            self.cut(whole["run.jsonl"], 12, 40)
+            for unfinished in list(self.folder.glob(f"{out}/**/box/cbm*")):
+                shutil.rmtree(unfinished)
+            self.flopsy("recover", "box", "-o", out, *options, *self.RUN, status=2)
+            self.assertTrue(read_tree(self.folder) == whole)
+
+    def test_another_run_is_refused_and_kept(self) -> None:
+        self.flopsy("audit", "box", *self.RUN)
+        whole = self.read("run.jsonl")
+        for arguments, message in (
+            (("box", "--quick"), b"the options"),
+            (("box/b.zip",), b"other inputs"),
+            (("box/ATARI-DELETED.ATR",), b"other inputs"),
+        ):
+            self.assertIn(message, self.flopsy("audit", *arguments, *self.RUN, status=2).stderr)
+            self.assertEqual(self.read("run.jsonl"), whole)
+
+    def test_a_damaged_line_is_named(self) -> None:
+        self.flopsy("audit", "box", *self.RUN)
+        lines = self.read("run.jsonl").splitlines(keepends=True)
+        self.write("run.jsonl", b"".join([*lines[:4], b"{\n", *lines[5:]]))
+        self.assertRegex(
+            self.flopsy("audit", "box", *self.RUN, status=2).stderr, rb"run\.jsonl(:|: line )5\b"
+        )
+
+    def stop_midway(self, number: signal.Signals, *options: str) -> bytes:
+        """Nobody reads its standard output, so the run cannot end before the signal comes."""
+        with subprocess.Popen(
+            [FLOPSY, "recover", *["box"] * 8, "--format", "jsonl", *options, *self.RUN],
+            cwd=self.folder,
+            env={**os.environ, **ENVIRONMENT},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process:
+            assert process.stdout
+            first = b"".join(process.stdout.readline() for _ in range(8))
+            process.send_signal(number)
+            shown = first + process.stdout.read()
+        self.assertEqual(process.returncode, -number)
+        return shown
+
+    def test_ctrl_c_leaves_whole_lines_and_nothing_that_looks_finished(self) -> None:
+        shown = self.stop_midway(signal.SIGINT, "-o", "out.zip")
+        self.assertEqual(sorted(os.listdir(self.folder)), ["box", "run.jsonl"])
+        self.assertEqual(self.read("run.jsonl"), shown)
+        self.assertTrue(shown.endswith(b"\n") and all(json.loads(line) for line in shown.splitlines()))
+
+    def test_after_a_kill(self) -> None:
+        self.stop_midway(signal.SIGKILL, "-o", "out")
+        self.assertFalse((self.folder / "out/report.json").exists() or (self.folder / "run.html").exists())
+        self.flopsy("recover", *["box"] * 8, "-o", "out", *self.RUN, status=2)
+        unbroken = self.flopsy(
+            "recover", *["box"] * 8, "-o", "unbroken", "--format", "jsonl", status=2
+        ).stdout
+        self.assertTrue(self.read("run.jsonl") == unbroken)
+        self.assertTrue(read_tree(self.folder / "out") == read_tree(self.folder / "unbroken"))
