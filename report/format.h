@@ -2,6 +2,7 @@
 #ifndef FLOPSY_FORMAT_H
 #define FLOPSY_FORMAT_H
 
+#include "report/dump.h"
 #include "report/report.h"
 #include "report/summary.h"
 
@@ -26,8 +27,5 @@ struct report_format {
 
 extern const struct report_format format_text, format_json, format_jsonl, format_csv, format_files_csv,
     format_dfxml, format_html;
-
-/* Compact, on one line. A NULL value fails the buffer. */
-void buffer_json(struct buffer *out, const json_t *value);
 
 #endif

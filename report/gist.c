@@ -55,7 +55,8 @@ static void count_file(struct file_counts *counts, const json_t *file)
     counts->by_confidence[confidence]++;
     counts->by_origin[origin]++;
     counts->at_risk += origin == ORIGIN_LIVE && !vouched;
-    counts->won_back += vouched && (origin != ORIGIN_LIVE || confidence != CONFIDENCE_INTACT);
+    counts->won_back += vouched && field_number(file, "size") != 0 &&
+                        (origin != ORIGIN_LIVE || confidence != CONFIDENCE_INTACT);
     counts->saved += field_has(file, "output");
 }
 

@@ -7,7 +7,7 @@
 struct file_counts {
     uint64_t all, by_confidence[CONFIDENCES], by_origin[ORIGINS];
     uint64_t at_risk;  /* live, and yet guessed or partial */
-    uint64_t won_back; /* vouched for, though its own DOS would not give it */
+    uint64_t won_back; /* vouched for and not empty, though its own DOS would not give it */
     uint64_t saved;    /* written by `recover` */
 };
 

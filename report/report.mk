@@ -18,5 +18,5 @@ PACKAGES_test += libxml2-utils
 # make test-html         the page in headless Chromium, which is too heavy for `make test`
 PACKAGES_test-html += python3 chromium chromium-driver python3-selenium fonts-dejavu-core
 .PHONY: test-html
-test-html: all
-	@$(MAKE) --no-print-directory test-e2e E2E_TESTS=tests/browser/test_page.py
+test-html: $(BUILD)/flopsy catalogue
+	@$(RUN_TESTS) tests/browser/test_page.py

@@ -116,7 +116,7 @@ static void end_finding(struct page page, const char *code)
 /* Findings of one code follow each other. Without -v a long run of them is cut short. */
 static void write_findings(struct page page, const json_t *findings, enum severity severity)
 {
-    const size_t most = page.style.verbose ? SIZE_MAX : severity == SEV_NOTE ? 2 : 8;
+    const size_t most = page.style.verbose ? SIZE_MAX : severity == SEV_NOTE ? 3 : 8;
     for (size_t first = 0, end; first < json_array_size(findings); first = end) {
         const char *code = field_text(json_array_get(findings, first), "code");
         size_t count = 0;

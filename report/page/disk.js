@@ -19,15 +19,15 @@ function findingsList({ findings = [] }, map) {
 function fileRow(file, map) {
   const { gaps = [], evidence = [], attributes = [] } = file;
   const tags = [file.origin !== 'live' && file.origin, file.composed ? 'CVT' : file.type, ...attributes.filter(name => name !== 'archive'),
-    file.record_length && `${file.record_length}-byte records`].filter(Boolean);
+    file.record_length && `${file.record_length}-byte records`, file.content_type].filter(Boolean);
   const holes = gaps.slice(0, 5).map(gap => `${amount(gap.size, 'byte')} at ${number(gap.offset)}`).join(', ');
   const remarks = [...evidence, holes && `${amount(gaps.length, 'gap')}: ${holes}${gaps.length > 5 ? ' and more' : ''}`];
   const title = [file.output && `saved as ${file.output}`, file.sha256 && `SHA-256 ${file.sha256}`].filter(Boolean).join(', ');
   const row = element('tr', { title },
     element('td', badge(file.confidence)),
-    element('td', element('span.name', file.name), tags.map(tag => element('span.tag', tag)),
+    element('td', element('span.name', file.name), tags.map(tag => [' ', element('span.tag', tag)]),
       remarks.filter(Boolean).map(remark => element('p.aside', remark))),
-    element('td.aside', file.modified?.slice(0, 10) ?? file.content_type),
+    element('td.aside', file.modified?.slice(0, 10)),
     element('td.number', number(file.size)));
   return map ? map.attach(row, () => map.viewOfFile(file)) : row;
 }
@@ -37,7 +37,7 @@ function filesTable({ files }, map) {
   const sorted = [...files.filter(needsEye).sort(byRank(CONFIDENCES, 'confidence')), ...files.filter(file => !needsEye(file))];
   const wrap = button => element('tr', element('td', { colspan: 4 }, button));
   return element('table.files',
-    element('thead', element('tr', element('th', 'Confidence'), element('th', 'File'), element('th', 'Date or content'),
+    element('thead', element('tr', element('th', 'Confidence'), element('th', 'File'), element('th', files.some(file => file.modified) && 'Date'),
       element('th.number', 'Bytes'))),
     appendSome(element('tbody'), sorted, 150, file => fileRow(file, map), wrap));
 }
@@ -59,9 +59,10 @@ function factsList(record, row) {
 }
 
 function copiesList({ kind, paths, soundest }) {
-  const ordered = [soundest, ...paths.filter((path, place) => place !== paths.indexOf(soundest))];
+  const at = paths.indexOf(soundest);
+  const ordered = [soundest, ...paths.slice(0, at), ...paths.slice(at + 1)];
   return appendSome(element('ul.copies'), ordered.map((path, place) => ({ path, best: place === 0 })), 5, ({ path, best }) =>
-    element('li', element('button.link', { onclick: () => diskTable.reveal(path) }, path),
+    element('li', element('button.link', { onclick: () => diskTable.reveal(path) }, path.slice(diskTable.root.length)),
       best && kind !== 'identical' && element('span.tag.best', '★ soundest')));
 }
 

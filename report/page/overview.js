@@ -50,7 +50,8 @@ function drawDuplicates() {
 const diskTable = new DiskTable();
 drawOverview();
 drawDuplicates();
-byId('headline').textContent = [amount(summary.images, 'disk image'), bytes(summary.bytes),
+byId('headline').textContent = [amount(summary.images, 'disk image') + (diskTable.root && ` in ${visible(diskTable.root)}`),
+  bytes(summary.bytes),
   summary.files.total && amount(summary.files.total, 'file'),
   summary.skipped && `${amount(summary.skipped, 'other file')} skipped`].filter(Boolean).join(' · ');
 document.querySelector('main').hidden = false;

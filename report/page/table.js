@@ -12,7 +12,8 @@ function diskCell(row, table) {
   const folder = row.path.slice(0, row.path.lastIndexOf('/') + 1);
   const known = row.catalogue?.title && (row.catalogue.status === 'known-bad-dump' ? 'known bad dump' : 'known');
   return element('td.disk',
-    element('button', { 'aria-expanded': table.open.has(row) }, element('span.folder', folder), row.path.slice(folder.length)),
+    element('button', { 'aria-expanded': table.open.has(row), title: row.path },
+      element('span.folder', folder.slice(table.root.length)), row.path.slice(folder.length)),
     known && element('span.tag', { title: row.catalogue.title }, known),
     row.groups.map(({ kind, soundest }) => kind !== 'identical' && soundest === row.path
       ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')));
@@ -37,7 +38,11 @@ const TRAITS = new Map([
 function readRows() {
   const groups = new Map();
   for (const group of summary.duplicates) {
-    for (const path of new Set(group.paths)) groups.set(path, [...groups.get(path) ?? [], group]);
+    for (const path of new Set(group.paths)) {
+      // Joined runs may have one path in many groups, and a row has room for one of each kind.
+      const known = groups.get(path) ?? [];
+      if (!known.some(each => each.kind === group.kind)) groups.set(path, [...known, group]);
+    }
   }
   return Array.from(dataBlocks('row'), block => {
     const row = JSON.parse(block.text);
@@ -51,9 +56,19 @@ function readRows() {
   });
 }
 
+// The folder that holds every disk, if it is long enough to crowd the rows.
+function commonRoot(rows) {
+  let root = rows[0]?.path ?? '';
+  for (const { path } of rows) {
+    while (root && !(root.endsWith('/') && path.startsWith(root))) root = root.slice(0, -1);
+  }
+  return root.length > 12 ? root : '';
+}
+
 class DiskTable {
   constructor() {
     this.rows = readRows();
+    this.root = commonRoot(this.rows);
     this.open = new Set();
     this.body = byId('table').tBodies[0];
     const offer = (id, choices) => byId(id).append(...choices.map(([value, text = value]) => element('option', { value }, text)));
