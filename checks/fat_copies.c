@@ -72,6 +72,11 @@ void check_fat_copies(struct check *check)
     const struct fat *fat = fat_of(check->volume);
     if (check->volume->map_fault)
         return;
+    for (int copy = 0; copy < 2; copy++)
+        if (fat->noise_sectors[copy] > 0 && !fat->senseless[copy])
+            report(check, F_BAD_MAP, copy == fat->primary ? SEV_ERROR : SEV_WARNING, NULL, NO_UNITS,
+                   "something else has been written over %" PRIu32 " sector%s of the %s FAT",
+                   fat->noise_sectors[copy], plural(fat->noise_sectors[copy]), copy ? "second" : "first");
     if (fat->cells[0] != fat->cells[1])
         compare(check);
     check_first_cell(check);

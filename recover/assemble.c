@@ -70,8 +70,13 @@ static uint32_t payload_of(const struct volume *volume, const struct claim *clai
     if (unit == NO_UNIT || raw || !volume->fs->links_in_units || (volume->fs->count_in_link && !last))
         return volume->payload_size;
     const struct link link = unit_link(volume, claim->style, unit);
-    /* The count in a sector that was misread must not shift all that follows. */
-    const bool trusted = link.kind != LINK_UNREADABLE && (last || unit_state(volume, unit) == SECTOR_GOOD);
+    /* The count in a sector that was misread, or whose whole trailer is wrong, must not shift all that
+     * follows. */
+    const bool leads_on = last || claim->units.at[index + 1] == NO_UNIT ||
+                          (link.kind == LINK_NEXT && link.next == claim->units.at[index + 1]);
+    const bool own = link.bytes > 0 && link.tag != NO_TAG && (!claim->chain || link.tag == claim->chain->tag);
+    const bool trusted = link.kind != LINK_UNREADABLE && (last || unit_state(volume, unit) == SECTOR_GOOD) &&
+                         (leads_on || own);
     return trusted ? link.bytes : volume->payload_size;
 }
 

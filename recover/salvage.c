@@ -76,3 +76,19 @@ bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit)
     const bool ends_with_bytes = link.kind == LINK_END && link.bytes > 0 && !link.bad_count;
     return link.kind == LINK_UNREADABLE || (!ends_with_bytes && unit_is_blank(volume, unit));
 }
+
+bool unit_could_be_noise(const struct volume *volume, unit_id unit)
+{
+    /* 125 random bytes have about 99 different values and 254 have 161. These are over four deviations below.
+     */
+    const size_t size = MIN(volume->payload_size, 254);
+    const size_t least = size < 200 ? 84 : 138;
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    bool seen[256] = { false };
+    size_t different = 0;
+    for (size_t i = 0; bytes && i < size; i++) {
+        different += !seen[bytes[volume->payload_at + i]];
+        seen[bytes[volume->payload_at + i]] = true;
+    }
+    return different >= least;
+}

@@ -63,6 +63,8 @@ bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, or wiped. */
 bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit);
 
+bool unit_could_be_noise(const struct volume *volume, unit_id unit);
+
 /* assemble.c: from units to bytes. */
 void assemble(struct salvage *salvage, const struct claim *claim, struct file *file);
 /* What the validators make of the claim's reading. Unknown once the budget for trials is spent. */

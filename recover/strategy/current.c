@@ -47,8 +47,10 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
     claim_note(salvage, claim, "its chain ends properly after %s, although the entry asks for %" PRIu32,
                unit_amount(volume, found), claim->wanted);
     if (claim->size != NO_SIZE && found > claim->wanted) {
+        /* This is what the DOS reads. In case it is the size that is wrong, the chain is left for the
+         * orphans. */
         claim->units.count = claim->wanted;
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, true);
+        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
     } else if (claim->size != NO_SIZE && claim->wanted < volume->end_unit &&
                !ends_in_padding(volume, claim->units.at[found - 1])) {
         claim_decide_partial(salvage, claim, found, true);

@@ -25,6 +25,8 @@ static void count_ways_in(const struct volume *volume, struct vertex *vertices, 
             vertex->next = NO_UNIT;
         else if ((target->tag == vertex->tag || target->dead) && *ways < UINT8_MAX)
             ++*ways;
+        if (vertex->next != NO_UNIT && ways == &target->ways_in && *ways > 0)
+            target->from = unit;
     }
 }
 

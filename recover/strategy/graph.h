@@ -8,6 +8,7 @@ struct vertex {
     unit_id next;       /* where its link leads, if that is a unit of the graph; else NO_UNIT */
     uint32_t to_end;    /* units from here to a proper end, both included; 0 if there is none */
     unit_id same_reach; /* another unit with the same `to_end` */
+    unit_id from;       /* one of the units that `ways_in` counts */
     int32_t tag;
     uint8_t kind;                   /* enum link_kind */
     uint8_t ways_in, stale_ways_in; /* links to it from units with its tag: not free, and free */

@@ -4,18 +4,6 @@
  */
 #include "recover/strategy/joints.h"
 
-/* 254 random bytes have about 161 different values, and hardly ever fewer than 140. */
-static bool could_be_noise(const uint8_t *bytes, size_t size)
-{
-    bool seen[256] = { false };
-    size_t different = 0;
-    for (size_t i = 0; i < size; i++) {
-        different += !seen[bytes[i]];
-        seen[bytes[i]] = true;
-    }
-    return different * 100 >= size * 55;
-}
-
 static bool has_double(struct salvage *salvage, unit_id unit)
 {
     const struct volume *volume = salvage->volume;
@@ -43,7 +31,7 @@ const char *joint_doubt(struct salvage *salvage, const struct claim *claim, unit
                          (link.bytes == volume->payload_size || (last && link.tag != NO_TAG));
     if (!volume->fs->count_in_link && !counted)
         return "its byte count is odd too";
-    if (!counted && could_be_noise(bytes + volume->payload_at, volume->payload_size))
+    if (!counted && unit_could_be_noise(volume, unit))
         return "its bytes cannot be told from noise";
     if (!counted && link.kind == LINK_END)
         return "it may be the last block of an older file";

@@ -10,13 +10,14 @@
 enum rival {
     RIVAL_START = 1,     /* a file that was on the disk along with the live ones begins here, */
     RIVAL_BODY = 2,      /* or was laid here */
-    RIVAL_DELETED = 4,   /* a deleted file fits here to the byte, */
-    RIVAL_GONE_START = 8 /* or begins here */
+    RIVAL_DELETED = 4,   /* a deleted file begins here whose content bears it out, */
+    RIVAL_GONE_START = 8 /* or any deleted file does */
 };
 
 struct layout {
     struct salvage *salvage;
     uint8_t *rivals;
+    uint32_t *gone_lengths; /* by unit: of the deleted file that begins there */
 };
 
 /* Whether the data stops on the very byte where the size says it does, with only padding behind it. */
@@ -65,12 +66,18 @@ static unit_list lay(struct layout *layout, const struct claim *claim, uint8_t a
     unit_id highest = 0;
     for (uint32_t i = 0; i < linked; i++)
         LIST_ADD(salvage->arena, units, highest = claim->units.at[i]);
+    uint64_t skipped = 0;
     for (unit_id unit = highest + 1;
          linked > 0 && unit < volume->end_unit && units.count < claim->wanted && salvage_spend(salvage, 1);
          unit++) {
-        const bool own = linked > 1 && volume->owner[unit] == claim->chain;
-        if (!own && !is_in_use(layout, claim, unit) && !(layout->rivals[unit] & avoid) &&
-            !LIST_ADD(salvage->arena, units, unit))
+        const uint8_t rivals = layout->rivals[unit] & avoid;
+        if ((linked > 1 && volume->owner[unit] == claim->chain) || is_in_use(layout, claim, unit) ||
+            rivals & (RIVAL_START | RIVAL_BODY))
+            continue;
+        skipped += rivals ? layout->gone_lengths[unit] : 0;
+        if (skipped > 0)
+            skipped--;
+        else if (!LIST_ADD(salvage->arena, units, unit))
             break;
     }
     return units;
@@ -126,6 +133,11 @@ static struct candidate weigh(struct layout *layout, const struct claim *claim, 
     candidate.proven = units.count == claim->wanted && content_proves(volume, &candidate.content, size);
     candidate.score =
         worth[candidate.content.fit] + 8 * candidate.exact_end - (units.count < claim->wanted ? 4 : 0);
+    /* Files lie end to end, so the right reading tends to stop where something else begins. */
+    const unit_id after = units.count ? units.at[units.count - 1] + 1 : NO_UNIT;
+    if (unit_exists(volume, after) && (layout->salvage->taken[after] || layout->rivals[after] ||
+                                       is_unwritten(volume, after) || unit_is_blank(volume, after)))
+        candidate.score += 2;
     for (uint32_t i = 1; i < units.count; i++) {
         const unit_id unit = units.at[i];
         if (unit != NO_UNIT &&
@@ -220,7 +232,7 @@ static void lay_contemporaries(struct layout *layout, claim_list claims)
 /* Deleted files can be of any age, so another's start is stepped over only if the content agrees. */
 static void lay_deleted(struct layout *layout, struct claim *claim)
 {
-    static const uint8_t avoided[] = { 0, RIVAL_DELETED, RIVAL_START | RIVAL_BODY,
+    static const uint8_t avoided[] = { 0, RIVAL_DELETED, RIVAL_GONE_START, RIVAL_START | RIVAL_BODY,
                                        RIVAL_START | RIVAL_BODY | RIVAL_DELETED };
     struct candidate best = { .score = INT32_MIN };
     if (claim->wanted == 0 || (claim->units.count > 0 && !is_in_use(layout, claim, claim->chain->start)))
@@ -252,9 +264,11 @@ void lay_out_unlinked(struct salvage *salvage)
     EACH (claim, salvage->claims)
         if (!(*claim)->decided)
             LIST_ADD(salvage->arena, claims, *claim);
-    struct layout layout = { salvage,
-                             claims.count > 0 ? ARENA_NEW(salvage->arena, uint8_t, volume->end_unit) : NULL };
-    if (!layout.rivals)
+    if (claims.count == 0)
+        return;
+    struct layout layout = { salvage, ARENA_NEW(salvage->arena, uint8_t, volume->end_unit),
+                             ARENA_NEW(salvage->arena, uint32_t, volume->end_unit) };
+    if (!layout.rivals || !layout.gone_lengths)
         return;
     qsort(claims.at, claims.count, sizeof *claims.at, by_start);
     EACH (claim, claims) {
@@ -265,7 +279,9 @@ void lay_out_unlinked(struct salvage *salvage)
         const unit_list units = deleted ? lay(&layout, *claim, 0) : (unit_list){ 0 };
         if (units.count > 0 &&
             (ends_on_the_byte(volume, *claim, units) || unit_begins_file(volume, units.at[0])))
-            mark(&layout, units, RIVAL_DELETED);
+            layout.rivals[units.at[0]] |= RIVAL_DELETED;
+        if (deleted)
+            layout.gone_lengths[(*claim)->chain->start] = (*claim)->wanted;
     }
     lay_contemporaries(&layout, claims);
     EACH (claim, claims)

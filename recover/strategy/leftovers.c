@@ -75,9 +75,13 @@ static const char *doubt_about_whole(struct salvage *salvage, const struct traff
         return "a later file may have used its sectors and gone again";
     if (before_merge(traffic, claim, claim->units.count) < claim->units.count)
         return "another chain runs into it, and may be the later one";
-    for (uint32_t i = 1; i < claim->units.count; i++)
-        if (unit_begins_file(volume, claim->units.at[i]))
+    const unit_id *units = claim->units.at;
+    for (uint32_t i = 1; i < claim->units.count; i++) {
+        if (unit_begins_file(volume, units[i]))
             return "another file seems to begin in the middle of it";
+        if (volume->fs->step(volume, i > 1 ? units[i - 2] : NO_UNIT, units[i - 1], units[i]) == STEP_FAR)
+            return "one of its links leaps where the DOS would not have gone";
+    }
     return claim->units.count < 2 && claim->wanted != NO_COUNT
                ? "the last unit of any later file would look the same"
                : NULL;
@@ -195,6 +199,18 @@ static void drop_if_unmapped(struct salvage *salvage, struct claim *claim)
     }
 }
 
+/*
+ * A file number finds the tail of a file whose head has been overwritten. Without one, a chain that runs into
+ * a live file has simply been overwritten, and only one that breaks off by itself can be mended.
+ */
+static bool is_worth_a_search(const struct salvage *salvage, const struct claim *claim)
+{
+    if (claim->chain->shape != SHAPE_LINKED || claim->chain->role != CHAIN_DATA)
+        return false;
+    return claim->chain->tag != NO_TAG ||
+           (claim->units.count > 0 && claim_untaken(salvage, claim) == claim->units.count);
+}
+
 void revive_leftovers(struct salvage *salvage)
 {
     claim_list claims = { 0 };
@@ -206,16 +222,15 @@ void revive_leftovers(struct salvage *salvage)
     const struct traffic traffic = claims.count > 0 ? survey(salvage, claims) : (struct traffic){ 0 };
     if (!traffic.uses)
         return;
-    claim_list numbered = { 0 };
+    claim_list broken = { 0 };
     EACH (each, claims) {
         struct claim *claim = *each;
         if (claim->whole && claim->entry->origin != ORIGIN_OPEN)
             revive_whole(salvage, &traffic, claim);
-        else if (claim->chain->tag != NO_TAG && claim->entry->origin != ORIGIN_OPEN)
-            LIST_ADD(salvage->arena, numbered, claim);
+        else if (claim->entry->origin != ORIGIN_OPEN && is_worth_a_search(salvage, claim))
+            LIST_ADD(salvage->arena, broken, claim);
     }
-    /* A file number finds the tail of a file whose head has been overwritten. */
-    mend_claims(salvage, numbered, true);
+    mend_claims(salvage, broken, true);
     EACH (claim, claims) {
         if ((*claim)->decided)
             continue;

@@ -250,6 +250,18 @@ static void grant(struct court *court, struct suit *suit)
                  false);
 }
 
+/* Beyond this cost, it is likelier that the chain is right as it reads. */
+static uint32_t dearest_mend(const struct court *court, const struct claim *claim)
+{
+    const struct salvage *salvage = court->salvage;
+    const uint32_t bonus = claim->chain->tag != NO_TAG ? COST_MARGIN : 0;
+    if (claim->whole || (court->among_free && !bonus))
+        return court->among_free ? COST_MARGIN + 2 : 2 * COST_MARGIN;
+    const bool stands = may_stand_as_read(claim) && claim_untaken(salvage, claim) == claim->units.count;
+    return stands && !chain_has_opposite(salvage->volume, claim->chain) ? COST_FALSE_COUNT + bonus
+                                                                        : UINT32_MAX;
+}
+
 static void hear(struct court *court, struct suit *suit)
 {
     struct salvage *salvage = court->salvage;
@@ -259,13 +271,7 @@ static void hear(struct court *court, struct suit *suit)
     }
     if (suit->found.count == 0)
         return;
-    /* A reading that is dearer than a false count, or than leaving a whole chain be, is none. */
-    const bool stands = may_stand_as_read(suit->claim) &&
-                        claim_untaken(salvage, suit->claim) == suit->claim->units.count &&
-                        !chain_has_opposite(salvage->volume, suit->claim->chain);
-    const uint32_t cost = suit->found.best[0].cost;
-    if (!(stands && cost > COST_FALSE_COUNT + (suit->claim->chain->tag != NO_TAG ? COST_MARGIN : 0)) &&
-        !(suit->claim->whole && cost > 2 * COST_FALSE_COUNT))
+    if (suit->found.best[0].piece_count == 1 || suit->found.best[0].cost <= dearest_mend(court, suit->claim))
         grant(court, suit);
 }
 

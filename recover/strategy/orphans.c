@@ -118,24 +118,64 @@ static void save(struct harvest *harvest, const struct fragment *fragment, bool 
     add_nameless(salvage, &claim, &content);
 }
 
-/* What is left of an old file often links to the start of the one that overwrote the rest. */
+/*
+ * What is left of an old file often links to the start of the one that overwrote the rest. But a file may
+ * also carry another inside it, so a chain that begins and ends like a file is saved whole as well.
+ */
 static void split_and_save(struct harvest *harvest, const struct fragment *fragment)
 {
     const struct volume *volume = harvest->salvage->volume;
     const bool may_be_stale = volume->fs->links_in_units && !fragment->allocated && fragment->tag == NO_TAG;
-    uint32_t first = 0;
-    if (fragment->ends && may_be_stale && unit_begins_file(volume, fragment->units.at[0])) {
-        save(harvest, fragment, true);
-        return;
+    const uint32_t count = fragment->units.count;
+    uint32_t last_head = 0;
+    for (uint32_t i = 1; may_be_stale && i < count; i++)
+        if (unit_begins_file(volume, fragment->units.at[i]))
+            last_head = i;
+    struct fragment part = *fragment;
+    if (last_head > 0) {
+        part.units = (unit_list){ fragment->units.at + last_head, count - last_head, count - last_head };
+        save(harvest, &part, false);
     }
-    for (uint32_t i = 1; i <= fragment->units.count; i++) {
-        if (i < fragment->units.count && !(may_be_stale && unit_begins_file(volume, fragment->units.at[i])))
+    part = *fragment;
+    if (last_head > 0 &&
+        !(fragment->ends && (harvest->listless || unit_begins_file(volume, fragment->units.at[0])))) {
+        part.units.count = last_head;
+        part.ends = false;
+    }
+    save(harvest, &part, last_head == 0);
+}
+
+static bool follows_on(const struct volume *volume, const struct fragment *first,
+                       const struct fragment *second)
+{
+    const unit_list units = first->units;
+    if (second == first || second->units.count == 0 || second->tag != first->tag ||
+        volume->map[second->units.at[0]] == ALLOC_FREE)
+        return false;
+    const unit_id before = units.count > 1 ? units.at[units.count - 2] : NO_UNIT;
+    return volume->fs->step(volume, before, units.at[units.count - 1], second->units.at[0]) ==
+               STEP_EXPECTED &&
+           !unit_begins_file(volume, second->units.at[0]);
+}
+
+/* With no length to go by, a chain that breaks off is joined only to one that begins just where it would go
+ * on. */
+static void join_broken(struct salvage *salvage, fragment_list fragments)
+{
+    const struct volume *volume = salvage->volume;
+    EACH (first, fragments) {
+        if (first->units.count == 0 || volume->map[first->units.at[0]] == ALLOC_FREE ||
+            (first->tag == NO_TAG && !fragment_is_well_formed(volume, first)))
             continue;
-        struct fragment part = *fragment;
-        part.units = (unit_list){ fragment->units.at + first, i - first, i - first };
-        part.ends &= i == fragment->units.count;
-        save(harvest, &part, i - first == fragment->units.count);
-        first = i;
+        for (uint32_t i = 0; i < fragments.count && !first->ends && salvage_spend(salvage, 1); i++) {
+            struct fragment *second = &fragments.at[i];
+            if (!second->ends || !follows_on(volume, first, second))
+                continue;
+            EACH (unit, second->units)
+                LIST_ADD(salvage->arena, first->units, *unit);
+            first->ends = true;
+            second->units.count = 0;
+        }
     }
 }
 
@@ -145,7 +185,8 @@ void gather_orphans(struct salvage *salvage)
     struct harvest harvest = { .salvage = salvage };
     if (fragments.count > 0)
         survey(&harvest, fragments);
+    join_broken(salvage, fragments);
     EACH (fragment, fragments)
-        if (!salvage->volume->over_limit)
+        if (fragment->units.count > 0 && !salvage->volume->over_limit)
             split_and_save(&harvest, fragment);
 }

@@ -6,13 +6,13 @@
 
 enum {
     COST_JOIN = 8,              /* one link is wrong */
-    COST_SECOND_WAY_IN = 16,    /* a join to a unit that another link already leads to: two are wrong */
+    COST_SECOND_WAY_IN = 8,     /* a join to a unit that another link already leads to: two are wrong */
     COST_STALE_WAY_IN = 3,      /* the same, where no map says which of the two links is the old one */
     COST_OTHERS_START = 12,     /* going through the start of another entry */
     COST_SOUND = 12,            /* going into another chain that is whole as it is */
     COST_CROWD = 6,             /* a join to a unit or two, among so many strays that some must fit */
-    COST_FREE = 10,             /* going into space that the map calls free */
-    COST_WRONG_TAG = 14,        /* a unit with another file's number */
+    COST_FREE = 14,             /* going into space that the map calls free */
+    COST_WRONG_TAG = 10,        /* a unit with another file's number */
     COST_NO_END = 9,            /* the last unit is not marked as the last */
     COST_GAP = 10,              /* units are gone altogether */
     COST_DROP_EXPLAINED = 2,    /* leaving a link whose target is accounted for without it */
@@ -120,16 +120,29 @@ static void arrive(struct search *search, struct path path)
             !last->dead && unit_link(volume, search->graph->style, path.last).bytes < volume->payload_size;
         path.reading.ragged = !sized && !short_one;
         path.reading.cost += COST_NO_END;
-        /* A chain that goes on to a proper end is a longer file, with a count that may be the wrong thing. */
-        if (path.reading.ragged || last->kind == LINK_FREE ||
-            (is_open(search, last->next) && search->graph->vertices[last->next].ways_in == 1))
-            doubt(&path, 0, "nothing marks its last unit as the last");
-        if (!sized && is_open(search, last->next) && last->to_end > 0 && !short_one)
+        const bool goes_on = is_open(search, last->next) && search->graph->vertices[last->next].ways_in == 1;
+        /* A chain that goes on to a proper end is a longer file, and it may be the count that is wrong. */
+        if (is_open(search, last->next) && last->to_end > 0 && !short_one && (goes_on || !sized))
             return;
+        if (path.reading.ragged || last->kind == LINK_FREE || goes_on)
+            doubt(&path, 0, "nothing marks its last unit as the last");
         if (last->kind == LINK_FREE && unit_is_blank(volume, path.last))
             path.reading.cost += COST_FREE;
     }
     record(search, &path.reading);
+}
+
+/* To join a unit that a link already leads to is to call that link wrong as well. */
+static uint32_t cost_of_second_way(const struct search *search, unit_id unit)
+{
+    const struct volume *volume = search->volume;
+    const struct vertex *vertices = search->graph->vertices;
+    if (volume->map[unit] == ALLOC_UNKNOWN)
+        return COST_STALE_WAY_IN;
+    const unit_id from = vertices[unit].from;
+    return (uint32_t)COST_SECOND_WAY_IN +
+           drop_costs[volume->fs->step(volume, vertices[from].ways_in ? vertices[from].from : NO_UNIT, from,
+                                       unit)];
 }
 
 static void join(struct search *search, struct path path, unit_id unit, uint32_t gap)
@@ -142,8 +155,7 @@ static void join(struct search *search, struct path path, unit_id unit, uint32_t
     path.reading.cost += COST_JOIN + (uint32_t)step_costs[step] + (vertex->is_sound ? COST_SOUND : 0U);
     path.reading.far |= step == STEP_FAR;
     if (vertex->ways_in > 0)
-        doubt(&path, search->volume->map[unit] == ALLOC_UNKNOWN ? COST_STALE_WAY_IN : COST_SECOND_WAY_IN,
-              "another link leads to where it was joined");
+        doubt(&path, cost_of_second_way(search, unit), "another link leads to where it was joined");
     if (vertex->tag == NO_TAG && vertex->to_end <= 2 && step != STEP_EXPECTED &&
         search->graph->heads.count > CROWD)
         path.reading.cost += COST_CROWD;
@@ -168,8 +180,10 @@ static void drop_link(struct search *search, struct path *path, unit_id target)
 {
     const struct volume *volume = search->volume;
     const struct vertex *from = path->length ? &search->graph->vertices[path->last] : NULL;
-    if (from && from->kind == LINK_END && volume->fs->links_in_units && !volume->fs->count_in_link &&
-        unit_link(volume, search->graph->style, path->last).bytes < volume->payload_size)
+    const uint32_t bytes = from && from->kind == LINK_END && !volume->fs->count_in_link
+                               ? unit_link(volume, search->graph->style, path->last).bytes
+                               : 0;
+    if (bytes > 0 && bytes < volume->payload_size)
         doubt(path, COST_EARLY_TRUE_END, "it goes on past a sector that looks like the last");
     if (!is_open(search, target) || !tag_fits(search, target))
         return;
@@ -239,7 +253,8 @@ static bool take_link(struct search *search, struct path *path, unit_id unit)
         if (search->among_free || is_free(search, unit) || search->volume->owner[unit] ||
             (!first && !tag_fits(search, path->last)))
             return false;
-        doubt(path, COST_WRONG_TAG, "one of its sectors carries another file's number");
+        doubt(path, COST_WRONG_TAG + (unit_could_be_noise(search->volume, unit) ? COST_JOIN : 0),
+              "one of its sectors carries another file's number");
     }
     if (!search->claim->whole && vertex->is_sound && (first || !search->graph->vertices[path->last].is_sound))
         path->reading.cost += COST_SOUND;
@@ -302,7 +317,9 @@ void search_readings(struct salvage *salvage, struct graph *graph, const struct 
         struct path straight = path;
         if (take_link(&search, &straight, start))
             follow(&search, straight, start);
-        cut(&search, path, start);
+        /* In free space, only a file number can find a file whose start is gone. */
+        if (!among_free || claim->chain->tag != NO_TAG)
+            cut(&search, path, start);
         if (!found->exhaustive && found->count == 0 && earlier.count > 0) {
             *found = earlier;
             found->exhaustive = false;
@@ -310,7 +327,7 @@ void search_readings(struct salvage *salvage, struct graph *graph, const struct 
         if (!found->exhaustive || (found->count > 0 && found->best[0].cost + COST_MARGIN - 1 <= bound))
             return;
         /* Each further step allows one more wrong link, which takes one more piece to join. */
-        if (bound > FIRST_BOUND + BOUND_STEP * (graph->heads.count + 1) ||
+        if (bound > FIRST_BOUND + BOUND_STEP * (graph->heads.count + 2) ||
             (among_free && bound > FIRST_BOUND))
             return;
     }

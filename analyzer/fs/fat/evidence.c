@@ -138,6 +138,27 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
     evidence->root_blank &= !spilled || layout->source == LAYOUT_BPB;
 }
 
+/* Clusters that begin with a . entry naming themselves, and the files that they list. */
+static int32_t weigh_subdirectories(const struct image *image, const struct fat_layout *layout)
+{
+    enum { SEARCHED = 4096 };
+    struct fat_evidence inside = { 0 };
+    int32_t directories = 0;
+    for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < MIN(layout->end_cluster, SEARCHED); cluster++) {
+        const uint8_t *head = cluster_at(image, layout, cluster, layout->sector_size);
+        if (!head || fat_slot_dots(head) != 1 || fat_slot_dots(head + FAT_ENTRY_SIZE) != 2 ||
+            fat_slot_start(layout, head) != cluster)
+            continue;
+        directories++;
+        for (const uint8_t *slot = head; slot < head + layout->sector_size && slot[0] != 0;
+             slot += FAT_ENTRY_SIZE)
+            if (slot[0] != FAT_DELETED && fat_slot_kind(layout, slot) == SLOT_ENTRY &&
+                inside.fitting + inside.misfits < ENTRIES_WEIGHED)
+                weigh_entry(image, layout, slot, true, &inside);
+    }
+    return 4 * directories + MAX(inside.placement, 0);
+}
+
 /* Patterns agree with themselves too. In a FAT, links stay on the disk and no two are the same. */
 static bool makes_sense(const struct fat_layout *layout, const uint8_t *table, size_t size)
 {
@@ -174,19 +195,7 @@ struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout
     weigh_root(image, layout, placement, &evidence);
     /* With no entry to go by, only subdirectories can show where the clusters lie. */
     if (placement && evidence.fitting + evidence.misfits == 0 &&
-        (evidence.copies_agree || evidence.root_blank))
-        evidence.placement += 4 * (int32_t)fat_count_dots(image, layout);
+        (evidence.copies_agree || evidence.root_blank || !image->unlikely))
+        evidence.placement += weigh_subdirectories(image, layout);
     return evidence;
-}
-
-uint32_t fat_count_dots(const struct image *image, const struct fat_layout *layout)
-{
-    enum { SEARCHED = 4096 };
-    uint32_t dots = 0;
-    for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < MIN(layout->end_cluster, SEARCHED); cluster++) {
-        const uint8_t *head = cluster_at(image, layout, cluster, 64);
-        dots += head && fat_slot_dots(head) == 1 && fat_slot_dots(head + FAT_ENTRY_SIZE) == 2 &&
-                fat_slot_start(layout, head) == cluster;
-    }
-    return dots;
 }

@@ -89,12 +89,13 @@ struct fat {
     struct fat_layout layout;
     struct fat_layout bpb; /* as the boot sector has it, sensible or not */
     bool has_bpb;
-    bool in_doubt;         /* another layout fits as well, and would give other bytes */
-    uint32_t track_stride; /* bytes from one track to the next, if the image pads them; else 0 */
-    link_style primary;    /* the copy that the entries' chains were walked by */
-    bool senseless[2];     /* that copy is wiped or overwritten */
-    uint32_t *cells[3];    /* by style; the same array where they agree */
-    unit_list root_chain;  /* FAT32 */
+    bool in_doubt;             /* another layout fits as well, and would give other bytes */
+    uint32_t track_stride;     /* bytes from one track to the next, if the image pads them; else 0 */
+    link_style primary;        /* the copy that the entries' chains were walked by */
+    bool senseless[2];         /* that copy is wiped or overwritten */
+    uint32_t noise_sectors[2]; /* of that copy, which hold something else; their cells read as free */
+    uint32_t *cells[3];        /* by style; the same array where they agree */
+    unit_list root_chain;      /* FAT32 */
 };
 
 static inline const struct fat *fat_of(const struct volume *volume)
@@ -120,8 +121,6 @@ struct fat_evidence {
 };
 /* Placement reads file contents, and is weighed only if asked for. */
 struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout *layout, bool placement);
-/* Clusters that begin with a . entry naming themselves. */
-uint32_t fat_count_dots(const struct image *image, const struct fat_layout *layout);
 
 /* probe.c */
 struct bid fat_bid(struct arena *arena, struct image *image, const struct read_options *options);

@@ -202,6 +202,33 @@ static void propose_searched(struct arena *arena, layout_list *layouts, const st
     }
 }
 
+/* With the whole system area gone, a subdirectory still says which cluster it is in. */
+static void propose_from_dots(struct arena *arena, layout_list *layouts, const struct image *image)
+{
+    enum { SECTOR = 512, LARGEST = 8192, LARGEST_ROOT = 32 };
+    struct fat_layout layout = { .source = LAYOUT_SEARCHED,
+                                 .sector_size = SECTOR,
+                                 .reserved = 1,
+                                 .copies = 2,
+                                 .sectors = sectors_of(image, SECTOR) };
+    for (uint32_t sector = 4; sector < layout.sectors && layout.sectors <= LARGEST; sector++) {
+        const uint8_t *head = image_at(image, (uint64_t)sector * SECTOR, SECTOR);
+        if (!head || fat_slot_dots(head) != 1 || fat_slot_dots(head + FAT_ENTRY_SIZE) != 2)
+            continue;
+        for (layout.cluster_sectors = 1; layout.cluster_sectors <= 8; layout.cluster_sectors *= 2) {
+            layout.fat_sectors = (uint32_t)divide_up(layout.sectors / layout.cluster_sectors * 3 / 2, SECTOR);
+            const int64_t root =
+                (int64_t)sector -
+                ((int64_t)le16(head + FAT_START) - FAT_FIRST_CLUSTER) * layout.cluster_sectors - 1 -
+                2 * (int64_t)layout.fat_sectors;
+            layout.root_entries = (uint32_t)root * (SECTOR / FAT_ENTRY_SIZE);
+            if (root > 0 && root <= LARGEST_ROOT)
+                propose(arena, layouts, layout);
+        }
+        return;
+    }
+}
+
 layout_list fat_other_layouts(struct arena *arena, const struct image *image, const struct fat_layout *bpb)
 {
     enum { BACKUP_AT = 6 * 512 };
@@ -215,6 +242,9 @@ layout_list fat_other_layouts(struct arena *arena, const struct image *image, co
     propose_mended(arena, &layouts, image, *bpb);
     for (size_t row = 0; row < COUNT_OF(standards); row++)
         propose(arena, &layouts, standards[row]);
+    const uint32_t listed = layouts.count;
     propose_searched(arena, &layouts, image);
+    if (layouts.count == listed && bpb->end_cluster == 0)
+        propose_from_dots(arena, &layouts, image);
     return layouts;
 }

@@ -36,7 +36,7 @@ static bool is_credible(const struct image *image, const struct trial *trial)
     const bool sized = trial->layout.source == LAYOUT_STANDARD && fills(image, &trial->layout);
     if (seen->has_id && seen->copies_agree && (listed || seen->root_blank) && (sized || !image->unlikely))
         return true;
-    return (seen->placement >= 4 && (sized || listed)) ||
+    return (seen->placement >= 4 && (sized || listed || (seen->root_blank && seen->table_blank))) ||
            (sized && listed && (seen->id_matches || (seen->entries >= 3 && seen->nonsense == 0)));
 }
 

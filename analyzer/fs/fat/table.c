@@ -82,11 +82,51 @@ static struct census take_census(struct volume *volume, const uint32_t *cells)
     return census;
 }
 
-static bool is_senseless(const struct volume *volume, const struct copy *copy, const struct census *census)
+static bool is_noise(const struct volume *volume, const uint32_t *cells, const struct census *census,
+                     unit_id first, unit_id end)
 {
-    const bool filled =
-        copy->bytes[0] != 0 && bytes_uniform(copy->bytes, table_size(&fat_of(volume)->layout));
-    return filled || (census->senseless > 16 && census->senseless * 10 > census->used * 9);
+    uint32_t senseless = 0;
+    uint32_t orderly = 0;
+    for (unit_id cluster = first; cluster < end; cluster++) {
+        const uint32_t cell = cells[cluster];
+        if (cell == CELL_FREE || cell >= CELL_BAD || cell == cluster + 1)
+            orderly++;
+        else
+            senseless += !unit_exists(volume, cell) || census->entered[cell] > 1;
+    }
+    return senseless * 5 >= end - first && orderly * 2 < end - first;
+}
+
+/* A sector of something else would cross-link the whole disk. Its cells count as wiped. Returns how many. */
+static uint32_t clear_noise(struct volume *volume, uint32_t *cells, const struct census *census)
+{
+    enum { FEWEST = 16 };
+    const struct fat_layout *layout = &fat_of(volume)->layout;
+    const uint64_t sector_bits = (uint64_t)layout->sector_size * 8;
+    uint32_t cleared = 0;
+    bool noise = false;
+    for (uint64_t sector = 0; sector * sector_bits / layout->bits < volume->end_unit; sector++) {
+        const unit_id first = (unit_id)MAX(sector * sector_bits / layout->bits, FAT_FIRST_CLUSTER);
+        const unit_id end =
+            (unit_id)MIN(divide_up((sector + 1) * sector_bits, layout->bits), volume->end_unit);
+        if (end - first >= FEWEST)
+            noise = is_noise(volume, cells, census, first, end);
+        if (noise)
+            memset(cells + first, 0, (end - first) * sizeof *cells);
+        cleared += noise;
+    }
+    return cleared;
+}
+
+static struct census examine(struct volume *volume, struct fat *fat, int number, const struct copy *copy)
+{
+    struct census census = take_census(volume, fat->cells[number]);
+    fat->noise_sectors[number] = census.senseless > 8 ? clear_noise(volume, fat->cells[number], &census) : 0;
+    if (fat->noise_sectors[number] > 0)
+        census = take_census(volume, fat->cells[number]);
+    const bool filled = copy->bytes[0] != 0 && bytes_uniform(copy->bytes, table_size(&fat->layout));
+    fat->senseless[number] = filled || (fat->noise_sectors[number] > 0 && census.used == 0);
+    return census;
 }
 
 /* Higher for a cell that is likelier to be what the DOS wrote. */
@@ -127,10 +167,13 @@ static bool only_copy(const struct volume *volume, uint32_t *number)
 
 static void choose_copy(struct volume *volume, struct fat *fat, const struct copy *copies)
 {
-    struct census census[2];
-    for (int i = 0; i < 2; i++) {
-        census[i] = i == 1 && fat->cells[1] == fat->cells[0] ? census[0] : take_census(volume, fat->cells[i]);
-        fat->senseless[i] = is_senseless(volume, &copies[i], &census[i]);
+    struct census census[2] = { examine(volume, fat, 0, &copies[0]) };
+    if (fat->cells[1] == fat->cells[0]) {
+        census[1] = census[0];
+        fat->senseless[1] = fat->senseless[0];
+        fat->noise_sectors[1] = fat->noise_sectors[0];
+    } else {
+        census[1] = examine(volume, fat, 1, &copies[1]);
     }
     const struct fat_evidence root = census[0].used && !fat->senseless[0]
                                          ? (struct fat_evidence){ 0 }
