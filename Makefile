@@ -71,7 +71,7 @@ $(BUILD)/lint/%.ok: % .clang-format .clang-tidy | $(AFTER_SETUP) generated
 	@echo "  LINT $<"
 	@clang-format --dry-run -Werror $<
 	@$(if $(filter $<,$(SOURCES)),$(CC) $(DIALECT) $(WARNINGS) -Werror -O2 -MMD -MP -MT $@ -MF $@.d -c $< -o /dev/null)
-	@$(if $(filter %.c,$<),clang-tidy --quiet $< -- $(DIALECT) 2>$@.log || { cat $@.log; exit 1; })
+	@$(if $(filter %.c,$<),clang-tidy --quiet $< -- $(DIALECT) $(if $(filter $<,$(SOURCES)),$(WARNINGS)) 2>$@.log || { cat $@.log; exit 1; })
 	@touch $@
 -include $(wildcard $(SOURCES:%=$(BUILD)/lint/%.ok.d))
 

@@ -24,7 +24,8 @@ static bool may_enter(struct volume *volume, struct chain *chain, unit_id unit)
     if (volume->visited[unit] == volume->walks)
         return stop(chain, END_LOOP, unit);
     if (volume->steps_left == 0) {
-        volume->over_limit = "its entries cross so often that their chains cannot all be followed";
+        volume->over_limit =
+            "its entries cross so often that their chains add up to too many bytes (--max-recovered)";
         return stop(chain, END_LOOP, unit);
     }
     volume->steps_left--;

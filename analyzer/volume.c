@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-/* Enough for a full directory of entries that all share one disk-long chain, several times over. */
-enum { SPARE_STEPS = 4 << 20, STEPS_A_UNIT = 16 };
+/* Walks may pass over as many bytes as may be recovered, and over the whole disk a few times more. */
+enum { SPARE_STEPS = 1 << 17, STEPS_A_UNIT = 16 };
 
 bool volume_allocate(struct volume *volume)
 {
@@ -16,7 +16,8 @@ bool volume_allocate(struct volume *volume)
     if (volume->arena->exhausted)
         return false;
     memset(volume->map, ALLOC_UNKNOWN, units);
-    volume->steps_left = SPARE_STEPS + (uint64_t)units * STEPS_A_UNIT;
+    volume->steps_left = SPARE_STEPS + (uint64_t)units * STEPS_A_UNIT +
+                         volume->options->limits.recovered_bytes / volume->unit_size;
     return true;
 }
 

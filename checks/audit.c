@@ -31,6 +31,7 @@ static void survey(struct check *check)
     EACH (unit, volume->stray_directory)
         taken[*unit] = true;
     check->fragments = fragments_find(volume, taken);
+    check->formatted = looks_formatted(check);
 }
 
 static enum verdict check_volume(struct check *check)

@@ -15,6 +15,7 @@ struct check {
     struct audit *audit;
     uint32_t complaints;     /* warnings and errors so far */
     uint32_t lost;           /* units that are allocated, but nobody's */
+    bool formatted;          /* the root lists nothing at all, yet the files of an earlier life survive */
     fragment_list fragments; /* of all that no live entry has */
 };
 
@@ -36,6 +37,9 @@ const char *plural(uint64_t count);
 bool has_lost_chain(const struct check *check, uint32_t length);
 /* Whether the chain shares its start with another on purpose. */
 bool is_alias(const struct check *check, const struct chain *chain);
+
+/* For `formatted`. */
+bool looks_formatted(const struct check *check);
 
 void check_container(struct check *check);
 void check_sectors(struct check *check);

@@ -49,18 +49,41 @@ static void check_wiped(struct check *check)
                slotless->tag, unit_name(volume, slotless->units.at[0]));
 }
 
+/* A raw-data disk can have an empty directory and a stray chain too, but most of its data is in no chain. */
+bool looks_formatted(const struct check *check)
+{
+    const struct volume *volume = check->volume;
+    bool has_hidden = false;
+    EACH (entry, volume->entries) {
+        if (!(*entry)->parent && (*entry)->origin != ORIGIN_HIDDEN && (*entry)->origin != ORIGIN_ORPHAN &&
+            !(volume->stray_directory.count > 0 && (*entry)->origin == ORIGIN_DELETED))
+            return false;
+        has_hidden |= (*entry)->origin == ORIGIN_HIDDEN;
+    }
+    if (has_hidden || volume->map_fault || check->lost > 0 || volume->options->quick)
+        return has_hidden && !volume->map_fault && check->lost == 0;
+    uint32_t chained = 0;
+    uint32_t written = 0;
+    EACH (fragment, check->fragments)
+        chained += fragment->ends && fragment_is_well_formed(volume, fragment) ? fragment->units.count : 0;
+    for (unit_id unit = volume->first_unit; chained > 0 && unit < volume->end_unit; unit++)
+        written += volume->roles[unit] == UNIT_DATA && !unit_is_blank(volume, unit);
+    return chained > 0 && chained * 3 >= written;
+}
+
 static void report_unnamed(struct check *check, const struct entry *directory, uint32_t entries)
 {
     const struct volume *volume = check->volume;
     const unit_id start = directory->chains.at[0]->start;
     const bool is_free = volume->map[start] == ALLOC_FREE;
     report(check, F_DIRECTORY_ORPHAN,
-           is_free       ? SEV_NOTE
-           : entries > 0 ? SEV_ERROR
-                         : SEV_WARNING,
+           is_free && !check->formatted ? SEV_NOTE
+           : !is_free && entries > 0    ? SEV_ERROR
+                                        : SEV_WARNING,
            directory, one_unit(check, start),
-           "%s%s holds a directory of %" PRIu32 " entr%s that nothing names", is_free ? "free " : "",
-           unit_name(volume, start), entries, entries == 1 ? "y" : "ies");
+           "%s%s holds a directory of %" PRIu32 " entr%s that nothing names%s", is_free ? "free " : "",
+           unit_name(volume, start), entries, entries == 1 ? "y" : "ies",
+           check->formatted ? "; the disk looks quick-formatted" : "");
 }
 
 void check_directories(struct check *check)

@@ -31,9 +31,9 @@ static void check_hidden(struct check *check, const struct entry *entry)
         return;
     const unit_id start = entry->chains.count ? entry->chains.at[0]->start : NO_UNIT;
     const bool allocated = unit_exists(check->volume, start) && unit_is_lost(check->volume, start);
-    report(check, F_HIDDEN_ENTRY, allocated ? SEV_WARNING : SEV_NOTE, entry, start_of(check, entry),
-           "its entry lies past the end of the directory%s%s", extent_of(check, entry),
-           allocated ? ", which is still allocated" : "");
+    report(check, F_HIDDEN_ENTRY, allocated || check->formatted ? SEV_WARNING : SEV_NOTE, entry,
+           start_of(check, entry), "its entry lies past the end of the directory%s%s",
+           extent_of(check, entry), allocated ? ", which is still allocated" : "");
 }
 
 /* By a chain that breaks off, which has a finding of its own. */

@@ -52,7 +52,7 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
       "The directory itself is cut, looped, unreadable or wiped.", \
       "recover saves the files whose entries or chains survive; repair writes a new directory.") \
     X(DIRECTORY_ORPHAN, "dir.orphan", SEV_NOTE, SEV_ERROR, \
-      "A subdirectory survives that no entry names. In free space it is a leftover.", \
+      "A subdirectory survives that no entry names. In free space it is a leftover, unless the root is empty, as after a quick format.", \
       "recover saves its files under their own names.") \
     X(BAD_LINK, "chain.bad-link", SEV_WARNING, SEV_ERROR, \
       "A link leads off the disk, or into a free, bad, blank or system unit.", \
@@ -76,7 +76,7 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
       "A unit says that it holds an impossible number of bytes.", \
       "recover takes the unit as full, and does not vouch for the file.") \
     X(ORPHAN, "chain.orphan", SEV_NOTE, SEV_WARNING, \
-      "A well-formed chain that no entry names. In free space it is a leftover.", \
+      "A well-formed chain that no entry names. In free space it is a leftover, unless the root is empty, as after a quick format.", \
       "recover joins it to the file that lacks it, or saves it as a nameless file.") \
     X(FREE_COUNT, "alloc.free-count", SEV_WARNING, SEV_WARNING, \
       "A stored count of free units differs from what the map adds up to.", \

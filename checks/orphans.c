@@ -41,9 +41,10 @@ void check_orphans(struct check *check)
     }
     const uint64_t chains = count_units(heads);
     if (chains > 0)
-        report(check, F_ORPHAN, SEV_NOTE, NULL, heads, "%" PRIu64 " nameless chain%s of %s%s, from %s",
-               chains, plural(chains), unit_amount(volume, units), volume->map_fault ? "" : " in free space",
-               name_ranges(check, heads));
+        report(check, F_ORPHAN, check->formatted ? SEV_WARNING : SEV_NOTE, NULL, heads,
+               "%" PRIu64 " nameless chain%s of %s%s, from %s%s", chains, plural(chains),
+               unit_amount(volume, units), volume->map_fault ? "" : " in free space",
+               name_ranges(check, heads), check->formatted ? "; the disk looks quick-formatted" : "");
 
     /* A reader makes up an entry where it finds a file's index without one. */
     EACH (each, volume->entries) {

@@ -157,8 +157,13 @@ struct content claim_content(struct salvage *salvage, const struct claim *claim,
 
 bool content_proves(const struct volume *volume, const struct content *content, size_t size)
 {
-    return content->fit == FIT_PROVEN && content->length > 0 && content->length <= size &&
-           divide_up(content->length, volume->payload_size) == divide_up(size, volume->payload_size);
+    /* The last few bytes of an archive are zeros, which a blank unit would pass for. */
+    enum { TELLING_BYTES = 8 };
+    if (content->fit != FIT_PROVEN || content->length == 0 || content->length > size)
+        return false;
+    return content->length == size ||
+           (divide_up(content->length, volume->payload_size) == divide_up(size, volume->payload_size) &&
+            (content->length - 1) % volume->payload_size >= TELLING_BYTES);
 }
 
 bool unit_begins_file(const struct volume *volume, unit_id unit)

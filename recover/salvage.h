@@ -25,6 +25,7 @@ struct claim {
     bool decided;
     enum confidence confidence;
     LIST(const char *) evidence;
+    uint32_t twins;
     const struct claim *twin; /* an earlier claim to the very same chain, whose fate it shares */
 };
 

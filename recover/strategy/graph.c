@@ -69,6 +69,7 @@ struct graph graph_build(struct salvage *salvage, link_style style, claim_list c
             read_vertex(volume, style, unit, &vertices[unit]);
     EACH (each, claims) {
         const struct claim *claim = *each;
+        graph.broken_claims += !claim->whole;
         if (claim->units.count > 0)
             vertices[claim->units.at[0]].is_start = true;
         for (uint32_t i = 0; claim->whole && i < claim->units.count; i++)

@@ -22,9 +22,9 @@ const char *joint_doubt(struct salvage *salvage, const struct claim *claim, unit
 {
     const struct volume *volume = salvage->volume;
     const uint8_t *bytes = unit_bytes(volume, unit);
-    if (!volume->fs->links_in_units || !bytes)
-        return NULL;
     const struct link link = unit_link(volume, claim->style, unit);
+    if (!volume->fs->links_in_units || !bytes)
+        return link.kind == LINK_DEFECT ? "it is marked bad" : NULL;
     const bool last = unit == claim->units.at[claim->units.count - 1];
     /* A byte count of its own, and the right file number, are there only if the rest of the unit is. */
     const bool counted = !volume->fs->count_in_link && !link.bad_count &&

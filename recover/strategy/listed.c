@@ -6,6 +6,11 @@ static bool is_possible(const struct volume *volume, unit_id unit)
     return unit_exists(volume, unit) && volume->roles[unit] != UNIT_SYSTEM;
 }
 
+static bool is_unclaimed(const struct volume *volume, unit_id unit)
+{
+    return is_possible(volume, unit) && !volume->owner[unit] && volume->map[unit] != ALLOC_FREE;
+}
+
 /* A lost unit just where the neighbours in the list would have it, or NO_UNIT. */
 static unit_id lost_neighbour(const struct salvage *salvage, const struct claim *claim, unit_id previous,
                               uint32_t index)
@@ -54,16 +59,37 @@ static void patch_list(struct salvage *salvage, struct claim *claim)
         claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
 }
 
+/* A cell that breaks a run of consecutive units, where the unit that would not is nobody's. */
+static bool has_stray_cell(const struct volume *volume, const struct claim *claim)
+{
+    const unit_id *units = claim->units.at;
+    for (uint32_t i = 0; claim->chain->shape == SHAPE_LISTED && i < claim->units.count; i++) {
+        const unit_id expected = (i > 0 ? units[i - 1] : claim->entry->chains.at[0]->start) + 1;
+        const unit_id otherwise = i + 1 < claim->units.count ? units[i + 1] - 1 : expected;
+        if (units[i] == expected || (units[i] == otherwise && i + 1 < claim->units.count))
+            continue;
+        if (volume->map_fault || is_unclaimed(volume, expected) || is_unclaimed(volume, otherwise) ||
+            (i + 1 < claim->units.count && units[i + 1] != units[i] + 1))
+            return true;
+    }
+    return false;
+}
+
 void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
 {
     const struct volume *volume = salvage->volume;
+    const bool strays = has_stray_cell(volume, claim);
     bool holes = false;
     bool freed = false;
     EACH (unit, claim->units) {
         holes |= *unit == NO_UNIT;
         freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
     }
-    if (claim->whole && !disputed && !((holes || freed) && (salvage->lost > 0 || volume->map_fault))) {
+    /* Only a map that accounts for every unit shows that no cell has let one go. */
+    const bool unaccounted =
+        salvage->lost > 0 || memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN,
+                                    holes || freed || strays ? volume->end_unit - volume->first_unit : 0);
+    if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");
         claim_decide(salvage, claim, CONFIDENCE_INTACT, true);

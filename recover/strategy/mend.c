@@ -171,7 +171,7 @@ static const char *weak_join(const struct court *court, const struct suit *suit)
     const struct salvage *salvage = court->salvage;
     const struct volume *volume = salvage->volume;
     const struct reading *reading = &suit->found.best[0];
-    if (reading->piece_count == 1)
+    if (reading->piece_count == 1 || units_equal(suit->claim->units, suit->claim->chain->witness))
         return NULL;
     uint32_t regained = 0;
     EACH (unit, suit->claim->units)

@@ -154,6 +154,10 @@ static void join(struct search *search, struct path path, unit_id unit, uint32_t
     const enum step step = gap ? STEP_NEAR : step_to(search, &path, unit);
     path.reading.cost += COST_JOIN + (uint32_t)step_costs[step] + (vertex->is_sound ? COST_SOUND : 0U);
     path.reading.far |= step == STEP_FAR;
+    /* A free unit that only a suspect link leads to is the file's only if it lies in the file's way. */
+    if (path.length > 0 && search->graph->vertices[path.last].kind == LINK_FREE && step != STEP_EXPECTED &&
+        (path.length == 1 || path.last != path.before + 1))
+        doubt(&path, 0, "nothing shows that the free unit before the join is its own");
     if (vertex->ways_in > 0)
         doubt(&path, cost_of_second_way(search, unit), "another link leads to where it was joined");
     if (vertex->tag == NO_TAG && vertex->to_end <= 2 && step != STEP_EXPECTED &&
@@ -207,6 +211,10 @@ static void join_over_gap(struct search *search, struct path path, unit_id head,
      */
     if (!tagged && (!from || from->kind == LINK_END || from->kind == LINK_FREE || vertex->to_end < 2 ||
                     search->volume->map[head] != ALLOC_USED))
+        return;
+    /* Nor may the tail lie further off than the hole is long, where it could be any file's. */
+    if (!tagged && search->volume->fs->links_in_units && search->graph->broken_claims > 1 &&
+        (head > path.last ? head - path.last : path.last - head) > needed - vertex->to_end + CROWD * 3)
         return;
     if (vertex->is_start || vertex->is_sound ||
         (search->among_free && head < (from ? path.last : search->claim->chain->start)))

@@ -121,15 +121,20 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
 static void find_twin(struct salvage *salvage, struct claim *claim, struct claim **first_at)
 {
     const struct volume *volume = salvage->volume;
-    const struct claim *first = first_at[claim->chain->start];
+    struct claim *first = first_at[claim->chain->start];
     if (!first) {
         first_at[claim->chain->start] = claim;
         return;
     }
-    if (first->entry == claim->entry || fragments_include(volume, salvage->loose, claim->wanted) ||
+    /* With counts of their own, one of the two was saved over the other. */
+    if (first->entry == claim->entry ||
+        (claim->wanted != first->wanted && claim->wanted > 0 && first->wanted > 0 &&
+         (claim->whole || first->whole)) ||
+        fragments_include(volume, salvage->loose, claim->wanted) ||
         fragments_include(volume, salvage->loose, first->wanted))
         return;
     claim->twin = first;
+    first->twins++;
     claim->decided = true;
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
     if (claim->wanted != first->wanted && claim->wanted > 1)

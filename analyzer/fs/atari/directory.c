@@ -20,16 +20,16 @@ static bool is_known(uint8_t state)
            state == ATARI_DELETED || is_open(state);
 }
 
-static enum atari_style style_of(const struct volume *volume, uint8_t state)
+static link_style style_of(const struct volume *volume, uint8_t state)
 {
     const struct atari *atari = atari_of(volume);
     if (state & ATARI_DELETED || !is_known(state))
-        return atari->wide_files ? ATARI_STYLE_WIDE : atari->file_style;
+        return (link_style)(atari->wide_files ? ATARI_STYLE_WIDE : atari->file_style);
     if (state & ATARI_WIDE)
         return ATARI_STYLE_WIDE;
     if (!(state & ATARI_DOS2))
         return ATARI_STYLE_DOS1;
-    return atari->file_style == ATARI_STYLE_DOS1 ? ATARI_STYLE_NUMBERED : atari->file_style;
+    return (link_style)(atari->file_style == ATARI_STYLE_DOS1 ? ATARI_STYLE_NUMBERED : atari->file_style);
 }
 
 static bool walks_whole(struct volume *volume, struct chain plan)
@@ -43,7 +43,7 @@ static struct chain plan_file(struct volume *volume, const struct entry *entry)
 {
     const uint8_t state = state_of(entry->raw.data);
     const uint32_t start = le16(entry->raw.data + ATARI_START);
-    const enum atari_style style = style_of(volume, state);
+    const link_style style = style_of(volume, state);
     struct chain plan = chain_plan(CHAIN_DATA, style, start ? start : NO_UNIT);
     plan.tag = style == ATARI_STYLE_WIDE ? NO_TAG : entry->tag;
     plan.wanted = is_open(state) ? NO_COUNT : entry->listed_units;
@@ -184,6 +184,9 @@ static void read_sector(struct volume *volume, struct place *place, const uint8_
     for (uint32_t i = 0; i < slots; i++, place->slot++) {
         const uint8_t *raw = bytes + (size_t)i * ATARI_ENTRY_SIZE;
         place->ended |= raw[ATARI_FLAGS] == 0 && !overwritten;
+        /* Tools write this to keep an empty slot from ending the directory. */
+        if (raw[ATARI_FLAGS] == ATARI_DELETED && bytes_all(raw + 1, ATARI_ENTRY_SIZE - 1, 0))
+            continue;
         if (!place->ended && !overwritten)
             add_entry(volume, place, raw, is_senseless(volume, raw, place->slot));
         else if (is_convincing(volume, raw) ||
