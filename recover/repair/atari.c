@@ -83,7 +83,7 @@ static uint8_t file_flags(const struct plan *plan, const struct item *item)
     return ATARI_DOS2 | (high ? ATARI_OPEN : ATARI_IN_USE);
 }
 
-static void write_entry(struct plan *plan, const struct item *item, uint8_t *slot)
+static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
 {
     if (item->strands.count == 0)
         return;

@@ -168,7 +168,7 @@ static uint8_t type_of(const struct plan *plan, const struct item *item, const u
     return content && strcmp(content, "text") == 0 ? CBM_SEQ : CBM_PRG;
 }
 
-static void write_entry(struct plan *plan, const struct item *item, uint8_t *slot)
+static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
 {
     if (item->strands.count == 0)
         return;

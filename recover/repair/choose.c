@@ -58,15 +58,24 @@ static bool add_files(struct plan *plan)
     return true;
 }
 
+/* Lines of art that all load one program show no blocks on purpose. */
+static bool is_loop_art(const struct volume *volume, const struct finding *finding)
+{
+    const struct chain *data = entry_chain(finding->entry, CHAIN_DATA);
+    return finding->id == F_LENGTH_MISMATCH && volume->fs->has_aliases && finding->entry->listed_units == 0 &&
+           data && data->units.count > 0 && volume->claims[data->units.at[0]] > 1;
+}
+
 static void heed_findings(const struct plan *plan)
 {
     EACH (finding, plan->autopsy->audit.findings) {
         if (!finding->entry || finding->severity == SEV_NOTE || finding->id == F_USED_MARKED_FREE)
             continue;
         struct item *item = item_of(plan, finding->entry);
+
         if (finding->id == F_DUPLICATE_NAME)
             item->duplicate = true;
-        else
+        else if (!is_loop_art(plan->volume, finding))
             item->sound = false;
     }
     EACH (fault, plan->volume->directory_faults) {
@@ -116,22 +125,37 @@ static bool is_restorable(const struct item *item, bool no_live_file)
     return !item->folder && (item_has_slot(item) || no_live_file);
 }
 
+/* The audit warns of files in free space only where the disk seems to have been formatted over them. */
+static bool warns_of_unlisted(const struct audit *audit)
+{
+    EACH (finding, audit->findings)
+        if (finding->severity > SEV_NOTE &&
+            (finding->id == F_ORPHAN || finding->id == F_DIRECTORY_ORPHAN || finding->id == F_HIDDEN_ENTRY))
+            return true;
+    return false;
+}
+
 static void choose_listed(struct plan *plan)
 {
-    bool no_live_file = true;
+    bool no_live_file = true, no_file = true;
     EACH (file, plan->autopsy->files)
         no_live_file &= file->origin != ORIGIN_LIVE;
-    uint32_t restorable = 0;
     EACH (each, plan->items) {
         struct item *item = *each;
         if (item == plan->root || !has_content(item))
             continue;
         item->listed = item->origin == ORIGIN_LIVE || (item->origin == ORIGIN_OPEN && item->parent->listed) ||
                        (item->origin != ORIGIN_DELETED && is_lost(plan, item, no_live_file));
-        if (!item->listed && item->file && is_restorable(item, no_live_file)) {
-            item->listed = plan->undelete;
-            restorable += !plan->undelete;
-        }
+        no_file &= !(item->listed && item->file);
+    }
+    const bool formatted = no_file && warns_of_unlisted(&plan->autopsy->audit);
+    uint32_t restorable = 0;
+    EACH (each, plan->items) {
+        struct item *item = *each;
+        if (item->listed || !item->file || !has_content(item) || !is_restorable(item, no_live_file))
+            continue;
+        item->listed = plan->undelete || (formatted && item->origin != ORIGIN_DELETED);
+        restorable += !item->listed;
     }
     for (uint32_t i = plan->items.count; i-- > 1;) {
         struct item *item = plan->items.at[i];
@@ -158,9 +182,21 @@ static void take_data(struct plan *plan, struct item *item, struct strand *stran
         strand_resize(plan, strand, needed);
 }
 
+/* A program that loads as it is must go on loading: a mere guess does not outweigh links that hold. */
+static bool stands_as_linked(const struct plan *plan, const struct item *item)
+{
+    if (item->origin != ORIGIN_LIVE || item->confidence != CONFIDENCE_GUESSED ||
+        plan->autopsy->audit.verdict == VERDICT_DAMAGED || !plan->volume->fs->links_in_units)
+        return false;
+    EACH (chain, item->entry->chains)
+        if ((*chain)->end != END_PROPER || (*chain)->bad_count != NO_UNIT || (*chain)->units.count == 0)
+            return false;
+    return true;
+}
+
 static void add_strands(struct plan *plan, struct item *item)
 {
-    const struct file *file = item->file;
+    const struct file *file = stands_as_linked(plan, item) ? NULL : item->file;
     const uint32_t count = item->entry ? item->entry->chains.count : 1;
     for (uint32_t i = 0; i < count; i++) {
         const struct chain *chain = item->entry ? item->entry->chains.at[i] : NULL;

@@ -68,7 +68,7 @@ static void put_start(const struct plan *plan, uint8_t *slot, unit_id start)
         put_le16(slot + FAT_START_HIGH, cluster >> 16);
 }
 
-static void write_entry(struct plan *plan, const struct item *item, uint8_t *slot)
+static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
 {
     const uint8_t kept = slot[FAT_ATTRIBUTES] & (FAT_READ_ONLY | FAT_HIDDEN | FAT_SYSTEM | FAT_ARCHIVE);
     slot[FAT_ATTRIBUTES] = kept | (item->folder ? FAT_DIRECTORY : 0);

@@ -13,9 +13,9 @@ static uint8_t checksum_of(const uint8_t *name)
     return sum;
 }
 
-void fat_mend_name(const struct plan *plan, struct item *item)
+void fat_mend_name(struct item *item)
 {
-    (void)plan;
+
     const struct entry *entry = item->entry;
     /* The reader has the first letter back if a long name gave it away. */
     const uint8_t letter = (uint8_t)(entry->short_name ? entry->short_name : entry->name)[0];
@@ -74,7 +74,7 @@ static void add_mark(uint8_t *entry, size_t length, size_t room, const char *mar
                                                           : UNUSED_LETTER);
 }
 
-void fat_write_long_name(const struct plan *plan, const struct item *item)
+void fat_write_long_name(const struct plan *plan, struct item *item)
 {
     uint8_t *entry = folder_slot(plan, item->parent->folder, item->slot);
     size_t length;
@@ -86,6 +86,10 @@ void fat_write_long_name(const struct plan *plan, const struct item *item)
         slot[0] = item->duplicate ? FAT_DELETED : (uint8_t)(number | (number == count ? LAST_SLOT : 0));
         slot[FAT_CHECKSUM] = checksum_of(entry);
     }
+    const uint8_t *slots[FAT_LONG_SLOTS];
+    for (uint32_t i = 0; i < count; i++)
+        slots[i] = entry - (size_t)(count - i) * FAT_ENTRY_SIZE;
+    item->long_name = fat_name_of(plan->volume, entry, slots, count).name;
 }
 
 /* The number of slots before this entry that make a whole long name for it, or 0. */

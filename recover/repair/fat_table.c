@@ -1,6 +1,7 @@
 /* Writes the FATs and the boot parameters. */
 #include "recover/repair/fat.h"
 
+enum { SHORT_JUMP = 0xEB, NEAR_JUMP = 0xE9, BRANCH_68000 = 0x60 };
 enum { SECTOR_512 = 512, LOWEST_MEDIA = 0xF0, BPB_HIDDEN = 28, USUAL_BACKUP = 6 };
 
 static uint8_t media_of(const struct fat_layout *layout)
@@ -36,14 +37,15 @@ static uint32_t cell_of(const struct plan *plan, unit_id cluster)
 
 static bool has_id(const uint8_t *table)
 {
-    return table[0] >= LOWEST_MEDIA && table[1] == 0xFF;
+    return table[0] >= LOWEST_MEDIA && (table[1] & 0x0F) == 0x0F;
 }
 
-/* The Atari ST leaves the first two cells empty, so they are filled in only where they were lost. */
+/* The Atari ST leaves the first two cells empty, so its disks get them only where they were lost. */
 static bool lost_id(const struct plan *plan, uint64_t table_at)
 {
     const struct fat_layout *layout = plan_layout(plan);
-    bool lost = plan->volume->map_fault || image_state(plan->volume->image, table_at, 1) != SECTOR_GOOD;
+    bool lost = plan->bytes[0] == SHORT_JUMP || plan->volume->map_fault ||
+                image_state(plan->volume->image, table_at, 1) != SECTOR_GOOD;
     for (uint32_t copy = 0; copy < layout->copies; copy++)
         lost |= has_id(plan->bytes + layout->fat_at + copy * layout->fat_size);
     return lost && !has_id(plan->bytes + table_at);
@@ -159,7 +161,7 @@ bool fat_write_boot(struct plan *plan)
         memcpy(boot, plan->bytes + (size_t)MIN(USUAL_BACKUP, layout->reserved) * layout->sector_size, size);
     } else if (plan->volume->boot_fault && layout->source != LAYOUT_BPB && !fat->track_stride) {
         /* Boot code stays. Without a jump over the parameters, it is none that a DOS with a BPB wrote. */
-        const bool jumps = boot[0] == 0xEB || boot[0] == 0xE9 || boot[0] == 0x60;
+        const bool jumps = boot[0] == SHORT_JUMP || boot[0] == NEAR_JUMP || boot[0] == BRANCH_68000;
         if (layout->source != LAYOUT_MENDED && !fat->has_bpb && !jumps && layout->bits != 32)
             make_boot_sector(plan, boot, size);
         put_layout(boot, layout);

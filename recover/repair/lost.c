@@ -17,7 +17,7 @@ static bool is_nameless(const struct plan *plan, const struct item *item)
 }
 
 /* The lost chains that recovery had no use for, such as copies of a file that it has saved. */
-static fragment_list find_remains(struct plan *plan, uint8_t *explained)
+static fragment_list find_remains(struct plan *plan, uint8_t *explained, bool all)
 {
     const struct volume *volume = plan->volume;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
@@ -30,7 +30,7 @@ static fragment_list find_remains(struct plan *plan, uint8_t *explained)
     fragment_list remains = { 0 };
     const fragment_list fragments = fragments_find(volume, explained);
     EACH (fragment, fragments) {
-        if (!fragment->ends && !fragment_is_well_formed(volume, fragment))
+        if (!all && !fragment->ends && !fragment_is_well_formed(volume, fragment))
             continue;
         LIST_ADD(plan->arena, remains, *fragment);
         EACH (unit, fragment->units)
@@ -84,13 +84,33 @@ static bool is_whole_chain(const struct plan *plan, const struct item *item)
     return data != NULL;
 }
 
+/* If the live files lack just as many units as are lost, nothing is left over for a loader. */
+static bool files_lack_as_much(const struct plan *plan)
+{
+    const struct volume *volume = plan->volume;
+    int64_t balance = 0;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        balance -= is_lost(plan, unit);
+    EACH (each, plan->items) {
+        const struct item *item = *each;
+        if (item->origin != ORIGIN_LIVE || item->confidence != CONFIDENCE_PARTIAL ||
+            item->entry->listed_units == NO_COUNT)
+            continue;
+        balance += item->entry->listed_units;
+        EACH (strand, item->strands)
+            EACH (unit, strand->units)
+                balance -= *unit != NO_UNIT;
+    }
+    return balance == 0;
+}
+
 void plan_settle_lost(struct plan *plan)
 {
     const struct volume *volume = plan->volume;
     uint8_t *explained = ARENA_NEW(plan->arena, uint8_t, volume->end_unit);
     if (!explained)
         return;
-    const fragment_list remains = find_remains(plan, explained);
+    const fragment_list remains = find_remains(plan, explained, files_lack_as_much(plan));
     bool has_loader = false;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
         has_loader |= !explained[unit] && !unit_is_empty(volume, unit);

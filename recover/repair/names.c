@@ -151,7 +151,7 @@ static void take_old_name(const struct plan *plan, struct item *item)
     uint8_t old[LONGEST_RAW_NAME];
     memcpy(item->name, item->entry->raw.data + plan->family->name_at, plan->family->name_size);
     if (plan->family->mend_name && !item->sound)
-        plan->family->mend_name(plan, item);
+        plan->family->mend_name(item);
     memcpy(old, item->name, sizeof old);
     item->mark = mark_for(plan, item);
     if (item->mark)
@@ -190,6 +190,8 @@ void plan_name(struct plan *plan, const struct item *directory)
 
 const char *item_new_name(const struct plan *plan, const struct item *item)
 {
+    if (item->long_name)
+        return item->long_name;
     if (is_8_3(plan))
         return name_from_8_3(plan->arena, plan->volume->charset, item->name);
     const enum charset charset = item->entry && item->entry->composed ? CHARSET_ASCII : plan->volume->charset;

@@ -64,8 +64,9 @@ struct item {
     enum confidence confidence;
     LIST(struct strand) strands;
 
-    bool listed;    /* on the new disk */
-    bool sound;     /* its entry and its index can stay as they are */
+    bool listed; /* on the new disk */
+    bool sound;  /* its entry and its index can stay as they are */
+
     bool duplicate; /* an earlier entry has its name */
     bool alias;     /* it shares an earlier entry's chain on purpose */
     bool pinned;    /* it may be a loader's, and is listed only if none of its bytes has to change */
@@ -76,7 +77,8 @@ struct item {
     int32_t tag;   /* the file number that its units carry now, or NO_TAG */
     uint8_t name[LONGEST_RAW_NAME];
     bool renamed;
-    const char *mark; /* "BAD" or "CHK" if its name was given one now */
+    const char *long_name; /* as it was written, if it has one besides */
+    const char *mark;      /* "BAD" or "CHK" if its name was given one now */
 };
 
 enum use {
@@ -132,7 +134,7 @@ struct family {
     void (*fit_index)(struct plan *plan, struct item *item);
     enum seat (*seat_of)(const struct plan *plan, const struct item *directory, uint32_t slot);
     /* Optional. Makes item->name one that the DOS accepts. */
-    void (*mend_name)(const struct plan *plan, struct item *item);
+    void (*mend_name)(struct item *item);
 
     /* Optional. Writes the links that units hold themselves. `sizes` has each one's payload. */
     void (*write_links)(struct plan *plan, const struct item *item, const struct strand *strand,
@@ -140,7 +142,7 @@ struct family {
     /* Optional. Writes what lists the item's units. */
     void (*write_index)(struct plan *plan, const struct item *item);
     /* `slot` holds the old entry, or zeros, and the new name. */
-    void (*write_entry)(struct plan *plan, const struct item *item, uint8_t *slot);
+    void (*write_entry)(struct plan *plan, struct item *item, uint8_t *slot);
     /* Optional. Writes what a directory holds besides entries. */
     void (*close_folder)(struct plan *plan, const struct item *directory);
     /* Each returns whether it changed anything. */

@@ -30,23 +30,28 @@ static uint64_t full_size(const struct volume *volume)
 {
     const struct image *image = volume->image;
     const uint64_t needed = MAX(volume->size, unit_offset(volume, volume->end_unit));
-    return MAX(image->sector_count, divide_up(needed, image->sector_size)) * image->sector_size;
+    /* Whatever follows a volume in a raw file is carried over as it is. */
+    const uint32_t least = image->machine == MACHINE_PC && image->in_place ? 0 : image->sector_count;
+    return MAX(least, divide_up(needed, image->sector_size)) * image->sector_size;
 }
 
-static void note_filled(struct plan *plan)
+static void note_image(struct plan *plan)
 {
     const struct image *image = plan->volume->image;
     uint64_t counts[SECTOR_MISSING + 1] = { 0 };
     for (uint64_t at = 0; at < plan->size; at += image->sector_size)
         counts[image_state(image, at, image->sector_size)]++;
     if (counts[SECTOR_MISSING] > 0)
-        plan_note(plan, IMAGE_FILLED, NULL, "sectors that the dump lacks start as zeros: %" PRIu64,
+        plan_note(plan, IMAGE_REWRITTEN, NULL, "sectors that the dump lacks start as zeros: %" PRIu64,
                   counts[SECTOR_MISSING]);
     if (counts[SECTOR_FLAGGED] > 0)
-        plan_note(plan, IMAGE_FILLED, NULL, "sectors that were read with an error lose their flag: %" PRIu64,
-                  counts[SECTOR_FLAGGED]);
+        plan_note(plan, IMAGE_REWRITTEN, NULL,
+                  "sectors that were read with an error lose their flag: %" PRIu64, counts[SECTOR_FLAGGED]);
+    if (image != plan->autopsy->disk.image)
+        plan_note(plan, IMAGE_REWRITTEN, NULL, "the padding between the tracks is left out");
     if (image->header_fault)
-        plan_note(plan, IMAGE_FILLED, NULL, "the container is written anew, because %s", image->header_fault);
+        plan_note(plan, IMAGE_REWRITTEN, NULL, "the container is written anew, because %s",
+                  image->header_fault);
 }
 
 /* A clean disk is left alone, whatever else could be said about it. */
@@ -66,12 +71,12 @@ static bool run_pass(struct plan *plan, struct error *error)
     if (full_size(volume) > volume->options->limits.image_bytes)
         return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
                     full_size(volume));
-    plan->size = (size_t)full_size(volume);
+    plan->size = MAX(plan->size, (size_t)full_size(volume));
     plan->bytes = image_copy(volume->image, arena, 0, plan->size);
     plan->use = ARENA_NEW(arena, uint8_t, volume->end_unit);
     plan->next = ARENA_NEW(arena, unit_id, volume->end_unit);
     plan->position = ARENA_NEW(arena, uint32_t, volume->end_unit);
-    note_filled(plan);
+    note_image(plan);
     if (!arena->exhausted)
         plan_choose(plan);
     const bool idle = !has_work(plan);
@@ -139,7 +144,7 @@ static const struct autopsy *examine(const struct plan *plan, struct error *erro
     *source = source_of_memory(file);
     autopsy_run(after, plan->arena, source, name, plan->volume->options);
     if (after->disk.volume && after->disk.volume->fs == plan->volume->fs &&
-        full_size(after->disk.volume) == plan->size)
+        full_size(after->disk.volume) <= plan->size)
         return after;
     fail(error, "the repaired disk would not read back: %s",
          after->disk.description ? after->disk.description : "it looks like another kind");
@@ -194,16 +199,20 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
     struct plan first = { 0 };
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         change_list changes = { 0 };
-        struct plan plan = { arena,    autopsy->disk.volume, autopsy, family_of(autopsy->disk.volume),
-                             undelete, .changes = &changes };
+        struct plan plan = { arena,
+                             autopsy->disk.volume,
+                             autopsy,
+                             family_of(autopsy->disk.volume),
+                             undelete,
+                             .size = first.size,
+                             .changes = &changes };
         if (!run_pass(&plan, error))
             return (struct view){ 0 };
-        const bool last = !alters_disk(&changes);
+        const bool last = pass > 0 && !alters_disk(&changes);
         take_changes(arena, &repair->changes, &changes, last);
         if (last) {
             repair->audit = autopsy->audit;
-            const bool good =
-                check_sound(&autopsy->audit, error) && (pass == 0 || check_files(&first, autopsy, error));
+            const bool good = check_sound(&autopsy->audit, error) && check_files(&first, autopsy, error);
             return (struct view){ good ? plan.bytes : NULL, plan.size };
         }
         if (pass == 0)

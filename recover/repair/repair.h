@@ -7,7 +7,7 @@
 
 /* Name and public code. Those from LEFT_FILE on tell of something that was left as it is. */
 #define CHANGES(X)                        \
-    X(IMAGE_FILLED, "image.filled")       \
+    X(IMAGE_REWRITTEN, "image.rewritten") \
     X(BOOT_REWRITTEN, "boot.rewritten")   \
     X(MAP_REBUILT, "map.rebuilt")         \
     X(DIRECTORY_MENDED, "dir.mended")     \
@@ -20,7 +20,7 @@
     X(ENTRY_RENAMED, "entry.renamed")     \
     X(ENTRY_REMOVED, "entry.removed")     \
     X(CHAIN_RELINKED, "chain.relinked")   \
-    X(CHAIN_EXTENDED, "chain.new-units")  \
+    X(CHAIN_EXTENDED, "chain.extended")   \
     X(CHAIN_CUT, "chain.cut")             \
     X(LEFT_FILE, "left.no-room")          \
     X(LEFT_DELETED, "left.deleted")       \

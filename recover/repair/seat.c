@@ -99,7 +99,7 @@ static void remove_entry(struct plan *plan, struct folder *folder, const struct 
 {
     if (item->entry->kind != ENTRY_NONSENSE)
         mark_deleted(plan, folder, slot);
-    plan_note(plan, ENTRY_REMOVED, item, "removed, because %s", why_removed(item));
+    plan_note(plan, ENTRY_REMOVED, item, "was removed, because %s", why_removed(item));
 }
 
 /* Seats the entries that are there, and clears away what the DOS would wrongly take for one. */
@@ -192,7 +192,7 @@ static void seat_newcomers(struct plan *plan, struct item *directory)
             take(folder, item, stale, true);
         } else {
             item_drop(plan, item);
-            plan_note(plan, LEFT_FILE, item, "it is not listed, because the directory is full");
+            plan_note(plan, LEFT_FILE, item, "is not listed, because the directory is full");
         }
     }
 }

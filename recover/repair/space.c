@@ -194,7 +194,7 @@ static bool cut(struct plan *plan, struct item *item, struct strand *strand, uin
     item->confidence = CONFIDENCE_PARTIAL;
     if (plan->family->fit_index)
         plan->family->fit_index(plan, item);
-    plan_note(plan, CHAIN_CUT, item, "the disk is full, so it ends after %s",
+    plan_note(plan, CHAIN_CUT, item, "ends after %s, because the disk is full",
               unit_amount(plan->volume, count));
     return item_extend(plan, item);
 }
@@ -213,7 +213,7 @@ static void furnish(struct plan *plan, struct item *item, uint32_t *room)
             return;
     }
     item_drop(plan, item);
-    plan_note(plan, LEFT_FILE, item, "it is not listed, because the disk has no room for its %s",
+    plan_note(plan, LEFT_FILE, item, "is not listed, because the disk has no room for its %s",
               unit_amount(plan->volume, item_units(item)));
 }
 

@@ -128,7 +128,7 @@ static uint32_t directory_length(const struct folder *folder)
     return stored == needed + SPARTA_ENTRY_SIZE && !folder->faulty ? stored : needed;
 }
 
-static void write_entry(struct plan *plan, const struct item *item, uint8_t *slot)
+static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
 {
     if (item->strands.count == 0)
         return;

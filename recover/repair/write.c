@@ -104,14 +104,14 @@ static void note_chains(struct plan *plan, const struct item *item)
         plan_note(plan, CHAIN_EXTENDED, item, "%sgot %s that it lacked", whole, unit_amount(volume, added));
     const struct folder *folder = item->folder;
     if (folder && folder->fixed_at && range_changed(plan, folder->fixed_at, folder->piece))
-        plan_note(plan, DIRECTORY_MENDED, item, "%swas rewritten", whole);
+        plan_note(plan, DIRECTORY_MENDED, item, "%swas updated", whole);
     if (changed == 0)
         return;
     const char *place = changed == 1 ? unit_name(volume, first)
                                      : arena_printf(plan->arena, "%s, from %s on",
                                                     unit_amount(volume, changed), unit_name(volume, first));
     plan_note(plan, folder ? DIRECTORY_MENDED : CHAIN_RELINKED, item, "%swas %s at %s", whole,
-              folder ? "rewritten" : "relinked", place);
+              folder ? "updated" : "relinked", place);
 }
 
 static void note_name(struct plan *plan, const struct item *item)
@@ -150,7 +150,7 @@ static void note_entry(struct plan *plan, const struct item *item, bool changed)
     note_name(plan, item);
 }
 
-static void write_entry(struct plan *plan, const struct item *item)
+static void write_entry(struct plan *plan, struct item *item)
 {
     const struct family *family = plan->family;
     uint8_t *slot = item->in_place ? plan->bytes + item->entry->slot_at

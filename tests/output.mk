@@ -1,0 +1,2 @@
+# The tests unpack every kind of OUT with bsdtar.
+PACKAGES_test += libarchive-tools
