@@ -18,6 +18,12 @@ static struct CMUnitTest tests[MAX_TESTS];
 static struct trial trials[MAX_TESTS];
 static size_t test_count;
 
+uint32_t setting(const char *name, uint32_t usual)
+{
+    const char *text = getenv(name);
+    return text ? (uint32_t)strtoul(text, NULL, 10) : usual;
+}
+
 void keep_image(struct view image, const char *name, const char *extension)
 {
     const char *folder = getenv("FLOPSY_KEEP");
@@ -114,7 +120,7 @@ void add_case(const struct disk_case *row)
     for (const char *at = row->formats; sscanf(at, "%127s%n", pattern, &length) == 1; at += length) {
         const size_t before = test_count;
         for (size_t i = 0; format_at(i); i++) {
-            if (fnmatch(pattern, format_at(i)->name, 0) != 0)
+            if (fnmatch(pattern, format_at(i)->name, FNM_EXTMATCH) != 0)
                 continue;
             struct trial *trial = &trials[test_count];
             add_test(trial->name, run_trial);

@@ -21,6 +21,11 @@
 /* What a broken chain leaves behind. */
 #define LOST_TAIL "warning chain.orphan, warning alloc.lost"
 
+/* The files of the standard disk, once their entries are gone. */
+#define NAMELESS \
+    "(README.TXT) orphan whole; (HELLO.BAS) orphan whole; (GAME.EXE) orphan whole; (DATA.DAT) orphan whole"
+#define NO_BPB "clean: note boot.bad-parameters"
+
 /* For the cases that do not need both. */
 #define DISK_CASE(name)                                             \
     static void name(struct floppy *floppy __attribute__((unused)), \
@@ -48,6 +53,8 @@ void add_case(const struct disk_case *row);
 void add_test(const char *name, CMUnitTestFunction test);
 /* Runs those that match FLOPSY_ONLY, or all. If FLOPSY_KEEP names a folder, failing disks go there. */
 int run_cases(void);
+/* A number from the environment. */
+uint32_t setting(const char *name, uint32_t usual);
 void keep_image(struct view image, const char *name, const char *extension);
 
 #define JOIN_TOKENS(a, b) a##b

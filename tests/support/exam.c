@@ -21,7 +21,12 @@ struct exam *examine_bytes(struct view image, const char *extension, struct read
 
 struct exam *examine_floppy(struct floppy *floppy)
 {
-    return examine_bytes(floppy_image(floppy), floppy->format->extension, USUAL_OPTIONS);
+    /* The image is needed only until it is copied, and a sweep asks for thousands. */
+    struct floppy scratch = *floppy;
+    arena_init(&scratch.arena, SIZE_MAX);
+    struct exam *exam = examine_bytes(floppy_image(&scratch), floppy->format->extension, USUAL_OPTIONS);
+    arena_free(&scratch.arena);
+    return exam;
 }
 
 void exam_free(struct exam *exam)

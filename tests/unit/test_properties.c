@@ -32,12 +32,6 @@ struct trial {
     LIST(const struct saved *) unknowable;
 };
 
-static uint32_t setting(const char *name, uint32_t usual)
-{
-    const char *text = getenv(name);
-    return text ? (uint32_t)strtoul(text, NULL, 10) : usual;
-}
-
 static void add_special_cbm_file(struct floppy *floppy, struct dice *dice)
 {
     const uint32_t records[] = { roll_between(dice, 1, 3000), 0, roll_between(dice, 1, 3000) };
