@@ -100,7 +100,7 @@ static bool edit_buffer(struct unpacker *u, uint8_t record)
 static void settle(struct unpacker *u, uint32_t from, uint32_t to, enum sector_state state)
 {
     if (u->disk && from < to)
-        memset(u->disk->image->states + from, state, to - from);
+        memset(u->disk->image->states + from, (int)state, to - from);
 }
 
 static void store(struct unpacker *u, uint32_t sector)

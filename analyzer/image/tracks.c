@@ -174,7 +174,7 @@ static void add_reading(const struct dump *dump, struct shape shape, bool unlike
         (uint32_t)divide_up(shape.stated_total, (uint64_t)shape.track_sectors * shape.heads);
     const uint32_t dumped = dumped_cylinders(dump, shape, stated);
     const uint32_t tracks = MAX(dumped, stated ? stated : NARROW_CYLINDERS) * shape.heads;
-    image->sector_size = SMALLEST_SECTOR << shape.size_code;
+    image->sector_size = (uint32_t)SMALLEST_SECTOR << shape.size_code;
     image->sector_count = tracks * shape.track_sectors;
     image->geometry = geometry_uniform(tracks, shape.heads, shape.track_sectors);
     image->unlikely = unlikely;

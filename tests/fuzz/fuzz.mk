@@ -1,9 +1,11 @@
 # make fuzz         every harness in turn, each for FUZZ_SECONDS
+# make fuzz-disks   only those for the file systems
 # make fuzz-NAME    one of them; what it has learnt stays in build/fuzz/corpus/NAME for the next run
 
 PACKAGES_fuzz += clang libclang-rt-dev python3
 FUZZ_SECONDS ?= 300
-FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa
+FUZZ_DISKS := atari sparta cbm fat
+FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive dat record $(FUZZ_DISKS)
 FUZZ := $(BUILD)/fuzz
 
 $(eval $(call flavour,fuzz,clang,$$(SANITIZE) -fsanitize=fuzzer-no-link))
@@ -12,11 +14,12 @@ $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_
 	@echo "  LD $@"
 	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
-$(FUZZ)/seeded: tests/fuzz/seeds.py $(MAKE_CONTAINERS)
+$(FUZZ)/seeded: tests/fuzz/seeds.py $(MAKE_CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
 	@$(PYTHON) $< $(BUILD) $(FUZZ)/corpus && touch $@
 
-.PHONY: fuzz $(FUZZ_TARGETS:%=fuzz-%)
+.PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
+fuzz-disks: $(FUZZ_DISKS:%=fuzz-%)
 
 $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(FUZZ)/fuzzer $(FUZZ)/seeded
 	@echo "  FUZZ $* for $(FUZZ_SECONDS) s"

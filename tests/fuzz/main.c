@@ -1,4 +1,5 @@
 #include "analyzer/image/decoder.h"
+#include "fixtures/floppy.h"
 #include "tests/fuzz/target.h"
 
 #include <stdio.h>
@@ -18,6 +19,13 @@ static const struct target targets[] = {
     { "imd", fuzz_container, &imd_container },
     { "td0", fuzz_container, &td0_container },
     { "msa", fuzz_container, &msa_container },
+    { "archive", fuzz_archive, NULL },
+    { "dat", fuzz_catalogue, NULL },
+    { "record", fuzz_records, NULL },
+    { "atari", fuzz_disk, &(const enum family){ FAMILY_ATARI } },
+    { "sparta", fuzz_disk, &(const enum family){ FAMILY_SPARTA } },
+    { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },
+    { "fat", fuzz_disk, &(const enum family){ FAMILY_FAT } },
 };
 
 /* libFuzzer's entry points take no context. */

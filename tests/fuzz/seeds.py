@@ -1,8 +1,16 @@
 """seeds.py BUILD OUT: a folder of first inputs for each fuzzing target, made from the fixtures."""
 
+import bz2
+import gzip
+import hashlib
+import io
+import lzma
+import random
 import subprocess
 import sys
+import tarfile
 import tempfile
+import zipfile
 from pathlib import Path
 
 # Their harness takes a file's first bytes and its size.
@@ -27,8 +35,85 @@ def container_seeds(build: Path) -> dict[str, list[bytes]]:
     return seeds
 
 
+def disk_seeds() -> list[bytes]:
+    """Each base disk as it is, and after a few blows."""
+    dice = random.Random(1)
+    return [bytes([base, 0]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
+
+
+def zipped(members: dict[str, bytes], method: int) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, method)
+    return file.getvalue()
+
+
+def tarred(members: dict[str, bytes]) -> bytes:
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w") as archive:
+        for name, data in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return file.getvalue().rstrip(b"\0") + bytes(1536)
+
+
+def archive_seeds(build: Path, image: bytes) -> list[bytes]:
+    members = {"a/disk.atr": image, "\u00fc.d64": image[:300], "inner.gz": gzip.compress(image, mtime=0)}
+    seeds = [zipped(members, method) for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)]
+    seeds += [tarred(members), zipped({"inner.zip": seeds[1]}, zipfile.ZIP_BZIP2)]
+    for data in (image, tarred(members)):
+        seeds += [gzip.compress(data, mtime=0), bz2.compress(data), lzma.compress(data)]
+    lha = b"-lh0-" + 2 * len(image).to_bytes(4, "little") + bytes(4) + b"\x20\x00\x05A.ATR\0\0"
+    seeds += [bytes([len(lha), sum(lha) & 0xFF]) + lha + image + b"\0"]
+    seeds += [b"Rar!\x1a\x07" + version + image for version in (b"\0", b"\x01\0")]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("out.7z", "out.tar.zst"):
+            out = Path(folder, name)
+            run_flopsy(build, "recover", "atari-dos20s.atr", "--match", "README.*", "-o", str(out))
+            seeds.append(out.read_bytes())
+    return seeds
+
+
+def catalogue_seeds() -> list[bytes]:
+    sha1, md5 = hashlib.sha1().hexdigest(), hashlib.md5().hexdigest()
+    rom = f'<rom name="a.atr" size="0" crc="00000000" md5="{md5}" sha1="{sha1}" status="baddump"/>'
+    texts = [
+        '<?xml version="1.0"?><!DOCTYPE datafile [<!ENTITY e "x">]><datafile>'
+        '<header><name>Set</name></header>'
+        f'<game name="G &amp; \u00e9"><description>G</description>{rom}</game></datafile>',
+        '<softwarelist name="l" description="L"><software name="g"><description>G</description>'
+        f'<part name="flop1"><dataarea name="flop" size="0">{rom}</dataarea></part>'
+        '</software></softwarelist>',
+        'clrmamepro (\r\n\tname "Set"\r\n)\r\ngame (\r\n\tname "G \u00e9"\r\n'
+        f'\trom ( name a.atr size 0 crc 00000000 md5 {md5} sha1 {sha1} flags baddump )\r\n)\r\n',
+    ]
+    encodings = ("utf-8", "utf-8-sig", "utf-16", "latin-1")
+    return [text.encode(encoding) for text in texts for encoding in encodings]
+
+
+def run_flopsy(build: Path, *arguments: str) -> bytes:
+    result = subprocess.run([build / "flopsy", *arguments], cwd=build / "catalogue" / "disks",
+                            stdout=subprocess.PIPE)
+    if result.returncode not in (0, 1):
+        sys.exit(f"flopsy {' '.join(arguments)} failed")
+    return result.stdout
+
+
+def record_seeds(build: Path) -> list[bytes]:
+    disks = ["atari-loop.atr", "sparta-deleted.atr", "cbm-bad-sector.d64", "fat-cross-link.img"]
+    runs = [run_flopsy(build, "audit", disk, "--format", "jsonl", *more)
+            for disk in disks for more in ([], ["--quick"])]
+    return [*runs, runs[1] + runs[3], runs[1].decode().encode("utf-16")]
+
+
 def main(build: Path, out: Path) -> None:
-    for target, seeds in container_seeds(build).items():
+    targets = container_seeds(build)
+    targets |= dict.fromkeys(("atari", "sparta", "cbm", "fat"), disk_seeds())
+    targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
+                "record": record_seeds(build)}
+    for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):
             (out / target / f"seed-{number}").write_bytes(seed)

@@ -4,6 +4,8 @@
 
 #include "analyzer/base/arena.h"
 
+#include <jansson.h>
+
 struct target {
     const char *name;
     void (*run)(const struct target *target, struct arena *arena, struct view input);
@@ -18,5 +20,15 @@ _Noreturn void broken_promise(const char *condition, const char *file, int line)
 void fuzz_container(const struct target *target, struct arena *arena, struct view input);
 /* The same, where the file's size says much: the input's last three bytes give it. */
 void fuzz_sized_container(const struct target *target, struct arena *arena, struct view input);
+
+/* `subject` is an enum family. */
+void fuzz_disk(const struct target *target, struct arena *arena, struct view input);
+
+void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
+void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input);
+void fuzz_records(const struct target *target, struct arena *arena, struct view input);
+
+/* Renders a record in every format, and throws the result away. */
+void render_everywhere(const json_t *record);
 
 #endif
