@@ -13,8 +13,10 @@ static enum exit_status inspect(const struct options *options, inspector *look, 
         status = complain("%s", error.message);
     else if (!disk->image || disk->image->unsupported)
         status = complain("%s: its sectors cannot be read: %s", image.path, disk->description);
+    else if (needs_volume && disk->kind == DISK_UNSUPPORTED)
+        status = complain("%s: its file system is not supported: %s", image.path, disk->description);
     else if (needs_volume && !disk->volume)
-        status = complain("%s: no directory to read: %s", image.path, disk->description);
+        status = complain("%s: there are no files: %s", image.path, disk->description);
     else if (status = look(&image, options), image.arena.exhausted)
         status = complain("%s: out of memory", image.path);
     unload_image(&image);

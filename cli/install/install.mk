@@ -32,7 +32,7 @@ INSTALLED = $(BUILD)/flopsy:bin/flopsy \
     $(DOCUMENTS)/flopsy.bash:share/bash-completion/completions/flopsy \
     $(DOCUMENTS)/_flopsy:$(ZSH_COMPLETIONS)/_flopsy \
     $(foreach file,$(wildcard docs/*.schema.json),$(file):share/flopsy/$(notdir $(file))) \
-    $(foreach file,README.md LICENSE $(shell find docs -type f | sort),$(file):share/doc/flopsy/$(file))
+    $(foreach file,$(wildcard README.md) LICENSE $(shell find docs -type f | sort),$(file):share/doc/flopsy/$(file))
 INSTALL_NEEDS := $(BUILD)/flopsy $(addprefix $(DOCUMENTS)/,flopsy.1 flopsy.bash _flopsy)
 # make leaves the ~ of PREFIX=~/.local alone, and so would the shell between quotes.
 INSTALL_ROOT = $(DESTDIR)$(if $(filter ~ ~/%,$(PREFIX)),$(HOME)$(PREFIX:~%=%),$(PREFIX))

@@ -85,7 +85,7 @@ class Ls(Inspecting):
 
     def test_refusals(self) -> None:
         self.write("blank.d64", bytes(174848))
-        self.assertIn("blank.d64: no directory to read", self.refusal("ls", "blank.d64"))
+        self.assertIn("blank.d64: there are no files: the disk is blank", self.refusal("ls", "blank.d64"))
         self.assertIn("gone.atr", self.refusal("ls", "gone.atr"))
         self.assertIn("no file matches TEST??", self.refusal("ls", str(disk("fat-360k.img")), "TEST??"))
 
