@@ -200,7 +200,7 @@ DISK_CASE(quick_format_leaves_later_entries)
             memset(floppy_unit(floppy, *block), 0, floppy->unit_size);
     floppy_quick_format(floppy);
 }
-EXPECT(quick_format_leaves_later_entries, "cbm-1541", "clean: note dir.hidden-entry x2",
+EXPECT(quick_format_leaves_later_entries, "cbm-1541", "irregular: warning dir.hidden-entry x2",
        "PAGE9 hidden rebuilt; PAGE10 hidden rebuilt", .blank = true);
 
 DISK_CASE(error_table_without_errors)

@@ -52,6 +52,9 @@ EXPECT_CATALOGUED("early-end", SPARTA, "damaged: error chain.bad-link, warning a
 EXPECT_CATALOGUED("bad-start", "atari-dos20s " ATARI_WIDE CBM FAT,
                   "damaged: error chain.bad-link, " LOST_TAIL, REBUILT);
 
+/* The file number says that an entry is missing. */
+EXPECT_CATALOGUED("lost-chain", ATARI, "damaged: error dir.broken, " LOST_TAIL, "(GAME.EXE) orphan whole");
+EXPECT_CATALOGUED("lost-chain", ATARI_WIDE, "irregular: " LOST_TAIL, "(GAME.EXE) orphan guessed");
 EXPECT_CATALOGUED("lost-chain", CBM, "irregular: " LOST_TAIL, "(GAME.EXE) orphan guessed");
 EXPECT_CATALOGUED("lost-chain", SPARTA FAT, "irregular: " LOST_TAIL, "(GAME.EXE) orphan guessed padded");
 
@@ -108,8 +111,8 @@ EXPECT_CATALOGUED("wiped-boot", SPARTA, "damaged: error boot.bad-parameters", ""
 EXPECT_CATALOGUED("wiped-boot", "cbm-1581 cbm-8050", "irregular: warning boot.bad-parameters", "");
 EXPECT_CATALOGUED("wiped-boot", ATARI ATARI_WIDE, "clean", "");
 
-EXPECT_CATALOGUED("quick-format", "cbm-1541", "clean: note chain.orphan", NAMELESS);
-EXPECT_CATALOGUED("quick-format", "fat-360k", "clean: note dir.orphan",
+EXPECT_CATALOGUED("quick-format", "cbm-1541", "irregular: warning chain.orphan", NAMELESS);
+EXPECT_CATALOGUED("quick-format", "fat-360k", "irregular: warning dir.orphan",
                   "DIR0016/NOTES.TXT hidden guessed; (GAME.EXE) orphan guessed");
 
 DISK_CASE(start_is_zeroed)
@@ -186,6 +189,8 @@ DISK_CASE(size_is_too_small)
 }
 EXPECT(size_is_too_small, "sparta-sd", "irregular: warning chain.length-mismatch",
        "GAME.EXE live guessed part");
+EXPECT(size_is_too_small, "fat-360k", "irregular: warning chain.length-mismatch",
+       "GAME.EXE live guessed part; (GAME.EXE) orphan guessed padded");
 
 DISK_CASE(one_name_twice)
 {

@@ -57,6 +57,13 @@ DISK_CASE(bad_clusters_are_marked)
 }
 EXPECT(bad_clusters_are_marked, "fat-360k fat16", "clean", "");
 
+DISK_CASE(cluster_of_a_file_is_marked_bad)
+{
+    floppy_set_link(floppy, game, 2, BAD_CLUSTER);
+}
+EXPECT(cluster_of_a_file_is_marked_bad, "fat-360k", "damaged: error chain.bad-link, " LOST_TAIL,
+       "GAME.EXE live guessed");
+
 DISK_CASE(every_end_mark)
 {
     EACH (file, floppy->files)

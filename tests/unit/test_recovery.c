@@ -42,6 +42,8 @@ DISK_CASE(two_files_have_swapped_tails)
 }
 EXPECT(two_files_have_swapped_tails, "atari-mydos-ed", "damaged: error chain.length-mismatch x2",
        "GAME.EXE live whole; DATA.DAT live whole");
+EXPECT(two_files_have_swapped_tails, "cbm-1541 fat-360k", "damaged: error chain.length-mismatch x2",
+       "GAME.EXE live whole; DATA.DAT live whole");
 
 DISK_CASE(one_file_breaks_twice)
 {
@@ -52,6 +54,18 @@ EXPECT(one_file_breaks_twice, "atari-dos20s atari-mydos-ed", "damaged: error cha
        "GAME.EXE live whole");
 EXPECT(one_file_breaks_twice, "fat-360k",
        "damaged: error chain.bad-link, warning chain.orphan x2, warning alloc.lost", "GAME.EXE live whole");
+
+/* A tail of just the right length lies in free space, and must not be preferred to the allocated one. */
+DISK_CASE(stale_chain_offers_itself_as_the_tail)
+{
+    struct saved *old = save_units(floppy, "OLD", SAMPLE_TEXT, game->units.count - 2, 0);
+    floppy_delete(floppy, old);
+    floppy_forget(floppy, old);
+    floppy_set_link(floppy, game, 1, floppy->end_unit + 20);
+}
+EXPECT(stale_chain_offers_itself_as_the_tail, "atari-mydos-ed cbm-1541",
+       "damaged: error chain.bad-link, warning chain.orphan, note chain.orphan, warning alloc.lost",
+       "GAME.EXE live rebuilt; (OLD) orphan guessed");
 
 /* The two files share a tail that gives both the right length, and GAME.EXE's own lies lost. */
 DISK_CASE(cross_link_keeps_the_length_right)
@@ -95,12 +109,16 @@ static struct saved *overwrite(struct floppy *floppy, struct saved *victim, uint
     return newer;
 }
 
+/* On a Commodore disk nothing ties the rest to the entry, so it comes out by itself. */
 DISK_CASE(deleted_file_loses_its_head_to_a_live_one)
 {
     overwrite(floppy, game, 0, 2);
 }
 EXPECT(deleted_file_loses_its_head_to_a_live_one, "atari-dos20s",
        "clean: note dir.deleted-file, note chain.orphan", "GAME.EXE deleted partial 5750");
+EXPECT(deleted_file_loses_its_head_to_a_live_one, "cbm-1541",
+       "clean: note dir.deleted-file, note chain.orphan",
+       "GAME.EXE deleted partial 0; (GAME.EXE) orphan guessed part");
 EXPECT(deleted_file_loses_its_head_to_a_live_one, "fat-360k", "clean: note dir.deleted-file",
        "_AME.EXE deleted partial 3952");
 
@@ -110,6 +128,9 @@ DISK_CASE(deleted_file_loses_its_middle_to_a_live_one)
 }
 EXPECT(deleted_file_loses_its_middle_to_a_live_one, "atari-dos20s",
        "clean: note dir.deleted-file, note chain.orphan", "GAME.EXE deleted partial 5750");
+EXPECT(deleted_file_loses_its_middle_to_a_live_one, "cbm-1541",
+       "clean: note dir.deleted-file, note chain.orphan",
+       "GAME.EXE deleted partial 508; (GAME.EXE) orphan guessed part");
 EXPECT(deleted_file_loses_its_middle_to_a_live_one, "fat-360k", "clean: note dir.deleted-file",
        "_AME.EXE deleted partial 3952");
 
@@ -149,6 +170,8 @@ DISK_CASE(subdirectory_loses_its_entry)
 {
     floppy_forget(floppy, floppy_find(floppy, "DOCS"));
 }
+EXPECT(subdirectory_loses_its_entry, "atari-mydos-sd", "damaged: error dir.orphan, warning alloc.lost",
+       "DIR0369/NOTES.TXT hidden intact");
 EXPECT(subdirectory_loses_its_entry, "sparta-sd", "damaged: error dir.orphan, warning alloc.lost",
        "DOCS/NOTES.TXT hidden intact");
 EXPECT(subdirectory_loses_its_entry, "fat-360k", "damaged: error dir.orphan, warning alloc.lost",
@@ -210,6 +233,15 @@ EXPECT(unit_is_blank_where_the_copier_failed, "atari-dos20s", "damaged: error ch
 EXPECT(unit_is_blank_where_the_copier_failed, "cbm-1541", "damaged: error chain.bad-link, " LOST_TAIL,
        "GAME.EXE live partial 5746");
 
+DISK_CASE(leftover_repeats_a_live_file)
+{
+    struct saved *copy = floppy_save(floppy, "COPY", game->data);
+    floppy_delete(floppy, copy);
+    floppy_forget(floppy, copy);
+    floppy->files.count--;
+}
+EXPECT(leftover_repeats_a_live_file, LINKED, "clean: note chain.orphan", "");
+
 DISK_CASE(free_space_is_noise)
 {
     for (uint32_t unit = floppy->first_unit; unit < floppy->end_unit; unit++)
@@ -219,6 +251,22 @@ DISK_CASE(free_space_is_noise)
                    floppy->unit_size);
 }
 EXPECT(free_space_is_noise, LINKED "sparta-sd cbm-1581 fat-360k fat-1440k", "clean", "");
+
+DISK_CASE(nameless_files_of_each_kind)
+{
+    EACH (file, floppy->files)
+        floppy_forget(floppy, *file);
+    save_text(floppy, "STAYS", 100);
+}
+
+static void are_typed_by_content(struct exam *exam, struct floppy *floppy)
+{
+    EACH (file, exam->autopsy.files)
+        if (strcmp(truth_of(floppy, file)->name, "DATA.DAT") != 0)
+            assert_non_null(file->content_type);
+}
+EXPECT(nameless_files_of_each_kind, "cbm-1541", "irregular: warning chain.orphan x4, warning alloc.lost",
+       NAMELESS, .check = are_typed_by_content);
 
 int main(void)
 {

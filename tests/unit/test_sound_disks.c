@@ -100,6 +100,8 @@ DISK_CASE(sizes_at_the_edges_of_a_unit)
     for (size_t i = 0; i < COUNT_OF(sizes); i++)
         save_text(floppy, arena_printf(&floppy->arena, "SIZE%zu", sizes[i]), sizes[i]);
 }
+/* With no file number, the one sector of an empty file is all zeros, as a wiped one would be. */
+EXPECT(sizes_at_the_edges_of_a_unit, "atari-bibo-qd atari-mydos-qd", "clean", "SIZE0 live guessed");
 EXPECT(sizes_at_the_edges_of_a_unit,
        "atari-dos1 atari-dos20? atari-turbo-qd sparta-sd sparta-512 cbm-1541 fat-360k fat16", "clean", "");
 
