@@ -169,7 +169,22 @@ bool content_proves(const struct volume *volume, const struct content *content, 
 bool unit_begins_file(const struct volume *volume, unit_id unit)
 {
     const uint8_t *bytes = unit_bytes(volume, unit);
-    return bytes && content_sniff(volume->fs->machine,
-                                  (struct view){ bytes + volume->payload_at, volume->payload_size })
-                        .has_signature;
+    if (!bytes)
+        return false;
+    const struct content content =
+        content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, volume->payload_size });
+    /* An info block is also the second block of every Convert file. */
+    return content.has_signature && !(content.type && strcmp(content.type, "geos-info") == 0);
+}
+
+bool unit_is_text(const struct volume *volume, link_style style, unit_id unit)
+{
+    enum { TOO_FEW = 32 };
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    const size_t size = unit_link(volume, style, unit).bytes;
+    if (!bytes || size < TOO_FEW)
+        return bytes != NULL;
+    const struct content content =
+        content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, size });
+    return content.type && strcmp(content.type, "text") == 0;
 }

@@ -202,7 +202,7 @@ static void add_named(struct salvage *salvage)
     for (uint32_t i = 0; i < salvage->claims.count && !salvage->volume->over_limit;) {
         struct claim *const *claims = salvage->claims.at + i;
         const struct entry *entry = claims[0]->entry;
-        if (entry->plain)
+        if (entry->plain && !claims[entry->chains.count - 1]->absorbed)
             add_plain(salvage, claims);
         if (entry->composed)
             add_composed(salvage, claims);

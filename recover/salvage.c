@@ -92,3 +92,13 @@ bool unit_could_be_noise(const struct volume *volume, unit_id unit)
     }
     return different >= least;
 }
+
+bool units_leap(const struct volume *volume, unit_list units)
+{
+    for (uint32_t i = 1; i < units.count; i++)
+        if (units.at[i - 1] != NO_UNIT && units.at[i] != NO_UNIT &&
+            volume->fs->step(volume, i > 1 ? units.at[i - 2] : NO_UNIT, units.at[i - 1], units.at[i]) ==
+                STEP_FAR)
+            return true;
+    return false;
+}

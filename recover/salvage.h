@@ -23,6 +23,7 @@ struct claim {
     bool whole;      /* it was read to a proper end, at the wanted length */
     bool ragged;     /* where in the last unit the file ends is not known */
     bool decided;
+    bool absorbed; /* it was nameless, and has turned out to be a named file's */
     enum confidence confidence;
     LIST(const char *) evidence;
     uint32_t twins;
@@ -64,6 +65,8 @@ bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, or wiped. */
 bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit);
 
+/* Whether some step is one that the allocator would not have made. */
+bool units_leap(const struct volume *volume, unit_list units);
 bool unit_could_be_noise(const struct volume *volume, unit_id unit);
 
 /* assemble.c: from units to bytes. */
@@ -74,6 +77,9 @@ struct content claim_content(struct salvage *salvage, const struct claim *claim,
 bool content_proves(const struct volume *volume, const struct content *content, size_t size);
 /* Whether the unit begins as files of some known kind do. */
 bool unit_begins_file(const struct volume *volume, unit_id unit);
+
+/* Whether its payload, taken by itself, reads as text. One that is nearly empty does. */
+bool unit_is_text(const struct volume *volume, link_style style, unit_id unit);
 
 /* The strategies, in the order in which they run. */
 void accept_sound(struct salvage *salvage);     /* current chains that are whole and undisputed */

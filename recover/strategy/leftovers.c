@@ -75,13 +75,11 @@ static const char *doubt_about_whole(struct salvage *salvage, const struct traff
         return "a later file may have used its sectors and gone again";
     if (before_merge(traffic, claim, claim->units.count) < claim->units.count)
         return "another chain runs into it, and may be the later one";
-    const unit_id *units = claim->units.at;
-    for (uint32_t i = 1; i < claim->units.count; i++) {
-        if (unit_begins_file(volume, units[i]))
+    for (uint32_t i = 1; i < claim->units.count; i++)
+        if (unit_begins_file(volume, claim->units.at[i]))
             return "another file seems to begin in the middle of it";
-        if (volume->fs->step(volume, i > 1 ? units[i - 2] : NO_UNIT, units[i - 1], units[i]) == STEP_FAR)
-            return "one of its links leaps where the DOS would not have gone";
-    }
+    if (units_leap(volume, claim->units))
+        return "one of its links leaps where the DOS would not have gone";
     return claim->units.count < 2 && claim->wanted != NO_COUNT
                ? "the last unit of any later file would look the same"
                : NULL;
@@ -125,10 +123,14 @@ static uint32_t written_units(struct salvage *salvage, const struct traffic *tra
     const size_t sound = content.fit == FIT_BROKEN && content.has_signature && !content.cut_short
                              ? content.reached / volume->payload_size
                              : count;
+    bool text = true;
     for (uint32_t i = 1; i < count; i++) {
         const bool odd_step =
             volume->fs->step(volume, i > 1 ? units[i - 2] : NO_UNIT, units[i - 1], units[i]) == STEP_FAR;
         if (traffic->ways_in[units[i]] > 1 && (odd_step || i == sound))
+            return i;
+        text = text && unit_is_text(volume, claim->style, units[i - 1]);
+        if (text && i >= 2 && content.fit < FIT_PARSES && !unit_is_text(volume, claim->style, units[i]))
             return i;
     }
     return count;

@@ -59,6 +59,35 @@ static void patch_list(struct salvage *salvage, struct claim *claim)
         claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
 }
 
+/* An entry with the wrong start has left its map behind, and that lists just as many units as it needs. */
+static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
+{
+    const struct volume *volume = salvage->volume;
+    struct claim *found = NULL;
+    EACH (each, salvage->claims) {
+        struct claim *orphan = *each;
+        if (!salvage_spend(salvage, 1))
+            return false;
+        if (orphan->entry->origin != ORIGIN_ORPHAN || orphan->chain->shape != SHAPE_LISTED ||
+            !orphan->whole || orphan->absorbed || orphan->units.count != claim->wanted ||
+            !unit_is_lost(volume, orphan->entry->chains.at[0]->start))
+            continue;
+        if (found)
+            return false;
+        found = orphan;
+    }
+    if (!found)
+        return false;
+    found->absorbed = found->decided = true;
+    claim->units = found->units;
+    claim->whole = true;
+    claim_note(salvage, claim,
+               "its entry has the wrong start; the only unclaimed map of its length, in %s, is taken instead",
+               unit_name(volume, found->entry->chains.at[0]->start));
+    claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+    return true;
+}
+
 /* A cell that breaks a run of consecutive units, where the unit that would not is nobody's. */
 static bool has_stray_cell(const struct volume *volume, const struct claim *claim)
 {
@@ -94,7 +123,8 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
                    "all of it is where its entry and its map have it, and no other file claims any");
         claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
     } else if (claim->chain->shape == SHAPE_LISTED) {
-        patch_list(salvage, claim);
+        if (claim->whole || !adopt_orphan_map(salvage, claim))
+            patch_list(salvage, claim);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",
                    volume->fs->unit_noun);

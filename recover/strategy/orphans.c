@@ -64,6 +64,9 @@ static bool is_complete(const struct harvest *harvest, const struct fragment *fr
     EACH (unit, fragment->units)
         if (volume->map[*unit] != ALLOC_USED)
             return false;
+    EACH (claim, harvest->salvage->claims)
+        if ((*claim)->confidence > CONFIDENCE_REBUILT && (*claim)->entry->origin == ORIGIN_LIVE)
+            return false;
     EACH (count, volume->free_counts)
         if (count->stored != count->counted)
             return false;

@@ -124,7 +124,10 @@ static void arrive(struct search *search, struct path path)
         /* A chain that goes on to a proper end is a longer file, and it may be the count that is wrong. */
         if (is_open(search, last->next) && last->to_end > 0 && !short_one && (goes_on || !sized))
             return;
-        if (path.reading.ragged || last->kind == LINK_FREE || goes_on)
+        const unit_id above = path.last + 1;
+        const bool tail_follows =
+            unit_exists(volume, above) && is_open(search, above) && unit_is_lost(volume, above);
+        if (path.reading.ragged || last->kind == LINK_FREE || goes_on || tail_follows)
             doubt(&path, 0, "nothing marks its last unit as the last");
         if (last->kind == LINK_FREE && unit_is_blank(volume, path.last))
             path.reading.cost += COST_FREE;
@@ -267,7 +270,8 @@ static bool take_link(struct search *search, struct path *path, unit_id unit)
     if (!search->claim->whole && vertex->is_sound && (first || !search->graph->vertices[path->last].is_sound))
         path->reading.cost += COST_SOUND;
     if (is_others_start(search, unit))
-        doubt(path, COST_OTHERS_START, "it goes through the start of another file");
+        doubt(path, step_to(search, path, unit) == STEP_EXPECTED ? COST_OTHERS_START / 3 : COST_OTHERS_START,
+              "it goes through the start of another file");
     if (is_free(search, unit) && (first || !is_free(search, path->last))) {
         /* Where the map holds the links, a wiped cell makes a unit free that is still the file's. */
         const bool wiped_cell = vertex->kind == LINK_FREE;

@@ -88,6 +88,28 @@ static void weigh_witness(struct salvage *salvage, struct claim *claim)
     }
 }
 
+/* The chain from whose end a lost one of just the missing length follows on best, or NULL. */
+static struct claim *find_shortened(struct salvage *salvage, struct claim *const *claims, uint32_t missing)
+{
+    const struct volume *volume = salvage->volume;
+    struct claim *best = NULL;
+    enum step best_step = STEP_FAR;
+    EACH (fragment, salvage->loose)
+        for (uint32_t i = 0; fragment->ends && fragment->units.count == missing &&
+                             i < claims[0]->entry->chains.count && salvage_spend(salvage, 1);
+             i++) {
+            const unit_id last =
+                claims[i]->chain->role == CHAIN_DATA ? chain_last(claims[i]->chain) : NO_UNIT;
+            const enum step step =
+                last == NO_UNIT ? STEP_FAR : volume->fs->step(volume, NO_UNIT, last, fragment->units.at[0]);
+            if (step < best_step) {
+                best = claims[i];
+                best_step = step;
+            }
+        }
+    return best;
+}
+
 /* A file of several chains lists only their sum. If just one of them is at fault, its length follows. */
 static void share_out_count(struct salvage *salvage, struct claim *const *claims)
 {
@@ -106,6 +128,10 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
     }
     if (entry->listed_units == NO_COUNT || entry->origin == ORIGIN_OPEN)
         return;
+    if (faults == 0 && found < entry->listed_units) {
+        faulty = find_shortened(salvage, claims, entry->listed_units - found);
+        faults = faulty != NULL;
+    }
     if (faults == 1 && entry->listed_units > found - faulty->units.count) {
         faulty->wanted = entry->listed_units - (found - faulty->units.count);
         faulty->whole &= faulty->wanted == faulty->units.count;
@@ -118,18 +144,10 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
 }
 
 /* Loop entries. One whose start has slipped onto another's would have left its own chain behind. */
-static void find_twin(struct salvage *salvage, struct claim *claim, struct claim **first_at)
+static void find_twin(struct salvage *salvage, struct claim *claim, struct claim *first)
 {
     const struct volume *volume = salvage->volume;
-    struct claim *first = first_at[claim->chain->start];
-    if (!first) {
-        first_at[claim->chain->start] = claim;
-        return;
-    }
-    /* With counts of their own, one of the two was saved over the other. */
-    if (first->entry == claim->entry ||
-        (claim->wanted != first->wanted && claim->wanted > 0 && first->wanted > 0 &&
-         (claim->whole || first->whole)) ||
+    if (first == claim || first->entry == claim->entry ||
         fragments_include(volume, salvage->loose, claim->wanted) ||
         fragments_include(volume, salvage->loose, first->wanted))
         return;
@@ -137,8 +155,21 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     first->twins++;
     claim->decided = true;
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
-    if (claim->wanted != first->wanted && claim->wanted > 1)
+    if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
+}
+
+/* No live entry names it, but its map is whole and not in free space: it was written last, and over others.
+ */
+static bool has_standing_map(const struct volume *volume, const struct claim *claim)
+{
+    const struct chain *map = claim->entry->chains.at[0];
+    const struct chain *listed = entry_chain(claim->entry, CHAIN_DATA);
+    if (map->role != CHAIN_INDEX || !listed || !chain_is_whole(listed) || listed->units.count == 0 ||
+        volume->map[map->start] == ALLOC_FREE)
+        return false;
+    const struct chain *owner = volume->owner[map->start];
+    return owner ? owner->role == CHAIN_DATA : claim->entry->origin != ORIGIN_DELETED;
 }
 
 /* By unit: how many current claims have it, plus one if a loose chain that is not known to be free leads into
@@ -152,7 +183,7 @@ static uint8_t *count_uses(struct salvage *salvage)
     EACH (claim, salvage->claims) {
         /* Side sectors are only a second record, so a stray chain of them is no reason to doubt another file.
          */
-        if (!claim_is_current(salvage, *claim) || (*claim)->twin ||
+        if (!(claim_is_current(salvage, *claim) || has_standing_map(volume, *claim)) || (*claim)->twin ||
             ((*claim)->chain->role == CHAIN_SIDE && !(*claim)->whole))
             continue;
         EACH (unit, (*claim)->units)
@@ -190,7 +221,25 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
     }
 }
 
-static void prepare(struct salvage *salvage, struct claim *claim, struct claim **first_at)
+/* Of the entries that share a start, the first whose count fits stands for all. */
+static void find_twins(struct salvage *salvage)
+{
+    struct claim **first_at = ARENA_NEW(salvage->arena, struct claim *, salvage->volume->end_unit);
+    for (int pass = 0; first_at && pass < 2; pass++)
+        EACH (each, salvage->claims) {
+            struct claim *claim = *each;
+            if (claim->chain->role != CHAIN_DATA || claim->units.count == 0 ||
+                !claim_is_current(salvage, claim))
+                continue;
+            struct claim **first = &first_at[claim->chain->start];
+            if (pass == 1)
+                find_twin(salvage, claim, *first);
+            else if (!*first || (claim->whole && !(*first)->whole))
+                *first = claim;
+        }
+}
+
+static void prepare(struct salvage *salvage, struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
     const struct chain *chain = claim->chain;
@@ -200,8 +249,7 @@ static void prepare(struct salvage *salvage, struct claim *claim, struct claim *
         weigh_copies(salvage, claim);
     if (chain->witness.count > 0)
         weigh_witness(salvage, claim);
-    if (first_at && chain->units.count > 0)
-        find_twin(salvage, claim, first_at);
+
     if (chain->tag != NO_TAG && chain->tag != claim->entry->tag) {
         claim_doubt(claim, CONFIDENCE_REBUILT);
         claim_note(salvage, claim,
@@ -218,14 +266,14 @@ static void prepare(struct salvage *salvage, struct claim *claim, struct claim *
 void accept_sound(struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
-    struct claim **first_at =
-        volume->fs->has_aliases ? ARENA_NEW(salvage->arena, struct claim *, volume->end_unit) : NULL;
     for (uint32_t i = 0; i < salvage->claims.count; i += salvage->claims.at[i]->entry->chains.count)
         if (salvage->claims.at[i]->entry->composed)
             share_out_count(salvage, salvage->claims.at + i);
     EACH (claim, salvage->claims)
         if (claim_is_current(salvage, *claim))
-            prepare(salvage, *claim, first_at);
+            prepare(salvage, *claim);
+    if (volume->fs->has_aliases)
+        find_twins(salvage);
     const uint8_t *uses = count_uses(salvage);
     EACH (claim, salvage->claims)
         if (uses && !(*claim)->decided && claim_is_current(salvage, *claim))

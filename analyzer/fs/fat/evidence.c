@@ -102,6 +102,12 @@ static void weigh_entry(const struct image *image, const struct fat_layout *layo
                                           size % layout->cluster_size, layout->cluster_size);
 }
 
+/* Runs of one byte, as pictures have them, can pass the test of every field. */
+static bool is_pattern(const uint8_t *slot)
+{
+    return (slot[1] > 'z' && bytes_uniform(slot + 1, 4)) || bytes_uniform(slot, 8);
+}
+
 static void weigh_root(const struct image *image, const struct fat_layout *layout, bool placement,
                        struct fat_evidence *evidence)
 {
@@ -117,18 +123,22 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
         const uint8_t *slot = image_at(image, at + i * FAT_ENTRY_SIZE, FAT_ENTRY_SIZE);
         if (!slot || (ended && !placement))
             break;
+        /* Only a subdirectory has this, so the root is not so large. */
+        if (fat_slot_dots(slot) == 1 && fat_slot_start(layout, slot) != 0) {
+            evidence->placement -= 4;
+            break;
+        }
         const enum slot_kind kind = fat_slot_kind(layout, slot);
+        const bool filler = kind == SLOT_UNUSED || bytes_uniform(slot, FAT_ENTRY_SIZE);
         ended |= slot[0] == 0;
-        evidence->root_blank &= ended || kind == SLOT_UNUSED || bytes_uniform(slot, FAT_ENTRY_SIZE);
-        /* Only a subdirectory has these. */
-        evidence->placement -= fat_slot_dots(slot) == 1 && fat_slot_start(layout, slot) != 0 ? 4 : 0;
-        /* Data behind the end mark suggests that the root is smaller than this layout has it. */
-        spilled |= ended && kind == SLOT_NONSENSE && !bytes_uniform(slot, FAT_ENTRY_SIZE);
+        evidence->root_blank &= ended || filler;
+        /* Data behind the end mark suggests the same, unless entries come after it. */
+        spilled |= ended && kind == SLOT_NONSENSE && !filler;
         evidence->nonsense += !ended && kind == SLOT_NONSENSE;
-        /* Runs of one byte, as pictures have them, can pass every test of a field. */
-        if (ended || (kind != SLOT_ENTRY && kind != SLOT_LABEL) ||
-            (slot[1] > 'z' && bytes_uniform(slot + 1, 4)) || bytes_uniform(slot, 8))
+        if ((kind != SLOT_ENTRY && kind != SLOT_LABEL) || slot[0] == 0 || is_pattern(slot) ||
+            (ended && fat_slot_stamp(slot).year == 0))
             continue;
+        spilled = false;
         evidence->entries++;
         if (slot[0] != FAT_DELETED && kind == SLOT_ENTRY &&
             evidence->fitting + evidence->misfits < ENTRIES_WEIGHED)

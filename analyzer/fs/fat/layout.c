@@ -146,7 +146,7 @@ static bool begins_like_root(const uint8_t *sector)
     uint32_t entries = 0;
     for (size_t at = 0; at < 512; at += FAT_ENTRY_SIZE) {
         const enum slot_kind kind = fat_slot_kind(&roomy, sector + at);
-        if (kind == SLOT_NONSENSE || (at == 0 && kind == SLOT_UNUSED))
+        if (kind == SLOT_NONSENSE || kind == SLOT_DOT || (at == 0 && kind == SLOT_UNUSED))
             return false;
         entries += kind == SLOT_ENTRY;
     }

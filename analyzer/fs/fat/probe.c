@@ -34,7 +34,9 @@ static bool is_credible(const struct image *image, const struct trial *trial)
                (seen->root_blank && (seen->has_id || seen->copies_agree ||
                                      (seen->table_blank && trial->layout.source == LAYOUT_BPB)));
     const bool sized = trial->layout.source == LAYOUT_STANDARD && fills(image, &trial->layout);
-    if (seen->has_id && seen->copies_agree && (listed || seen->root_blank) && (sized || !image->unlikely))
+    const bool named = sized && seen->id_matches;
+    if (seen->copies_agree &&
+        (seen->has_id ? named || listed || seen->root_blank : sized && seen->root_blank))
         return true;
     return (seen->placement >= 4 && (sized || listed || (seen->root_blank && seen->table_blank))) ||
            (sized && listed && (seen->id_matches || (seen->entries >= 3 && seen->nonsense == 0)));
@@ -52,7 +54,7 @@ static int32_t merit_of(const struct image *image, const struct trial *trial)
     const struct fat_layout *layout = &trial->layout;
     const int32_t listing = (int32_t)MIN(seen->entries, 16) - (int32_t)MIN(seen->nonsense, 8);
     const bool standard = layout->source != LAYOUT_SEARCHED && fat_standard_of(layout);
-    const int32_t size = fills(image, layout) ? 2 : -2;
+    const int32_t size = fills(image, layout) ? 2 : layout->source <= LAYOUT_MENDED ? -2 : -4;
     return prior[layout->source] + 6 * (int32_t)seen->fitting + 2 * seen->placement + listing +
            4 * seen->copies_agree + seen->has_id + (standard && seen->id_matches ? 3 : 0) + size -
            (trial->track_stride != 0);
@@ -101,6 +103,9 @@ static bool has_rival(const trial_list *trials, const struct trial *best)
 {
     enum { CLEAR_LEAD = 4 };
     const bool declared = best->layout.source <= LAYOUT_BACKUP;
+    if (!declared && best->evidence.misfits > best->evidence.fitting && !best->evidence.table_blank &&
+        best->evidence.placement < 4 && !best->evidence.id_matches)
+        return true;
     EACH (trial, *trials) {
         if (same_bytes(trial, best) || trial->evidence.fitting < best->evidence.fitting)
             continue;
@@ -113,7 +118,7 @@ static bool has_rival(const trial_list *trials, const struct trial *best)
 }
 
 /* The usual case, settled without trying other layouts. */
-static bool bpb_holds(const struct image *image, struct trial *trial)
+static bool holds_outright(const struct image *image, struct trial *trial)
 {
     const struct fat_layout *layout = &trial->layout;
     if (!fills(image, layout) || layout->fat_size > image->present)
@@ -129,6 +134,13 @@ static bool choose(struct arena *arena, const struct image *image, struct fat *f
 {
     trial_list trials = { 0 };
     layout_list layouts = fat_other_layouts(arena, image, &fat->bpb);
+    EACH (layout, layouts) {
+        *best = (struct trial){ .layout = *layout };
+        if (!fat->has_bpb && layout->source == LAYOUT_STANDARD && layout->media >= 0xFC &&
+            span_of(layout) == image->present && holds_outright(image, best) && best->evidence.id_matches &&
+            layout->sectors != 1440)
+            return true;
+    }
     if (fat->has_bpb) {
         try_layout(arena, &trials, image, fat->bpb, 0);
         try_padded(arena, &trials, image, fat->bpb);
@@ -157,7 +169,7 @@ struct bid fat_bid(struct arena *arena, struct image *image, const struct read_o
     fat->bpb = fat_parse_bpb(boot);
     fat->has_bpb = fat_layout_finish(&fat->bpb);
     struct trial best = { .layout = fat->bpb };
-    if (!(fat->has_bpb && bpb_holds(image, &best)) && !choose(arena, image, fat, &best))
+    if (!(fat->has_bpb && holds_outright(image, &best)) && !choose(arena, image, fat, &best))
         return (struct bid){ 0 };
     fat->layout = best.layout;
     fat->track_stride = best.track_stride;

@@ -254,7 +254,7 @@ static void adopt_files(struct tree *tree)
             continue;
         const uint8_t *map = unit_bytes(volume, unit);
         if (!is_map(volume->image, map, 0) || !unit_exists(volume, le16(map + SPARTA_MAP_LIST)) ||
-            volume->owner[le16(map + SPARTA_MAP_LIST)])
+            (volume->owner[le16(map + SPARTA_MAP_LIST)] && volume->map[unit] != ALLOC_USED))
             continue;
         struct entry *entry = volume_add_entry(volume, NULL, ORIGIN_ORPHAN,
                                                arena_printf(volume->arena, "FILE%04" PRIu32, unit));
