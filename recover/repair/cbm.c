@@ -188,6 +188,8 @@ static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
     } else if (item_strand(item, CHAIN_SIDE)) {
         cbm_put_block(plan, slot + CBM_SIDE, item_start(item, CHAIN_SIDE));
         slot[CBM_RECORD] = cbm_record_length(plan, item);
+    } else if (item->entry && item->entry->flaw) {
+        slot[CBM_GEOS_TYPE] = 0; /* with its new type, it must not turn into a GEOS file */
     } else if (item->new_slot) {
         put_le16(slot, 0);                                /* the old block's link, */
         memset(slot + CBM_SIDE, 0, CBM_COUNT - CBM_SIDE); /* and what was the replaced version's */

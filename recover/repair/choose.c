@@ -111,6 +111,9 @@ static bool is_lost(const struct plan *plan, const struct item *item, bool no_li
     const struct volume *volume = plan->volume;
     const struct folder *home = item->parent->folder;
     const unit_id unit = first_unit(plan, item);
+    /* Deleting frees a file's space, so this one was never fully deleted. */
+    if (item->origin == ORIGIN_DELETED)
+        return item->file && file_is_vouched(item->file) && unit != NO_UNIT && unit_is_lost(volume, unit);
     if (!unit_exists(volume, unit))
         return item->origin == ORIGIN_HIDDEN && home &&
                (home->faulty || (item->parent->listed && item->parent->origin != ORIGIN_LIVE));
@@ -145,7 +148,7 @@ static void choose_listed(struct plan *plan)
         if (item == plan->root || !has_content(item))
             continue;
         item->listed = item->origin == ORIGIN_LIVE || (item->origin == ORIGIN_OPEN && item->parent->listed) ||
-                       (item->origin != ORIGIN_DELETED && is_lost(plan, item, no_live_file));
+                       is_lost(plan, item, no_live_file);
         no_file &= !(item->listed && item->file);
     }
     const bool formatted = no_file && warns_of_unlisted(&plan->autopsy->audit);

@@ -92,11 +92,34 @@ static void write_dots(const struct plan *plan, uint8_t *slot, uint32_t dots, co
     put_start(plan, slot, target->parent ? item_start(target, CHAIN_DIRECTORY) : NO_UNIT);
 }
 
+/* A wiped root takes the label with it, but since DOS 4 the boot sector has a copy. */
+static void restore_label(const struct plan *plan, struct folder *root)
+{
+    enum { SIGNATURE = 0x29, SIGNATURE_AT = 38, SIGNATURE_AT_32 = 66, LABEL_AFTER = 5 };
+    const uint8_t *signature = plan->bytes + (plan_layout(plan)->bits == 32 ? SIGNATURE_AT_32 : SIGNATURE_AT);
+    const uint8_t *label = signature + LABEL_AFTER;
+    bool rebuilt = root->faulty;
+    EACH (member, root->members)
+        rebuilt |= (*member)->new_slot;
+    if (!rebuilt || plan->volume->label || *signature != SIGNATURE || label[0] <= ' ' ||
+        label[0] == FAT_DELETED || !is_printable(label) || memcmp(label, "NO NAME    ", FAT_NAME_SIZE) == 0 ||
+        root->end == root->slots)
+        return;
+    uint8_t *slot = folder_slot(plan, root, root->end++);
+    memset(slot, 0, FAT_ENTRY_SIZE);
+    memcpy(slot, label, FAT_NAME_SIZE);
+    slot[FAT_ATTRIBUTES] = FAT_LABEL;
+    if (root->end < root->slots)
+        slot[FAT_ENTRY_SIZE] = 0;
+}
+
 static void close_folder(struct plan *plan, const struct item *directory)
 {
     if (directory->parent) {
         write_dots(plan, folder_slot(plan, directory->folder, 0), 1, directory);
         write_dots(plan, folder_slot(plan, directory->folder, 1), 2, directory->parent);
+    } else {
+        restore_label(plan, directory->folder);
     }
     fat_sweep_long_names(plan, directory->folder);
 }

@@ -81,6 +81,8 @@ static void fit_index(struct plan *plan, struct item *item)
 {
     const struct volume *volume = plan->volume;
     struct strand *maps = item_strand(item, CHAIN_INDEX);
+    if (!maps && body_of(item)) /* sectors that were found without their map */
+        maps = strand_add(plan, item, CHAIN_INDEX, NULL);
     const struct strand *body = body_of(item);
     if (!maps || !body)
         return;

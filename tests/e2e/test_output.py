@@ -37,6 +37,8 @@ def limit_files_to(size: int):
 
 
 class OutputCase(Case):
+    maxDiff = 600
+
     def setUp(self) -> None:
         super().setUp()
         for name in DISKS:
@@ -57,7 +59,9 @@ class Kinds(OutputCase):
         named = {file["output"]: file["sha256"] for image in report["images"] for file in image["files"]}
         self.assertEqual({name: sha256(data) for name, data in tree.items()}, named)
         self.assertEqual(tree["böx/atari-deleted.atr/recovered/GAME.EXE"], truth(DISKS[0])["GAME.EXE"])
-        self.assertEqual(read_tree(self.folder / "new/out/böx" / DISKS[2]), truth(DISKS[2]))
+        files = truth(DISKS[2])
+        files["recovered/Minutes of the meeting.txt"] = files.pop("Minutes of the meeting.txt")
+        self.assertEqual(read_tree(self.folder / "new/out/böx" / DISKS[2]), files)
 
     def test_files_keep_their_dates(self) -> None:
         image = bytearray(disk("fat-360k.img").read_bytes())
