@@ -208,6 +208,8 @@ enum exit_status batch_run(const struct options *options)
         complain("%s", error.message);
     else if (!done)
         complain("interrupted; with --report RUN.jsonl, --resume continues a run");
+    else if (run->records == 0 && options->shard_count == 1)
+        complain("no disk image was found");
 
     sinks_close(&run->sinks);
     output_close(run->output);

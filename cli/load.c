@@ -27,6 +27,13 @@ static const char *spelled(struct arena *arena, const char *path)
     return charset_name(arena, CHARSET_UTF8, (struct view){ (const uint8_t *)path, strlen(path) });
 }
 
+static bool is_plain(const char *path)
+{
+    while (*path >= ' ' && *path <= '~')
+        path++;
+    return *path == '\0';
+}
+
 enum relation { UNRELATED, ON_THE_WAY, ARRIVED };
 
 static enum relation relation_of(const struct search *search, const struct input *input)
@@ -34,7 +41,7 @@ static enum relation relation_of(const struct search *search, const struct input
     struct arena arena;
     arena_init(&arena, SIZE_MAX);
     const char *path = input->path, *wanted = search->wanted;
-    if (!leads_to(path, wanted) && !leads_to(wanted, path)) {
+    if (!leads_to(path, wanted) && !leads_to(wanted, path) && !is_plain(path)) {
         path = spelled(&arena, path);
         wanted = spelled(&arena, wanted);
     }

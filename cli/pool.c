@@ -156,24 +156,33 @@ static void put_back(struct pool *pool, struct job *job)
     pthread_mutex_unlock(&pool->lock);
 }
 
-/* False if that leaves nothing to examine. */
+/* Frees the parent's cursor for others as early as it can. False if there is nothing to examine. */
 static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
 {
     const struct pool_client *client = worker->pool->client;
-    struct cursor *cursor = parent->cursor;
+    struct cursor *cursor = parent->cursor, *detached = NULL;
     const enum step_result step = cursor->next(cursor, &job->input);
     if (step == CURSOR_NO_MEMORY)
         fail(&job->error, "out of memory");
     if (step == CURSOR_INPUT && client->admit)
         client->admit(client->context, job, job->input.inside ? parent : NULL);
-    if (step != CURSOR_INPUT || job->error.message[0]) {
+
+    const bool filled = step == CURSOR_INPUT && !job->error.message[0];
+    if (!filled) {
         cursor->close(cursor);
         parent->cursor = NULL;
-        return false;
+    } else if (!job->settled && job->input.state == INPUT_MEMORY) {
+        if (cursor->detach)
+            detached = cursor->detach(cursor);
+        else
+            cursor->fetch(cursor, &job->input, &worker->room);
     }
-    if (!job->settled && job->input.state == INPUT_MEMORY)
-        cursor->fetch(cursor, &job->input, &worker->room);
-    return !job->settled;
+    put_back(worker->pool, parent);
+    if (detached) {
+        detached->fetch(detached, &job->input, &worker->room);
+        detached->close(detached);
+    }
+    return filled && !job->settled;
 }
 
 static void examine_job(struct worker *worker, struct job *job)
@@ -201,9 +210,7 @@ static bool do_one_job(struct worker *worker)
     struct job *job = worker->job = begin_job(worker->pool, &parent);
     if (!job)
         return false;
-    const bool filled = fill_job(worker, job, parent);
-    put_back(worker->pool, parent);
-    if (filled)
+    if (fill_job(worker, job, parent))
         examine_job(worker, job);
     put_back(worker->pool, job);
     return true;

@@ -119,12 +119,6 @@ bool sinks_start(struct sinks *sinks, const struct options *options, struct erro
     return started;
 }
 
-bool sinks_open(struct sinks *sinks, const struct options *options, const char *const *inputs, size_t count,
-                struct error *error)
-{
-    return sinks_check(sinks, options, inputs, count, error) && sinks_start(sinks, options, error);
-}
-
 bool sinks_flush(struct sinks *sinks, struct error *error)
 {
     for (size_t i = 0; i < sinks->count; i++)

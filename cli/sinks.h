@@ -33,9 +33,6 @@ struct sinks {
 bool sinks_check(struct sinks *sinks, const struct options *options, const char *const *inputs, size_t count,
                  struct error *error);
 bool sinks_start(struct sinks *sinks, const struct options *options, struct error *error);
-/* Both of those. */
-bool sinks_open(struct sinks *sinks, const struct options *options, const char *const *inputs, size_t count,
-                struct error *error);
 
 /* Pushes out what is buffered for standard output and the jsonl files. */
 bool sinks_flush(struct sinks *sinks, struct error *error);

@@ -247,7 +247,7 @@ struct cursor *unpack_archive(const struct input *input, const struct packing *f
     if (!members)
         return NULL;
     *members = (struct members){
-        .cursor = { next_member, fetch_member, close_members },
+        .cursor = { .next = next_member, .fetch = fetch_member, .close = close_members },
         .input = input,
         .format = format,
         .compression = compression,

@@ -51,7 +51,10 @@ struct cursor *unpack_compressed(const struct input *input, const struct packing
         return NULL;
     }
     *compressed = (struct compressed){
-        { next_content, fetch_content, close_compressed }, input, limits, stream, false
+        .cursor = { .next = next_content, .fetch = fetch_content, .close = close_compressed },
+        .input = input,
+        .limits = limits,
+        .stream = stream,
     };
     return &compressed->cursor;
 }

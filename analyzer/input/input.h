@@ -77,6 +77,9 @@ struct cursor {
     /* Gets the bytes of the INPUT_MEMORY that `next` just gave. One that is not wanted can do without. */
     void (*fetch)(struct cursor *cursor, struct input *input, const struct room *room);
     void (*close)(struct cursor *cursor);
+    /* Optional. Another cursor, only to fetch that input and be closed, so that this one is free meanwhile.
+     */
+    struct cursor *(*detach)(struct cursor *cursor);
 };
 
 /* Drops the bytes and the descriptor, but keeps what is known about the input. */

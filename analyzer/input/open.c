@@ -106,6 +106,8 @@ static struct cursor *unpack(struct input *input, const struct packing *packing,
         input_refuse_size(input, limits);
     else if (packing->kind == PACKING_COMPRESSION)
         return checked(input, unpack_compressed(input, packing, limits));
+    else if (packing->sturdy && input->size > SMALL_FILE)
+        return checked(input, unpack_in_lanes(input, packing, limits));
     else
         return checked(input, unpack_archive(input, packing, NULL, limits));
     return NULL;

@@ -14,7 +14,7 @@ struct packing {
     bool (*has_magic)(struct view start);
     int (*support)(struct archive *reader); /* NULL for gzip, whose CRC libarchive does not check */
     enum { PACKING_ARCHIVE, PACKING_TAR, PACKING_COMPRESSION } kind;
-    bool sturdy;    /* its reader can go on after a member that it gave up on */
+    bool sturdy;    /* each member can be skipped or unpacked, whatever became of the others */
     bool oem_names; /* a name that is not UTF-8 is in code page 437 */
 };
 

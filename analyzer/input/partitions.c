@@ -64,7 +64,7 @@ struct cursor *unpack_partitions(const struct input *input, partition_list list,
     if (!partitions)
         return NULL;
     *partitions = (struct partitions){
-        .cursor = { next_partition, fetch_partition, close_partitions },
+        .cursor = { .next = next_partition, .fetch = fetch_partition, .close = close_partitions },
         .disk = input,
         .limits = limits,
         .count = list.count,

@@ -10,6 +10,10 @@
 struct cursor *unpack_archive(const struct input *input, const struct packing *format,
                               const struct packing *compression, const struct limits *limits);
 
+/* The same for a format whose members can be unpacked side by side. */
+struct cursor *unpack_in_lanes(const struct input *input, const struct packing *format,
+                               const struct limits *limits);
+
 /* The members of a compressed tar, or else the one input that it is. */
 struct cursor *unpack_compressed(const struct input *input, const struct packing *compression,
                                  const struct limits *limits);

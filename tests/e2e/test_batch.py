@@ -6,9 +6,10 @@ import os
 import shutil
 import signal
 import subprocess
+import zipfile
 
-from packers import tar_of, zip_of
-from support import ENVIRONMENT, FLOPSY, ROOT, Case, disk, read_tree
+from packers import flipped, tar_of, zip_of
+from support import ENVIRONMENT, FLOPSY, ROOT, Case, disk, read_tree, sha256
 
 NAMES = ("atari-dos20s.atr", "cbm-loop.d64", "atari-deleted.atr", "cbm-1541.d64", "fat-cross-link.img")
 
@@ -59,6 +60,20 @@ class Workers(Collection):
             [record["path"] for record in self.records("audit", "long", "-j", "4")],
             [f"long/{archive}.tar/{name}" for archive in "abc" for name in names],
         )
+
+
+class LargeZip(Case):
+    def test_members_are_unpacked_side_by_side(self) -> None:
+        image = disk("atari-dos20s.atr").read_bytes()
+        members = {f"{number:02}.atr": image + bytes([number]) * 128 for number in range(50)}
+        packed = zip_of(members, zipfile.ZIP_STORED)
+        self.write("a.zip", flipped(packed, packed.index(b"20.atr") + 999))
+        expected = [
+            (f"a.zip/{name}", None if name == "20.atr" else sha256(data)) for name, data in members.items()
+        ]
+        for jobs in ("1", "7"):
+            records = self.records("audit", "a.zip", "-j", jobs, status=2)
+            self.assertEqual([(record["path"], record.get("sha256")) for record in records], expected)
 
 
 class Shards(Collection):

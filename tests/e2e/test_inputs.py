@@ -161,6 +161,10 @@ class Lists(Inputs):
         self.assertEqual(len(self.paths("--files-from", "-", "-0", input=listed, status=0)), 2)
         self.assertIn(b"give -0", self.flopsy("audit", "--files-from", "-", input=listed, status=2).stderr)
 
+    def test_an_empty_list(self) -> None:
+        result = self.flopsy("audit", "--files-from", "-", input=b"", status=0)
+        self.assertEqual(result.stderr, b"flopsy: no disk image was found\n")
+
     def test_a_missing_list(self) -> None:
         self.assertEqual(
             self.flopsy("audit", "--files-from", "gone", status=2).stderr,
