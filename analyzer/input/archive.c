@@ -232,6 +232,11 @@ static void fetch_member(struct cursor *cursor, struct input *member, const stru
     else if ((!sparse || fill_to(members, member, stated, room)) && stated > 0 &&
              member->size < (uint64_t)stated)
         input_refuse(member, INPUT_FAILED, "the %s member is cut short", members->format->name);
+    if (member->state == INPUT_MEMORY && members->format->disowns &&
+        members->format->disowns(members->input, (uint64_t)archive_read_header_position(members->reader),
+                                 buffer_view(&member->bytes)))
+        input_refuse(member, INPUT_FAILED, "the %s member cannot be unpacked: its CRC is wrong",
+                     members->format->name);
 }
 
 static void close_members(struct cursor *cursor)

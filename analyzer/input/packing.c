@@ -1,5 +1,7 @@
 #include "analyzer/input/packing.h"
 
+#include "analyzer/input/rar.h"
+
 #include <archive.h>
 #include <pthread.h>
 #include <strings.h>
@@ -105,8 +107,9 @@ static const struct packing packings[] = {
     { "zip", is_zip, archive_read_support_format_zip, .kind = PACKING_ARCHIVE, .sturdy = true,
       .oem_names = true },
     { "7z", is_7z, archive_read_support_format_7zip, .kind = PACKING_ARCHIVE },
-    { "rar", is_rar, archive_read_support_format_rar, .kind = PACKING_ARCHIVE, .oem_names = true },
-    { "rar", is_rar5, archive_read_support_format_rar5, .kind = PACKING_ARCHIVE },
+    { "rar", is_rar, archive_read_support_format_rar, rar4_disowns, .kind = PACKING_ARCHIVE,
+      .oem_names = true },
+    { "rar", is_rar5, archive_read_support_format_rar5, rar5_disowns, .kind = PACKING_ARCHIVE },
     { "lha", is_lha, support_lha, .kind = PACKING_ARCHIVE, .oem_names = true },
     { "gzip", is_gzip, NULL, .kind = PACKING_COMPRESSION },
     { "bzip2", is_bzip2, archive_read_support_filter_bzip2, .kind = PACKING_COMPRESSION },

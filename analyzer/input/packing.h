@@ -8,11 +8,13 @@
 #include "analyzer/base/view.h"
 
 struct archive;
+struct input;
 
 struct packing {
     const char *name;
     bool (*has_magic)(struct view start);
     int (*support)(struct archive *reader); /* NULL for gzip, whose CRC libarchive does not check */
+    bool (*disowns)(const struct input *archive, uint64_t header_at, struct view member); /* see rar.h */
     enum { PACKING_ARCHIVE, PACKING_TAR, PACKING_COMPRESSION } kind;
     bool sturdy;    /* each member can be skipped or unpacked, whatever became of the others */
     bool oem_names; /* a name that is not UTF-8 is in code page 437 */

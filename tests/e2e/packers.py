@@ -41,7 +41,7 @@ def bsdtar_of(members: Members, *options: str) -> bytes:
 
 
 def zstd_of(data: bytes) -> bytes:
-    return bsdtar_of({"data": data}, "--format=raw", "--zstd")
+    return subprocess.run(["zstd", "--check"], input=data, stdout=subprocess.PIPE, check=True).stdout
 
 
 def rar4_of(members: Members) -> bytes:

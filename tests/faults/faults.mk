@@ -1,6 +1,6 @@
 # make tsan    the tests of the worker pool, under ThreadSanitizer
 
-PACKAGES_test += libarchive-tools parallel strace
+PACKAGES_test += libarchive-tools parallel strace zstd
 PACKAGES_tsan += $(PACKAGES_test)
 E2E_NEEDS += $(BUILD)/failing_malloc.so
 

@@ -1,0 +1,101 @@
+#include "analyzer/input/rar.h"
+
+#include <zlib.h>
+
+enum { HEADER_START = 128, MOST_OTHER_BLOCKS = 64 };
+
+enum {
+    RAR4_TYPE = 2,
+    RAR4_FLAGS = 3,
+    RAR4_HEADER_SIZE = 5,
+    RAR4_PACKED_SIZE = 7,
+    RAR4_SIZE = 11,
+    RAR4_CRC = 16,
+    RAR4_METHOD = 25,
+    RAR4_FILE = 0x74,
+    RAR4_STORED = 0x30,
+    RAR4_HAS_DATA = 0x8000,
+};
+
+enum {
+    RAR5_SIGNATURE_SIZE = 8,
+    RAR5_FILE = 2,
+    RAR5_HAS_EXTRA = 1,
+    RAR5_HAS_DATA = 2,
+    RAR5_HAS_TIME = 2,
+    RAR5_HAS_CRC = 4,
+    RAR5_METHOD_BITS = 0x380,
+    NUMBER_BITS = 7,
+    NUMBER_GOES_ON = 0x80,
+};
+
+/* Zeros stand in for what lies past the end. */
+static bool read_header(const struct input *archive, uint64_t at, uint8_t header[static HEADER_START])
+{
+    memset(header, 0, HEADER_START);
+    return at < archive->size &&
+           input_read(archive, at, header, (size_t)MIN(archive->size - at, (uint64_t)HEADER_START)) == 0;
+}
+
+static bool differs(struct view member, uint64_t size, uint32_t crc)
+{
+    return size == member.size && crc32_z(0, member.data, member.size) != crc;
+}
+
+/* The signature has the form of a block too. */
+bool rar4_disowns(const struct input *archive, uint64_t at, struct view member)
+{
+    uint8_t header[HEADER_START];
+    for (int i = 0; i < MOST_OTHER_BLOCKS && read_header(archive, at, header); i++) {
+        if (header[RAR4_TYPE] == RAR4_FILE)
+            return header[RAR4_METHOD] == RAR4_STORED &&
+                   differs(member, le32(header + RAR4_SIZE), le32(header + RAR4_CRC));
+        at += le16(header + RAR4_HEADER_SIZE);
+        at += le16(header + RAR4_FLAGS) & RAR4_HAS_DATA ? le32(header + RAR4_PACKED_SIZE) : 0;
+    }
+    return false;
+}
+
+/* At most ten bytes, so the nine that are read from a header stay inside HEADER_START. */
+static uint64_t take_number(const uint8_t **field)
+{
+    uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64; shift += NUMBER_BITS) {
+        const uint8_t byte = *(*field)++;
+        number |= (uint64_t)(byte & ~NUMBER_GOES_ON) << shift;
+        if (!(byte & NUMBER_GOES_ON))
+            break;
+    }
+    return number;
+}
+
+static bool file_disowns(const uint8_t *field, struct view member)
+{
+    const uint64_t flags = take_number(&field);
+    const uint64_t size = take_number(&field);
+    take_number(&field); /* attributes */
+    const uint8_t *crc = field + (flags & RAR5_HAS_TIME ? sizeof(uint32_t) : 0);
+    field = crc + sizeof(uint32_t);
+    return (flags & RAR5_HAS_CRC) && !(take_number(&field) & RAR5_METHOD_BITS) &&
+           differs(member, size, le32(crc));
+}
+
+bool rar5_disowns(const struct input *archive, uint64_t at, struct view member)
+{
+    uint8_t header[HEADER_START];
+    at = MAX(at, (uint64_t)RAR5_SIGNATURE_SIZE);
+    for (int i = 0; i < MOST_OTHER_BLOCKS && read_header(archive, at, header); i++) {
+        const uint8_t *field = header + sizeof(uint32_t); /* the header's own CRC */
+        at += take_number(&field);
+        at += (uint64_t)(field - header);
+        const uint64_t type = take_number(&field);
+        const uint64_t flags = take_number(&field);
+        if (flags & RAR5_HAS_EXTRA)
+            take_number(&field);
+        if (flags & RAR5_HAS_DATA)
+            at += take_number(&field);
+        if (type == RAR5_FILE)
+            return file_disowns(field, member);
+    }
+    return false;
+}
