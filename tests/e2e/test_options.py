@@ -26,6 +26,12 @@ class Usage(Case):
             self.assertEqual(self.flopsy("help", command, status=0).stdout.decode(), text)
         self.assertEqual(self.flopsy(status=2).stderr.decode(), overview)
 
+    def test_the_manual_has_every_option_of_recover_and_audit(self) -> None:
+        shown = b"".join(self.flopsy(command, "--help").stdout for command in ("audit", "recover")).decode()
+        listed = set(re.findall(r"^  (?:-\w,| {3}) (--[\w-]+)", shown, re.MULTILINE))
+        self.assertIn("--max-findings", listed)
+        self.assertLessEqual(listed, set(re.findall(r"--[\w-]+", (ROOT / "docs/commands.md").read_text())))
+
     def test_mistakes(self) -> None:
         self.write("x.d64", b"")
         for line, message in (
