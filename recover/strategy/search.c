@@ -172,11 +172,16 @@ static void join(struct search *search, struct path path, unit_id unit, uint32_t
     if (is_others_start(search, unit))
         doubt(&path, COST_OTHERS_START, "it goes through the start of another file");
     if (is_free(search, unit))
-        doubt(&path, COST_FREE, "part of it lies in free space");
+        doubt(&path, vertex->kind == LINK_FREE ? 0 : COST_FREE, "part of it lies in free space");
     if (path.reading.cost > search->bound)
         return;
     if (path.length > 0 && !vertex->dead && unit_begins_file(search->volume, unit))
         doubt(&path, COST_JOIN, "what was joined on begins like a file of its own");
+    if (unit_is_blank(search->volume, unit) && vertex->to_end == 1)
+        doubt(&path, 0, "what was joined on is blank");
+    /* Of two joins that are otherwise alike, the nearer one. */
+    path.reading.cost += path.length > 0 && step == STEP_NEAR &&
+                         (unit > path.last ? unit - path.last : path.last - unit) > 2 * CROWD;
     path.reading.pieces[path.reading.piece_count++] = (struct piece){ unit, 0, gap };
     path.length += gap;
     follow(search, path, unit);
@@ -242,6 +247,11 @@ static void cut(struct search *search, struct path path, unit_id target)
     if (path.reading.cost - before >= COST_DROP_UNEXPLAINED ||
         path.reading.cost + 2 * COST_JOIN > search->bound)
         return;
+    const unit_id above = path.last + 1;
+    if (path.length > 0 && !search->volume->map_fault && unit_exists(search->volume, above) &&
+        graph->vertices[above].kind == LINK_FREE && graph->vertices[path.last].kind != LINK_FREE &&
+        above != target && needed > 1)
+        join(search, path, above, 0);
     for (uint32_t i = graph->heads.count; i-- > 0 && search->found->exhaustive;) {
         const unit_id head = graph->heads.at[i];
         const uint32_t reach = graph->vertices[head].to_end;

@@ -136,7 +136,7 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
         faulty->wanted = entry->listed_units - (found - faulty->units.count);
         faulty->whole &= faulty->wanted == faulty->units.count;
     } else if (found != entry->listed_units &&
-               (found < entry->listed_units || salvage->lost > 0 || entry->origin != ORIGIN_LIVE)) {
+               (entry->listed_units > 0 || salvage->lost > 0 || entry->origin != ORIGIN_LIVE)) {
         claim_doubt(claims[0], CONFIDENCE_GUESSED);
         claim_note(salvage, claims[0], "its parts come to %s, but it is listed with %" PRIu32,
                    unit_amount(salvage->volume, found), entry->listed_units);
@@ -157,6 +157,13 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
     if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
+    /* A track loader leaves much of the disk lost. A few lost units may be the tail of a file that was saved
+     * over. */
+    if (salvage->lost > 0 && salvage->lost * 16 < volume->end_unit && claim->wanted > 1 &&
+        first->confidence < CONFIDENCE_GUESSED) {
+        claim_doubt(first, CONFIDENCE_GUESSED);
+        claim_note(salvage, first, "another entry has the same start, and may have been saved over it");
+    }
 }
 
 /* No live entry names it, but its map is whole and not in free space: it was written last, and over others.
@@ -221,6 +228,22 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
     }
 }
 
+/* Two entries that have changed slots look like two chains that have changed starts, if their counts agree.
+ */
+static bool may_have_changed_places(struct salvage *salvage, const struct claim *claim)
+{
+    EACH (each, salvage->claims) {
+        const struct claim *other = *each;
+        if (!salvage_spend(salvage, 1))
+            return true;
+        if (other != claim && other->entry->parent == claim->entry->parent &&
+            other->entry->tag == claim->chain->tag && other->chain->tag != other->entry->tag &&
+            other->entry->origin == ORIGIN_LIVE && other->wanted == claim->wanted)
+            return true;
+    }
+    return !claim->whole;
+}
+
 /* Of the entries that share a start, the first whose count fits stands for all. */
 static void find_twins(struct salvage *salvage)
 {
@@ -251,7 +274,7 @@ static void prepare(struct salvage *salvage, struct claim *claim)
         weigh_witness(salvage, claim);
 
     if (chain->tag != NO_TAG && chain->tag != claim->entry->tag) {
-        claim_doubt(claim, CONFIDENCE_REBUILT);
+        claim_doubt(claim, may_have_changed_places(salvage, claim) ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT);
         claim_note(salvage, claim,
                    "its sectors all carry file number %" PRId32 ", although its entry is number %" PRId32,
                    chain->tag, claim->entry->tag);

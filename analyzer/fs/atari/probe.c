@@ -81,7 +81,11 @@ static uint32_t count_confirmed(const struct image *image, enum atari_style styl
             const enum atari_style its = flags == 0x46   ? ATARI_STYLE_WIDE
                                          : flags == 0x40 ? ATARI_STYLE_DOS1
                                                          : style;
-            if (flags == 0x42 || flags == 0x46 || flags == 0x40 || flags == 0x03)
+            if (flags == ATARI_SUBDIRECTORY)
+                confirmed += le16(entry + ATARI_COUNT) == ATARI_DIRECTORY_SECTORS &&
+                             atari_sector(image, le16(entry + ATARI_START)) && entry[ATARI_NAME] >= 'A' &&
+                             entry[ATARI_NAME] <= 'Z';
+            else if (flags == 0x42 || flags == 0x46 || flags == 0x40 || flags == 0x03)
                 confirmed +=
                     atari_entry_confirmed(image, its, entry, (int32_t)(sector * entries_a_sector + slot));
         }

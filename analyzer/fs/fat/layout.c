@@ -205,7 +205,7 @@ static void propose_searched(struct arena *arena, layout_list *layouts, const st
 /* With the whole system area gone, a subdirectory still says which cluster it is in. */
 static void propose_from_dots(struct arena *arena, layout_list *layouts, const struct image *image)
 {
-    enum { SECTOR = 512, LARGEST = 8192, LARGEST_ROOT = 32 };
+    enum { SECTOR = 512, LARGEST = 8192, LARGEST_ROOT = 48 };
     struct fat_layout layout = { .source = LAYOUT_SEARCHED,
                                  .sector_size = SECTOR,
                                  .reserved = 1,

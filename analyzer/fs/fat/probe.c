@@ -45,8 +45,8 @@ static bool is_credible(const struct image *image, const struct trial *trial)
 static int32_t merit_of(const struct image *image, const struct trial *trial)
 {
     /* What it takes to be believed with no other evidence; a BPB yields only to a clear win. */
-    static const int32_t prior[] = { [LAYOUT_BPB] = 9,
-                                     [LAYOUT_BACKUP] = 8,
+    static const int32_t prior[] = { [LAYOUT_BPB] = 11,
+                                     [LAYOUT_BACKUP] = 10,
                                      [LAYOUT_MENDED] = 4,
                                      [LAYOUT_STANDARD] = 3,
                                      [LAYOUT_SEARCHED] = 0 };

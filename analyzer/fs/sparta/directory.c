@@ -138,7 +138,7 @@ static struct entry *add_entry(struct volume *volume, struct entry *directory, c
     entry->attributes = (flags & SPARTA_LOCKED ? ATTR_LOCKED : 0U) |
                         (flags & SPARTA_HIDDEN ? ATTR_HIDDEN : 0U) |
                         (flags & SPARTA_ARCHIVED ? ATTR_ARCHIVE : 0U);
-    if (!has_plain_name(raw) && !unit_exists(volume, start)) {
+    if (!has_plain_name(raw) && (!unit_exists(volume, start) || raw[SPARTA_NAME] == 0)) {
         entry->kind = ENTRY_NONSENSE;
         entry->flaw = "neither its name nor its first map sector is possible";
         return entry;
@@ -248,8 +248,14 @@ static void adopt_files(struct tree *tree)
             EACH (unit, (*chain)->units)
                 if (*unit != NO_UNIT)
                     tree->seen[*unit] = true;
+    bool has_lost = false;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        has_lost |= unit_is_lost(volume, unit) || volume->map[unit] == ALLOC_UNKNOWN;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
-        if (tree->seen[unit] || volume->roles[unit] == UNIT_SYSTEM ||
+        /* On a disk that has lost something, a map among a file's data may have been saved over that file. */
+        const bool intruding = has_lost && volume->owner[unit] && volume->owner[unit]->role == CHAIN_DATA &&
+                               volume->claims[unit] == 1;
+        if ((tree->seen[unit] && !intruding) || volume->roles[unit] == UNIT_SYSTEM ||
             (volume->options->quick && volume->map[unit] == ALLOC_FREE))
             continue;
         const uint8_t *map = unit_bytes(volume, unit);
