@@ -100,6 +100,29 @@ static void fall_back(struct salvage *salvage, struct claim *claim)
     /* What is left has a size and a start, and is laid out by the allocator's rule. */
 }
 
+/* An entry that starts inside a whole chain, and has no other chain to show, may have been saved over it. */
+static void doubt_overlaid(struct salvage *salvage, claim_list claims)
+{
+    uint8_t *overlaid = ARENA_NEW(salvage->arena, uint8_t, claims.count > 1 ? salvage->volume->end_unit : 0);
+    if (!overlaid || claims.count < 2)
+        return;
+    EACH (claim, claims) {
+        const struct chain *chain = (*claim)->chain;
+        if (chain->units.count > 0 && chain->end == END_PROPER &&
+            (!(*claim)->decided || (*claim)->confidence > CONFIDENCE_REBUILT) && salvage->lost > 0 &&
+            chain->tag == NO_TAG && chain->units.count > chain->wanted)
+            overlaid[chain->start] = true;
+    }
+    EACH (claim, claims)
+        EACH (unit, (*claim)->units)
+            if (*unit != NO_UNIT && overlaid[*unit] && (*claim)->decided &&
+                (*claim)->confidence <= CONFIDENCE_REBUILT) {
+                claim_doubt(*claim, CONFIDENCE_GUESSED);
+                claim_note(salvage, *claim, "but another entry starts at %s, and may have been saved over it",
+                           unit_name(salvage->volume, *unit));
+            }
+}
+
 void mend_current(struct salvage *salvage)
 {
     claim_list open = { 0 };
@@ -113,4 +136,5 @@ void mend_current(struct salvage *salvage)
         EACH (claim, open)
             if (!(*claim)->decided && (*claim)->whole == whole)
                 fall_back(salvage, *claim);
+    doubt_overlaid(salvage, open);
 }

@@ -131,7 +131,7 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         salvage->lost > 0 || memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN,
                                     holes || freed || strays ? volume->end_unit - volume->first_unit : 0);
     /* An empty file and one that was never closed differ only in the map. */
-    disputed |= skips_over_hole(claim) || (claim->size == 0 && volume->map_fault);
+    disputed |= skips_over_hole(claim) || (claim->size == 0 && (volume->map_fault || volume->boot_fault));
     if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");

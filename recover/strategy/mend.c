@@ -178,7 +178,7 @@ static const char *weak_join(const struct court *court, const struct suit *suit)
         regained += *unit != NO_UNIT && unit_is_lost(volume, *unit);
     const bool adds_up = regained == salvage->lost && !volume->map_fault;
     const bool tagged = suit->claim->chain->tag != NO_TAG;
-    if (reading->piece_count > 2 && (reading->far || reading->piece_count > 3 || !adds_up))
+    if (reading->piece_count > 2 && (reading->far || reading->cost > 2 * COST_MARGIN + 4 || !adds_up))
         return "it took several joins";
     const bool new_start = reading->pieces[0].length == 0;
     if ((reading->far || new_start || reading->pieces[1].length < 3) && !adds_up && !tagged &&
