@@ -7,8 +7,8 @@
 
 #include <stdlib.h>
 
-/* On a nearly empty disk so few garbled sectors can outnumber the sound ones. */
-enum { FEW_SECTORS = 8 };
+/* On a nearly empty disk, one garbled sector in so many can outnumber all that hold data. */
+enum { FEW_IN = 50 };
 
 /* Of the sectors that both dumps read without an error. */
 struct overlap {
@@ -78,14 +78,34 @@ static struct listings compare_listings(listing a, listing b)
     return listings;
 }
 
-static bool are_one_disk(struct overlap overlap, struct listings listings, bool both_clean)
+/* Whether nothing suggests that the disk has more sound files than this dump shows. */
+static bool lists_everything(const struct autopsy *autopsy)
 {
-    if (listings.other > MIN(listings.same, 1U) || (both_clean && listings.same * 2 < listings.longest))
+    const struct volume *volume = autopsy->disk.volume;
+    if (!volume || volume->map_fault || autopsy->audit.verdict == VERDICT_DAMAGED)
         return false;
-    if (overlap.same_data == 0)
-        return overlap.differing == 0;
-    return overlap.other_data <= overlap.same_data ||
-           (overlap.other_data <= FEW_SECTORS && listings.same > 0);
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        if (unit_is_lost(volume, unit))
+            return false;
+    EACH (file, autopsy->files)
+        if (file->origin == ORIGIN_LIVE && file->confidence != CONFIDENCE_INTACT)
+            return false;
+    return true;
+}
+
+static bool differ_in_kind(const struct autopsy *a, const struct autopsy *b)
+{
+    return a->disk.volume && b->disk.volume && a->disk.volume->fs != b->disk.volume->fs &&
+           lists_everything(a) && lists_everything(b);
+}
+
+static bool are_one_disk(struct overlap overlap, struct listings listings, const struct witness *shorter)
+{
+    if (listings.other > MIN(listings.same, 1U) ||
+        (listings.same * 2 < listings.longest && lists_everything(shorter->autopsy)))
+        return false;
+    return overlap.differing <= overlap.compared / FEW_IN ||
+           (overlap.same_data > 0 && overlap.other_data <= overlap.same_data);
 }
 
 bool panel_confirm_one_disk(const struct panel *panel, struct error *error)
@@ -97,10 +117,10 @@ bool panel_confirm_one_disk(const struct panel *panel, struct error *error)
         for (uint32_t j = 0; j < i; j++) {
             const struct witness *a = &panel->witnesses[j];
             const struct overlap overlap = compare_sectors(panel, a->image, b->image);
-            const bool both_clean =
-                a->autopsy->audit.verdict == VERDICT_CLEAN && b->autopsy->audit.verdict == VERDICT_CLEAN;
+            const struct witness *shorter = files[j].count < files[i].count ? a : b;
             if (overlap.differing == 0 ||
-                are_one_disk(overlap, compare_listings(files[j], files[i]), both_clean))
+                (are_one_disk(overlap, compare_listings(files[j], files[i]), shorter) &&
+                 !differ_in_kind(a->autopsy, b->autopsy)))
                 continue;
             return fail(error,
                         "%s and %s are not dumps of one disk: %u of %u sectors (%.1f%%) differ, and %u with "

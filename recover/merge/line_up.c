@@ -5,11 +5,11 @@
 #include "recover/merge/panel.h"
 
 /* The dump whose reading is the surest. */
-static const struct witness *find_leader(const struct panel *panel)
+static struct witness *find_leader(struct panel *panel)
 {
-    const struct witness *leader = panel->witnesses;
+    struct witness *leader = panel->witnesses;
     uint32_t best = 0;
-    for (const struct witness *witness = leader; witness < panel->witnesses + panel->count; witness++) {
+    for (struct witness *witness = leader; witness < panel->witnesses + panel->count; witness++) {
         const struct autopsy *autopsy = witness->autopsy;
         const uint32_t merit = (autopsy->disk.volume ? 4U : 0) + (witness->image->unlikely ? 0 : 2U) +
                                (autopsy->audit.verdict < VERDICT_DAMAGED ? 1U : 0);
@@ -54,6 +54,21 @@ static const struct image *with_filler_marked(struct arena *arena, const struct 
     marked->states = image->states ? arena_copy(arena, image->states, image->sector_count) : NULL;
     image_mark_filler(marked, arena);
     return marked;
+}
+
+/* A small disk in a file with longer tracks is read without the spare sectors. Files alike keep them. */
+static void restore_spare_sectors(struct panel *panel, struct witness *leader)
+{
+    struct source *source = leader->autopsy->source;
+    if (leader->image->in_place || strcmp(leader->image->container, "raw") != 0)
+        return;
+    for (uint32_t i = 0; i < panel->count; i++)
+        if (panel->witnesses[i].autopsy->source->size != source->size)
+            return;
+    const image_list readings =
+        container_readings(panel->arena, source, "whole.img", &panel->options->limits);
+    if (readings.count > 0 && readings.at[0]->machine == MACHINE_PC)
+        leader->image = with_filler_marked(panel->arena, readings.at[0]);
 }
 
 /* NULL if no reading of the dump is a disk of the leader's kind. */
@@ -133,6 +148,12 @@ static void choose_shape(struct panel *panel)
         panel->shape.geometry = (struct geometry){ 0 };
         panel->shape.states = NULL;
     }
+    /* A raw file may end where the dumps do; the rest of a cut partition would be megabytes of filler. */
+    uint64_t longest = 0;
+    for (uint32_t i = 0; i < panel->count; i++)
+        longest = MAX(longest, panel->witnesses[i].image->present);
+    if (best->machine == MACHINE_PC && best->in_place)
+        panel->shape.sector_count = (uint32_t)MIN(panel->shape.sector_count, divide_up(longest, size));
 }
 
 bool panel_line_up(struct panel *panel, struct error *error)
@@ -143,7 +164,8 @@ bool panel_line_up(struct panel *panel, struct error *error)
         if (!witness->autopsy->disk.volume)
             witness->image = with_filler_marked(panel->arena, witness->image);
     }
-    const struct witness *leader = find_leader(panel);
+    struct witness *leader = find_leader(panel);
+    restore_spare_sectors(panel, leader);
     for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
         if (witness != leader)
             witness->image = closest_reading(panel, witness, leader->image);

@@ -97,9 +97,12 @@ static void give_account(struct merge *merge, const struct panel *panel, const c
     struct autopsy autopsy;
     autopsy_run(&autopsy, panel->arena, &source, name, panel->options);
     merge->verdict = autopsy.audit.verdict;
+    /* Where spare sectors had to be left out to read it, the volume's offsets are not ours. */
+    const struct volume *volume =
+        autopsy.disk.volume && autopsy.disk.image->in_place ? autopsy.disk.volume : NULL;
     for (uint32_t sector = 0; sector < merge->sectors; sector++)
         if (panel->reasons[sector] != REASON_AGREED)
-            add_decision(merge, panel, autopsy.disk.volume, sector);
+            add_decision(merge, panel, volume, sector);
     merge->agreed = merge->sectors - merge->settled - merge->in_doubt;
     EACH (decision, merge->decisions)
         decision->place = place_of(panel, decision);

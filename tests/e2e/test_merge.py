@@ -185,6 +185,21 @@ class MergeTest(Case):
             "Wrote new.img (raw, damaged). Of 720 sectors, 716 agreed, 2 settled, 2 in doubt."])
         self.assertEqual((self.folder / "new.img").read_bytes()[FAT.span(34)], FILLER * 32)
 
+    def test_spare_sectors_of_long_tracks_are_kept(self) -> None:
+        small = disk("fat-160k.img").read_bytes()
+        padded = b"".join(small[at:at + 4096] + b"\xf6" * 5120 for at in range(0, len(small), 4096))
+        image, _ = self.merge(FAT.spoilt([19], FILLER, padded), FAT.spoilt([20], FILLER, padded))
+        self.assert_same(image, padded)
+
+    def test_an_empty_disk_is_neither_refused_nor_taken_for_a_used_one(self) -> None:
+        empty = bytearray(ATARI.spoilt([sector for sector in ATARI.used() if sector != 359], b"\0"))
+        empty[ATARI.span(359)] = (b"\x02\xc3\x02\xc3\x02" + bytes(5) + b"\x0f" + b"\xff" * 44 + b"\x00\x7f"
+                                  + b"\xff" * 43 + bytes(28))
+        image, _ = self.merge(*(ATARI.spoilt([sector], image=empty) for sector in (359, 5, 6)))
+        self.assert_same(image, empty)
+        booting = ATARI.original()[:400] + empty[400:]
+        self.flopsy("merge", *self.dumps(booting, ATARI.original()), "-o", "other", status=2)
+
     def test_different_disks_are_refused(self) -> None:
         for name in ("atari-dos20s", "cbm-1541", "fat-360k"):
             with self.subTest(name):
