@@ -1,6 +1,6 @@
 /*
  * One page that needs nothing else. Each disk is two blocks of JSON: a short row, which the script reads at
- * once, and the record, which it reads only when that disk is opened. No text from a disk is ever markup.
+ * once, and the detail, which it reads only when that disk is opened. No text from a disk is ever markup.
  */
 #include "report/format.h"
 
@@ -53,14 +53,40 @@ static void put_joined(struct builder *builder, json_t *row, const char *key, co
     buffer_free(&joined);
 }
 
+static void put_copies(struct builder *builder, json_t *to, const json_t *from, const char *const keys[])
+{
+    for (; *keys; keys++)
+        if (field_has(from, *keys))
+            put(builder, to, *keys, json_incref(json_object_get(from, *keys)));
+}
+
+/* What the page shows of a record. The files' digests and raw names would make it half as large again. */
+static json_t *make_detail(const json_t *record)
+{
+    static const char *const keys[] = { "size",      "sha256",   "sha1",  "md5",    "crc32",
+                                        "container", "geometry", "space", "layout", "unit_states",
+                                        "details",   "findings", NULL };
+    static const char *const file_keys[] = { "name",          "origin",   "confidence",  "size",
+                                             "composed",      "type",     "attributes",  "modified",
+                                             "record_length", "units",    "other_units", "gaps",
+                                             "content_type",  "evidence", "output",      NULL };
+    struct builder builder = { 0 };
+    json_t *detail = json_object();
+    put_copies(&builder, detail, record, keys);
+    json_t *files = put(&builder, detail, "files", json_array());
+    EACH_ITEM (file, json_object_get(record, "files"))
+        put_copies(&builder, append(&builder, files, json_object()), file, file_keys);
+    return builder_finish(&builder, detail);
+}
+
 static json_t *make_row(const json_t *record, const struct gist *gist)
 {
-    static const char *const copied[] = { "path", "verdict", "filesystem", "variant", "label", "catalogue" };
+    static const char *const keys[] = {
+        "path", "verdict", "filesystem", "variant", "label", "catalogue", NULL
+    };
     struct builder builder = { 0 };
     json_t *row = json_object();
-    for (size_t i = 0; i < COUNT_OF(copied); i++)
-        if (field_has(record, copied[i]))
-            put(&builder, row, copied[i], json_incref(json_object_get(record, copied[i])));
+    put_copies(&builder, row, record, keys);
     put_number(&builder, row, "errors", gist->findings[SEV_ERROR]);
     put_number(&builder, row, "warnings", gist->findings[SEV_WARNING]);
     if (!gist->quick) {
@@ -77,9 +103,10 @@ static void write_disk(struct buffer *out, const json_t *record, const struct gi
                        struct report_style style)
 {
     (void)style;
-    json_t *row = make_row(record, gist);
+    json_t *row = make_row(record, gist), *detail = make_detail(record);
     add_data(out, "row", row);
-    add_data(out, "record", record);
+    add_data(out, "detail", detail);
+    json_decref(detail);
     json_decref(row);
 }
 

@@ -22,8 +22,7 @@ function fileRow(file, map) {
     file.record_length && `${file.record_length}-byte records`, file.content_type].filter(Boolean);
   const holes = gaps.slice(0, 5).map(gap => `${amount(gap.size, 'byte')} at ${number(gap.offset)}`).join(', ');
   const remarks = [...evidence, holes && `${amount(gaps.length, 'gap')}: ${holes}${gaps.length > 5 ? ' and more' : ''}`];
-  const title = [file.output && `saved as ${file.output}`, file.sha256 && `SHA-256 ${file.sha256}`].filter(Boolean).join(', ');
-  const row = element('tr', { title },
+  const row = element('tr', { title: file.output ? `saved as ${file.output}` : '' },
     element('td', badge(file.confidence)),
     element('td', element('span.name', file.name), tags.map(tag => [' ', element('span.tag', tag)]),
       remarks.filter(Boolean).map(remark => element('p.aside', remark))),
@@ -43,7 +42,8 @@ function filesTable({ files }, map) {
 }
 
 function factsList(record, row) {
-  const { space, catalogue, details = {} } = record;
+  const { space, details = {} } = record;
+  const { catalogue } = row;
   const spoken = key => key.replaceAll('_', ' ');
   const facts = [
     ['image', [record.container, record.size !== undefined && amount(record.size, 'byte')].filter(Boolean).join(', ')],
@@ -71,6 +71,6 @@ function diskPanel(row) {
   const drawable = record.geometry?.sectors && record.geometry.sector_size && record.layout?.unit_size;
   const map = drawable ? new SectorMap(record) : null;
   return element('div.panel',
-    element('div.lists', findingsList(record, map), record.files?.length > 0 && filesTable(record, map), factsList(record, row)),
+    element('div.lists', findingsList(record, map), record.files.length > 0 && filesTable(record, map), factsList(record, row)),
     map?.node);
 }

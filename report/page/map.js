@@ -109,7 +109,7 @@ class SectorMap {
   }
 
   viewOfFinding({ units = [], file, code }) {
-    const named = this.record.files?.[file];
+    const named = this.record.files[file];
     if (!units.length && named) return this.viewOfFile(named);
     const text = units.length ? `${code}: ${amount(rangesSize(units), this.record.layout.unit)}` : code;
     return { cells: units.length ? this.surface.cellsOfUnits(units) : null, text };
@@ -118,7 +118,7 @@ class SectorMap {
   filesAt(cell) {
     if (!this.owners) {
       this.owners = this.surface.cells.map(() => []);
-      for (const file of this.record.files ?? []) {
+      for (const file of this.record.files) {
         for (const each of this.viewOfFile(file).cells) this.owners[each].push(file);
       }
     }
@@ -186,7 +186,7 @@ class SectorMap {
     const size = this.pitch - (this.pitch > 8 ? 1 : 0.5);
     pen.clearRect(0, 0, width, height);
     this.surface.states.forEach((state, cell) => {
-      pen.globalAlpha = !lit || lit.has(cell) ? 1 : 0.25;
+      pen.globalAlpha = !lit || lit.has(cell) ? 1 : 0.33;
       drawSquare(pen, this.palette, STATES[state], ...this.cornerOf(cell), size);
     });
     pen.globalAlpha = 1;
@@ -214,7 +214,9 @@ class SectorMap {
       const wraps = chain[place - 1] === cell - 1 && (this.surface.round ? row : column) === 0;
       pen[place === 0 || wraps ? 'moveTo' : 'lineTo'](...middleOf(cell));
     });
+    pen.globalAlpha = 0.5;
     pen.stroke();
+    pen.globalAlpha = 1;
     if (chain.length) {
       pen.beginPath();
       pen.arc(...middleOf(chain[0]), Math.max(2.5, size / 4), 0, 2 * Math.PI);
@@ -231,7 +233,7 @@ class SectorMap {
     this.surface.cells.forEach(({ side, column, row, length }, cell) => {
       const radius = this.rim - (column + 0.5) * this.ring;
       const angle = turns => 2 * Math.PI * (turns / length - 0.25);
-      pen.globalAlpha = !lit || lit.has(cell) ? 1 : 0.25;
+      pen.globalAlpha = !lit || lit.has(cell) ? 1 : 0.33;
       pen.strokeStyle = this.palette[cell === this.view.cursor ? 'ink' : `map-${STATES[this.surface.states[cell]]}`];
       pen.beginPath();
       pen.arc((side + 0.5) * this.diameter, height / 2, radius, angle(row) + 0.5 / radius, angle(row + 1) - 0.5 / radius);

@@ -64,6 +64,11 @@ class Matching(ReportCase):
                 with self.subTest(name=name, how=how):
                     self.assertEqual(self.match(SOUND, data), expected)
 
+    def test_a_stray_byte_leaves_the_rest_as_utf_8(self) -> None:
+        mixed = catalogues()["logiqx"].encode().replace(b"Club", b"Cl\xfcb")
+        match = self.match(SOUND, mixed)
+        self.assertEqual((match["title"], match["source"]), (TITLE, "Clüb disks"))
+
     def test_the_match_is_joined_with_health(self) -> None:
         sound, damaged = rom(**facts(SOUND)), rom(**facts(DAMAGED))
         for name, game, status in (

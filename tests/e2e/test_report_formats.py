@@ -262,4 +262,4 @@ class HostileText(ReportCase):
             data = output.decode().split('<div id="data" hidden>\n')[1].split("</div>\n<script>")[0]
             blocks = re.findall('<script type="application/json" class="[a-z]+">([^<]*)</script>\n', data)
             self.assertEqual(2 * len(blocks), data.count("<"))
-            self.assertEqual(json.loads(blocks[1])["path"], path)
+            self.assertEqual(json.loads(blocks[0])["path"], path)
