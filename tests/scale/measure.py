@@ -30,6 +30,20 @@ def link_collection(disks: list[Path], folder: Path, count: int) -> Path:
     return folder
 
 
+def fat_image(scratch: Path, scale: int) -> Path:
+    """For each unit of scale, 32 MiB that hold 2,000 files of 12 KiB in 20 directories."""
+    tree, image = scratch / f"tree{scale}", scratch / f"fat{scale}.img"
+    for number in range(2_000 * scale):
+        name = tree / f"D{number // 100}" / f"F{number}.DAT"
+        name.parent.mkdir(parents=True, exist_ok=True)
+        name.write_bytes(b"%012d" % number * 1024)
+    subprocess.run(
+        ["/sbin/mkfs.fat", "-C", "-F16", image, str(32_768 * scale)], check=True, stdout=subprocess.DEVNULL
+    )
+    subprocess.run(["mcopy", "-s", "-i", image, *sorted(tree.iterdir()), "::"], check=True)
+    return image
+
+
 def show(title: str, small: tuple[float, int], large: tuple[float, int]) -> None:
     cells = [f"{seconds:7.2f} s {peak / 1024:6.1f} MiB" for seconds, peak in (small, large)]
     print(f"{title:32}{cells[0]}   {cells[1]}   time x{large[0] / max(small[0], 0.01):.1f}", flush=True)
@@ -61,6 +75,11 @@ def main() -> None:
                     archive.add(disk, disk.name)
         tars = [measure(flopsy, "audit", scratch / f"{count}.tar") for count in (SMALL // 10, SMALL)]
         show("audit of one tar, a tenth as many", *tars)
+
+        images = [
+            measure(flopsy, "audit", "--format", "jsonl", fat_image(scratch, scale)) for scale in (1, 10)
+        ]
+        show("one FAT16 image, 32 and 320 MiB", *images)
 
         few = link_collection(disks[:1], scratch / "few", FOLDER_SIZE)
         without, indexed = (
