@@ -38,7 +38,9 @@ static struct choice choose(struct arena *arena, image_list images, const struct
         struct image *image = *each;
         if (image->unreadable || image->unsupported)
             continue;
-        if (image->unlikely && best.bid.score > BID_CONFIRMED && !best.image->unlikely)
+        /* No other reading of the same bytes will have several files that fit, so spare the search for one.
+         */
+        if (best.bid.score > BID_CONFIRMED + (image->unlikely ? 0 : 4) && !best.image->unlikely)
             continue;
         for (size_t i = 0; i < COUNT_OF(filesystems); i++)
             if (filesystems[i]->machine == image->machine)

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 /* Large enough that one read brings a small floppy's boot sector, FATs and root directory. */
-enum { PAGE = 8192 };
+enum { PAGE = 8192, READ_AHEAD = 2 };
 
 struct source source_of_memory(struct view bytes)
 {
@@ -35,7 +35,10 @@ static void read_range(struct source *source, size_t at, size_t end)
 
 static void fetch(struct source *source, size_t at, size_t size)
 {
-    const size_t end = (size_t)divide_up(at + size, PAGE);
+    size_t end = (size_t)divide_up(at + size, PAGE);
+    /* Chains creep from one page to the next, and one long read costs less than several short ones. */
+    if (at >= PAGE && !source->fetched[at / PAGE] && source->fetched[at / PAGE - 1])
+        end = MIN(end + READ_AHEAD, (size_t)divide_up(source->size, PAGE));
     for (size_t page = at / PAGE; page < end; page++) {
         const size_t first = page;
         while (page < end && !source->fetched[page])
@@ -49,7 +52,7 @@ const uint8_t *source_at(struct source *source, uint64_t at, size_t size)
 {
     if (at > source->size || size > source->size - at || !source->data)
         return NULL;
-    if (source->buffer)
+    if (source->buffer && !(source->fetched[at / PAGE] && at % PAGE + size <= PAGE))
         fetch(source, (size_t)at, size);
     return source->data + at;
 }

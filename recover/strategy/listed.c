@@ -104,18 +104,6 @@ static bool has_stray_cell(const struct volume *volume, const struct claim *clai
     return false;
 }
 
-/* A stretch that was never written takes no room, so the units on either side of it would be neighbours. */
-static bool skips_over_hole(const struct claim *claim)
-{
-    const unit_id *units = claim->units.at;
-    for (uint32_t i = 0; i + 1 < claim->units.count; i++) {
-        const unit_id before = i > 0 ? units[i - 1] : claim->entry->chains.at[0]->start;
-        if (units[i] == NO_UNIT && before != NO_UNIT && units[i + 1] == before + 2)
-            return true;
-    }
-    return false;
-}
-
 void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
 {
     const struct volume *volume = salvage->volume;
@@ -131,7 +119,7 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         salvage->lost > 0 || memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN,
                                     holes || freed || strays ? volume->end_unit - volume->first_unit : 0);
     /* An empty file and one that was never closed differ only in the map. */
-    disputed |= skips_over_hole(claim) || (claim->size == 0 && (volume->map_fault || volume->boot_fault));
+    disputed |= claim->size == 0 && (volume->map_fault || volume->boot_fault);
     if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");
