@@ -72,7 +72,7 @@ static bool run_pass(struct plan *plan, struct error *error)
         return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
                     full_size(volume));
     plan->size = MAX(plan->size, (size_t)full_size(volume));
-    plan->bytes = image_copy(volume->image, arena, 0, plan->size);
+
     plan->use = ARENA_NEW(arena, uint8_t, volume->end_unit);
     plan->next = ARENA_NEW(arena, unit_id, volume->end_unit);
     plan->position = ARENA_NEW(arena, uint32_t, volume->end_unit);
@@ -80,6 +80,9 @@ static bool run_pass(struct plan *plan, struct error *error)
     if (!arena->exhausted)
         plan_choose(plan);
     const bool idle = !has_work(plan);
+    /* A later pass reads the bytes of the one before, and needs its own only to change them. */
+    if (!idle || !plan->bytes)
+        plan->bytes = image_copy(volume->image, arena, 0, plan->size);
     for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted; i++)
         steps[i](plan);
     if (arena->exhausted)
@@ -197,6 +200,7 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
                               bool undelete, struct error *error)
 {
     struct plan first = { 0 };
+    uint8_t *bytes = NULL;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         change_list changes = { 0 };
         struct plan plan = { arena,
@@ -204,6 +208,7 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
                              autopsy,
                              family_of(autopsy->disk.volume),
                              undelete,
+                             .bytes = bytes,
                              .size = first.size,
                              .changes = &changes };
         if (!run_pass(&plan, error))
@@ -217,6 +222,7 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
         }
         if (pass == 0)
             first = plan;
+        bytes = plan.bytes;
         if (!(autopsy = examine(&plan, error)))
             return (struct view){ 0 };
     }

@@ -7,6 +7,7 @@ import json
 import os
 import resource
 import signal
+import struct
 import subprocess
 import tarfile
 import time
@@ -66,11 +67,12 @@ class Kinds(OutputCase):
     def test_files_keep_their_dates(self) -> None:
         image = bytearray(disk("fat-360k.img").read_bytes())
         entry = image.index(b"README  TXT")
-        image[entry + 22:entry + 26] = (5 << 11 | 6 << 5 | 4 | (5 << 9 | 3 << 5 | 4) << 16).to_bytes(4, "little")
+        struct.pack_into("<HH", image, entry + 22, 5 << 11 | 6 << 5 | 4, 5 << 9 | 3 << 5 | 4)
         self.write("dated.img", image)
         self.flopsy("recover", "dated.img", "böx", "-o", "out", status=0, env={"TZ": "Asia/Tokyo"})
         out = self.folder / "out"
-        self.assertEqual(time.gmtime((out / "dated.img/README.TXT").stat().st_mtime)[:6], (1985, 3, 4, 5, 6, 8))
+        self.assertEqual(time.gmtime((out / "dated.img/README.TXT").stat().st_mtime)[:6],
+                         (1985, 3, 4, 5, 6, 8))
         for name in ("report.json", "böx", "dated.img", f"böx/{DISKS[0]}/README.TXT"):
             self.assertEqual((out / name).stat().st_mtime, UNDATED, name)
 
@@ -88,8 +90,10 @@ class Kinds(OutputCase):
 
         expected = read_tree(self.folder / "out")
         with zipfile.ZipFile(self.folder / "a.zip") as archive:
-            self.assertEqual({name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}, expected)
-        self.assertEqual(gzip.decompress((self.folder / "a.tar.gz").read_bytes()), (self.folder / "a.tar").read_bytes())
+            self.assertEqual({name: archive.read(name) for name in archive.namelist() if name[-1] != "/"},
+                             expected)
+        self.assertEqual(gzip.decompress((self.folder / "a.tar.gz").read_bytes()),
+                         (self.folder / "a.tar").read_bytes())
         with tarfile.open(self.folder / "a.tar.gz", "r|gz") as archive:
             self.assertEqual({member.name for member in archive if member.isfile()}, set(expected))
 
@@ -108,17 +112,20 @@ class Places(OutputCase):
         for name in ("a/box/x.atr", "a/box/X.ATR", "b/box/x.atr", "Report.json", "a/x.atr", "b/x.atr"):
             self.copy("atari-dos20s.atr", name)
         self.assertEqual(self.tops("a/box", "b/box/", "Report.json", "a/x.atr", "b/x.atr"),
-                         ["box/X.ATR", "box/x (2).atr", "box (2)/x.atr", "Report (2).json", "x.atr", "x (2).atr"])
+                         ["box/X.ATR", "box/x (2).atr", "box (2)/x.atr", "Report (2).json", "x.atr",
+                          "x (2).atr"])
 
     def test_names_from_an_archive_stay_inside(self) -> None:
         data = disk("atari-dos20s.atr").read_bytes()
         with tarfile.open(self.folder / "in.tar", "w") as archive:
-            for name in ("../../up.atr", "/root.atr", "same.atr", "same.atr", "same.atr/below.atr", "aux/a:b.atr"):
+            for name in ("../../up.atr", "/root.atr", "same.atr", "same.atr", "same.atr/below.atr",
+                         "aux/a:b.atr"):
                 member = tarfile.TarInfo(name)
                 member.size = len(data)
                 archive.addfile(member, io.BytesIO(data))
         self.assertEqual([top.removeprefix("in.tar/") for top in self.tops("in.tar")],
-                         ["__/__/up.atr", "root.atr", "same.atr", "same (2).atr", "same (3).atr/below.atr", "_aux/a_b.atr"])
+                         ["__/__/up.atr", "root.atr", "same.atr", "same (2).atr", "same (3).atr/below.atr",
+                          "_aux/a_b.atr"])
         self.assertEqual(self.names(), ["böx", "in.tar", "out"])
 
     def test_a_host_name_need_not_be_utf_8(self) -> None:
@@ -136,7 +143,8 @@ class Existing(OutputCase):
         (self.folder / "empty").mkdir()
         self.flopsy("recover", "böx", "-o", "empty", status=0)
         self.flopsy("recover", "böx", "-o", "out", "--force", status=0)
-        self.assertEqual(read_tree(self.folder / "out"), {**read_tree(self.folder / "empty"), "mine": b"mine"})
+        self.assertEqual(read_tree(self.folder / "out"),
+                         {**read_tree(self.folder / "empty"), "mine": b"mine"})
 
     def test_force_never_reaches_an_input(self) -> None:
         with zipfile.ZipFile(self.folder / "in.zip", "w") as archive:
@@ -172,7 +180,8 @@ class Failures(OutputCase):
     def test_a_full_disk_leaves_nothing_that_looks_finished(self) -> None:
         for ending in ARCHIVES:
             with self.subTest(ending):
-                self.refused(f"out{ending}: cannot be written", "böx", "-o", f"out{ending}", preexec_fn=limit_files_to(2000))
+                self.refused(f"out{ending}: cannot be written", "böx", "-o", f"out{ending}",
+                             preexec_fn=limit_files_to(2000))
                 self.assertEqual(self.names(), ["böx"])
         self.refused("cannot be written: File too large", "böx", "-o", "out", preexec_fn=limit_files_to(2000))
         whole = {data for name in DISKS for data in truth(name).values()}
@@ -187,7 +196,8 @@ class Failures(OutputCase):
 
     def test_a_kill_leaves_no_archive(self) -> None:
         """The run is held up by a report that nobody reads."""
-        with subprocess.Popen([FLOPSY, "recover", *["böx"] * 100, "-o", "out.tar", "--format", "jsonl"], cwd=self.folder,
+        with subprocess.Popen([FLOPSY, "recover", *["böx"] * 100, "-o", "out.tar", "--format", "jsonl"],
+                              cwd=self.folder,
                               stdout=subprocess.PIPE, env={**os.environ, **ENVIRONMENT}) as process:
             self.assertEqual(json.loads(process.stdout.readline())["path"], f"böx/{DISKS[0]}")
             process.kill()
@@ -199,22 +209,27 @@ class Bags(OutputCase):
     def assert_valid(self, bag: Path, algorithms: list[str]) -> None:
         tree = read_tree(bag)
         payload = {name: data for name, data in tree.items() if name.startswith("data/")}
-        tags = {name: data for name, data in tree.items() if name not in payload and not name.startswith("tag")}
-        self.assertEqual(sorted(tags), ["bag-info.txt", "bagit.txt", *(f"manifest-{name}.txt" for name in algorithms), "report.json"])
+        tags = {name: data for name, data in tree.items()
+                if name not in payload and not name.startswith("tag")}
+        self.assertEqual(sorted(tags), ["bag-info.txt", "bagit.txt",
+                                        *(f"manifest-{name}.txt" for name in algorithms), "report.json"])
         self.assertEqual(tags["bagit.txt"], b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")
-        self.assertIn(f"Payload-Oxum: {sum(map(len, payload.values()))}.{len(payload)}\n", tags["bag-info.txt"].decode())
+        self.assertIn(f"Payload-Oxum: {sum(map(len, payload.values()))}.{len(payload)}\n",
+                      tags["bag-info.txt"].decode())
         self.assertTrue((bag / "data").is_dir())
         for algorithm in algorithms:
             for manifest, listed in (("manifest", payload), ("tagmanifest", tags)):
                 self.assertCountEqual(tree[f"{manifest}-{algorithm}.txt"].decode().splitlines(),
-                                      [f"{hashlib.new(algorithm, data).hexdigest()}  {name}" for name, data in listed.items()])
+                                      [f"{hashlib.new(algorithm, data).hexdigest()}  {name}" for name,
+                                       data in listed.items()])
 
     def test_a_folder_is_a_bag(self) -> None:
         self.copy(DISKS[0], "böx/100%.atr")
         records = self.records("recover", "böx", "-o", "bag", "--bag", "--hash", "md5,sha1", status=0)
         self.assertEqual(records[0]["files"][0]["output"], "data/böx/100_.atr/README.TXT")
         self.assert_valid(self.folder / "bag", ["md5", "sha1", "sha256"])
-        subprocess.run(["sha256sum", "-c", "--strict", "--quiet", "manifest-sha256.txt", "tagmanifest-sha256.txt"],
+        subprocess.run(["sha256sum", "-c", "--strict", "--quiet", "manifest-sha256.txt",
+                        "tagmanifest-sha256.txt"],
                        cwd=self.folder / "bag", check=True)
 
     def test_an_archive_holds_one_bag_even_an_empty_one(self) -> None:

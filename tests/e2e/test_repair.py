@@ -6,16 +6,19 @@ import subprocess
 
 from support import Case, Record, disk, sha256, truth
 
-DAMAGES = ("bad-link", "loop", "cross-link", "early-end", "bad-start", "lost-chain", "marked-free", "open", "deleted",
+DAMAGES = ("bad-link", "loop", "cross-link", "early-end", "bad-start", "lost-chain", "marked-free", "open",
+           "deleted",
            "bad-sector", "truncated", "wiped-directory", "wiped-map", "quick-format")
 
 
 class Repair(Case):
     def repair(self, image, new: str, *options: str) -> Record:
-        return json.loads(self.flopsy("repair", image, "-o", new, "--format", "json", *options, status=0).stdout)
+        return json.loads(self.flopsy("repair", image, "-o", new, "--format", "json", *options,
+                                      status=0).stdout)
 
     def live(self, image: str) -> dict[str, str]:
-        return {file["name"]: file["sha256"] for file in self.audit(image, status=0)["files"] if file["origin"] == "live"}
+        return {file["name"]: file["sha256"] for file in self.audit(image, status=0)["files"]
+                if file["origin"] == "live"}
 
     def tool(self, *command: str) -> None:
         result = subprocess.run(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
@@ -23,7 +26,7 @@ class Repair(Case):
 
     def repair_each(self, family: str, extension: str) -> list[str]:
         """A clean copy of each damaged disk, on which the files that were not hurt are as they were."""
-        damages = [damage for damage in DAMAGES if (family, damage) != ("atari", "quick-format")]
+        damages = [damage for damage in DAMAGES if damage != "quick-format" or extension != "atr"]
         names = [f"{family}-{damage}.{extension}" for damage in damages]
         for name in names:
             self.assertEqual(self.repair(disk(name), name, "--undelete")["verdict"], "clean", name)
@@ -49,13 +52,15 @@ class Repair(Case):
 
     def test_a_new_boot_sector_suits_fsck_and_mtools(self) -> None:
         self.write("in.img", bytes(512) + disk("fat-1440k.img").read_bytes()[512:])
-        self.assertEqual([change["code"] for change in self.repair("in.img", "new.img")["changes"]], ["boot.rewritten"])
+        self.assertEqual([change["code"] for change in self.repair("in.img", "new.img")["changes"]],
+                         ["boot.rewritten"])
         self.tool("/usr/sbin/fsck.fat", "-n", "new.img")
         self.tool("mcopy", "-i", "new.img", "::DOCS/NOTES.TXT", "notes")
         self.assertEqual((self.folder / "notes").read_bytes(), truth("fat-1440k.img")["DOCS/NOTES.TXT"])
 
     def test_a_clean_image_comes_out_identical(self) -> None:
-        for name in ("atari-mydos-dd.atr", "sparta-sd.atr", "cbm-geos.d64", "cbm-super-rel.d81", "fat-deleted.img"):
+        for name in ("atari-mydos-dd.atr", "sparta-sd.atr", "cbm-geos.d64", "cbm-super-rel.d81",
+                     "fat-deleted.img"):
             report = self.repair(disk(name), name)
             self.assertEqual((report["changes"], report["bytes_changed"]), ([], 0))
             self.assertEqual((self.folder / name).read_bytes(), disk(name).read_bytes())
@@ -70,17 +75,20 @@ class Repair(Case):
         report = self.repair(disk("fat-bad-sector.img"), "new.img")
         self.assertIn({"code": "entry.marked", "file": "GAME.EXE", "new_name": "GAME.BAD",
                        "message": "is now GAME.BAD, because bytes are missing from it"}, report["changes"])
-        self.assertEqual(sorted(self.live("new.img")), ["DATA.DAT", "DOCS/NOTES.TXT", "GAME.BAD", "HELLO.BAS", "README.TXT"])
+        self.assertEqual(sorted(self.live("new.img")),
+                         ["DATA.DAT", "DOCS/NOTES.TXT", "GAME.BAD", "HELLO.BAS", "README.TXT"])
 
     def test_a_donor_makes_it_whole(self) -> None:
-        for name, sound in (("atari-bad-sector.atr", "atari-dos20d.atr"), ("cbm-bad-sector.d64", "cbm-1581.d81"),
+        for name, sound in (("atari-bad-sector.atr", "atari-dos20d.atr"),
+                            ("cbm-bad-sector.d64", "cbm-1581.d81"),
                             ("fat-bad-sector.img", "fat-720k.img")):
             self.repair(disk(name), name, "--donors", disk(sound))
             self.assertEqual(self.live(name), {path: sha256(data) for path, data in truth(name).items()})
 
     def test_a_dry_run_lists_the_changes_and_writes_nothing(self) -> None:
         self.copy("atari-loop.atr", "in.atr")
-        lines = self.flopsy("repair", "in.atr", "--dry-run", "-o", "new.atr", status=0).stdout.decode().splitlines()
+        lines = self.flopsy("repair", "in.atr", "--dry-run", "-o", "new.atr",
+                            status=0).stdout.decode().splitlines()
         self.assertEqual(lines[0], "in.atr: damaged")
         self.assertRegex(lines[1], r"^  chain.relinked    GAME.EXE was relinked at sector \d+$")
         self.assertEqual(lines[2:], ["Would write new.atr (atr, clean): 1 change, 1 byte."])
@@ -95,7 +103,8 @@ class Repair(Case):
             (["in.atr"], "repair needs -o NEW, or --dry-run"),
             (["in.atr", "-o", "in.atr", "--force"], "in.atr: is also an input"),
             (["in.atr", "-o", "blank.atr"], "blank.atr: already exists"),
-            (["in.atr", "-o", "blank.atr", "--force", "--donors", "blank.atr"], "blank.atr: is also an input"),
+            (["in.atr", "-o", "blank.atr", "--force", "--donors", "blank.atr"],
+             "blank.atr: is also an input"),
             (["in.atr", "-o", "absent/new.atr"], "absent/new.atr: cannot be written"),
         ):
             self.assertIn(message, self.flopsy("repair", *arguments, status=2).stderr.decode())

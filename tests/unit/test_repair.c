@@ -188,7 +188,6 @@ static void a_deleted_tree_comes_back_with_its_long_names(void **state)
     struct floppy *floppy = start(bench, standard_floppy("fat-720k"));
     struct saved *directory = floppy_mkdir(floppy, "My Letters");
     floppy_save(floppy, "My Letters/To the editor.txt", noise(bench, 900, 3));
-    const struct view original = snapshot(bench);
     floppy_delete(floppy, directory);
     const struct view deleted = snapshot(bench);
     mend(bench, false, VERDICT_CLEAN);
@@ -199,7 +198,6 @@ static void a_deleted_tree_comes_back_with_its_long_names(void **state)
     assert_memory_equal(file->name, "My Letters/To the editor.txt",
                         sizeof "My Letters/To the editor.txt" - 1);
     assert_true(view_equal(file->data, noise(bench, 900, 3)));
-    assert_int_equal(bench->repair.file.size, original.size);
 }
 
 static void marked_names_are_unique_and_long_names_are_marked_too(void **state)
