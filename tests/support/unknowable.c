@@ -59,7 +59,7 @@ static bool still_has_entry(const struct floppy *floppy, const struct saved *fil
     EACH (other, floppy->files)
         if ((*other)->entry_at == file->entry_at && !(*other)->replaces)
             latest = *other;
-    return latest == file && !file->is_directory;
+    return !file->is_directory && latest == file;
 }
 
 /* Follows the entry as the DOS would. False if the chain has a flaw. */
