@@ -11,7 +11,7 @@ PACKAGES_coverage += $(PACKAGES_test) gcovr
 PACKAGES_properties += libcmocka-dev
 PACKAGES_lint += flake8
 
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/sanitized/%,$(sort $(filter-out %/test_properties.c,$(wildcard tests/unit/test_*.c))))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/sanitized/%,$(sort $(wildcard tests/unit/test_*.c)))
 E2E_TESTS := $(sort $(wildcard tests/e2e/test_*.py))
 # A makefile adds here whatever else its end-to-end tests need built.
 E2E_NEEDS += $(BUILD)/sanitized/flopsy $(BUILD)/flopsy $(CATALOGUE)

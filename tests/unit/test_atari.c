@@ -251,6 +251,29 @@ DISK_CASE(system_file_is_deleted)
 EXPECT(system_file_is_deleted, "atari-dos20s", "clean: note dir.deleted-file", "DOS.SYS deleted rebuilt",
        .check = does_not_boot);
 
+DISK_CASE(vtoc_is_unreadable)
+{
+    floppy_lose_unit(floppy, VTOC);
+}
+EXPECT(vtoc_is_unreadable, "atari-dos20s atari-mydos-ed",
+       "irregular: warning image.bad-sector, warning alloc.bad-map", "");
+
+DISK_CASE(directory_sector_is_unreadable)
+{
+    floppy_lose_unit(floppy, VTOC + 1);
+}
+EXPECT(directory_sector_is_unreadable, "atari-dos20s",
+       "damaged: warning image.bad-sector, error dir.broken, warning chain.orphan x4, warning alloc.lost",
+       NAMELESS);
+
+DISK_CASE(nameless_chain_is_broken_too)
+{
+    floppy_set_link(floppy, game, 9, 900);
+    floppy_forget(floppy, game);
+}
+EXPECT(nameless_chain_is_broken_too, "atari-dos20s",
+       "damaged: error dir.broken, warning chain.orphan x2, warning alloc.lost", "(GAME.EXE) orphan guessed");
+
 int main(void)
 {
     return run_cases();

@@ -50,6 +50,16 @@ DISK_CASE(side_sector_is_zeroed)
 }
 EXPECT(side_sector_is_zeroed, "cbm-1541", "irregular: warning rel.bad-side-sector", "");
 
+/* Lengths cannot put three pieces in order, but the side sectors can. */
+DISK_CASE(data_chain_breaks_three_times)
+{
+    const struct saved *file = save_relative(floppy, 10000);
+    for (uint32_t index = 9; index < 30; index += 10)
+        floppy_set_link(floppy, file, index, floppy->end_unit + index);
+}
+EXPECT(data_chain_breaks_three_times, "cbm-1541 cbm-1581",
+       "damaged: error chain.bad-link, warning chain.orphan x3, warning alloc.lost", "MEMBERS live whole");
+
 /* The chain is whole and of the right length, so only the side sectors tell. */
 DISK_CASE(data_blocks_are_linked_out_of_order)
 {
@@ -104,6 +114,13 @@ DISK_CASE(geos_record_breaks)
 }
 EXPECT(geos_record_breaks, "cbm-1541", "damaged: error chain.bad-link, " LOST_TAIL, "Letter live rebuilt");
 
+DISK_CASE(geos_record_ends_early)
+{
+    floppy_set_link(floppy, save_geos_files(floppy), 2, CHAIN_END);
+}
+EXPECT(geos_record_ends_early, "cbm-1541", "damaged: error chain.length-mismatch, " LOST_TAIL,
+       "Letter live whole");
+
 DISK_CASE(geos_file_is_scratched)
 {
     floppy_delete(floppy, save_geos_files(floppy));
@@ -129,6 +146,35 @@ DISK_CASE(geos_file_lies_on_the_border)
     memset(floppy_entry(floppy, letter, 2), 0, 30);
 }
 EXPECT(geos_file_lies_on_the_border, "cbm-1541", "clean", "");
+
+DISK_CASE(side_sector_has_another_number)
+{
+    floppy_unit(floppy, save_relative(floppy, 40000)->extras.at[1])[2] = 4;
+}
+EXPECT(side_sector_has_another_number, "cbm-1541", "irregular: warning rel.bad-side-sector", "",
+       .says = "number 4");
+
+DISK_CASE(side_sector_misplaces_its_neighbour)
+{
+    cbm_put_address(floppy, floppy_unit(floppy, save_relative(floppy, 40000)->extras.at[0]) + 6, 0);
+}
+EXPECT(side_sector_misplaces_its_neighbour, "cbm-1541", "irregular: warning rel.bad-side-sector", "",
+       .says = "1/0");
+
+DISK_CASE(super_side_sector_misplaces_a_group)
+{
+    cbm_put_address(floppy, floppy_unit(floppy, save_relative(floppy, 5000)->extras.at[0]) + 3, 3000);
+}
+EXPECT(super_side_sector_misplaces_a_group, "cbm-1581", "irregular: warning rel.bad-side-sector", "",
+       .says = "super");
+
+/* The side sectors say where the file goes on. */
+DISK_CASE(relative_file_has_an_unreadable_block)
+{
+    floppy_lose_unit(floppy, save_relative(floppy, 5000)->units.at[4]);
+}
+EXPECT(relative_file_has_an_unreadable_block, "cbm-1541", "damaged: error image.bad-sector, " LOST_TAIL,
+       "MEMBERS live partial 4746");
 
 int main(void)
 {

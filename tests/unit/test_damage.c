@@ -51,6 +51,7 @@ EXPECT_CATALOGUED("early-end", SPARTA, "damaged: error chain.bad-link, warning a
 
 EXPECT_CATALOGUED("bad-start", "atari-dos20s " ATARI_WIDE CBM FAT,
                   "damaged: error chain.bad-link, " LOST_TAIL, REBUILT);
+EXPECT_CATALOGUED("bad-start", SPARTA, "damaged: error chain.bad-link, " LOST_TAIL, "GAME.EXE live whole");
 
 /* The file number says that an entry is missing. */
 EXPECT_CATALOGUED("lost-chain", ATARI, "damaged: error dir.broken, " LOST_TAIL, "(GAME.EXE) orphan whole");
@@ -119,6 +120,7 @@ DISK_CASE(start_is_zeroed)
 {
     floppy_set_start(floppy, game, floppy->format->family == FAMILY_CBM ? CHAIN_END : 0);
 }
+EXPECT(start_is_zeroed, SPARTA, "damaged: error chain.bad-link, " LOST_TAIL, "GAME.EXE live whole");
 EXPECT(start_is_zeroed, ATARI ATARI_WIDE CBM FAT, "damaged: error chain.length-mismatch, " LOST_TAIL,
        REBUILT);
 

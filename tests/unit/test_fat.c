@@ -228,6 +228,62 @@ static void has_attributes_and_date(struct exam *exam, struct floppy *floppy)
 }
 EXPECT(hidden_system_file, "fat-360k", "clean", "", .check = has_attributes_and_date);
 
+static void lose_sector(struct floppy *floppy, size_t at)
+{
+    static const char filler[] = "-=[BAD SECTOR]=-";
+    for (size_t i = 0; i < 512; i++)
+        floppy->bytes[at + i] = (uint8_t)filler[i % 16];
+}
+
+/* DOS itself turns to the second copy after a read error. */
+DISK_CASE(sector_of_the_first_fat_is_unreadable)
+{
+    lose_sector(floppy, 512);
+}
+EXPECT(sector_of_the_first_fat_is_unreadable, "fat-360k", "irregular: warning image.bad-sector", "");
+
+DISK_CASE(sector_of_the_first_fat_is_noise)
+{
+    memcpy(floppy->bytes + 512, sample(floppy, &(struct dice){ 1 }, SAMPLE_NOISE, 512).data, 512);
+}
+EXPECT(sector_of_the_first_fat_is_noise, "fat-360k", "damaged: error alloc.copies-differ",
+       "README.TXT live rebuilt; HELLO.BAS live rebuilt; GAME.EXE live rebuilt; DATA.DAT live rebuilt; "
+       "DOCS/NOTES.TXT live rebuilt");
+
+DISK_CASE(fat_lacks_its_media_byte)
+{
+    fat_set_cell(floppy, BOTH_FATS, 0, 0);
+}
+EXPECT(fat_lacks_its_media_byte, "fat-360k", "irregular: warning alloc.bad-map", "");
+
+DISK_CASE(subdirectory_is_unreadable)
+{
+    floppy_lose_unit(floppy, floppy_find(floppy, "DOCS")->units.at[0]);
+}
+EXPECT(subdirectory_is_unreadable, "fat-1440k",
+       "damaged: error image.bad-sector, error dir.broken, " LOST_TAIL,
+       "(DOCS/NOTES.TXT) orphan guessed padded");
+
+/* Only the first cluster has the mark of a directory, and the link to the second is gone. */
+DISK_CASE(long_subdirectory_is_deleted)
+{
+    save_many(floppy, "DOCS/PAGE", 15);
+    floppy_delete(floppy, floppy_find(floppy, "DOCS"));
+}
+
+TEST(second_cluster_of_a_deleted_directory_is_found)
+{
+    struct floppy *floppy = standard_floppy("fat-1440k");
+    long_subdirectory_is_deleted(floppy, NULL);
+    struct exam *exam = examine_floppy(floppy);
+    const struct file *last = exam_file(exam, "_OCS/_AGE15");
+    assert_non_null(last);
+    assert_true(has_true_bytes(last, floppy_find(floppy, "DOCS/PAGE15")));
+    assert_int_equal(exam->autopsy.files.count, 4 + 16);
+    exam_free(exam);
+    floppy_free(floppy);
+}
+
 int main(void)
 {
     return run_cases();

@@ -191,6 +191,15 @@ TEST(bytes_that_are_no_disk_are_unreadable)
     exam_free(exam);
 }
 
+DISK_CASE(ucsd_p_system)
+{
+    uint8_t *head = cleared(floppy, 0) + 1024;
+    put_sign(head + 6, "\005PASCL");
+    put_le16(head + 2, 6);
+    put_le16(head + 14, 720);
+}
+EXPECT(ucsd_p_system, "fat-360k", NAMED("UCSD"));
+
 int main(void)
 {
     return run_cases();

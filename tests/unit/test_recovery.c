@@ -166,6 +166,19 @@ EXPECT(tree_is_deleted, "atari-mydos-sd sparta-sd", "clean: note dir.deleted-fil
 EXPECT(tree_is_deleted, "fat-360k", "clean: note dir.deleted-file x4",
        "_OCS/_OTES.TXT deleted whole; _OCS/_LD/_IARY.TXT deleted whole");
 
+/* Its last link leads into an older file that had the same slot, and so the same file number. The
+ * cut is a judgement, so the chain is also kept whole, without a name. */
+DISK_CASE(unclosed_file_runs_into_stale_units)
+{
+    floppy_delete(floppy, save_units(floppy, "OLD", SAMPLE_NOISE, 12, 0));
+    save_file(floppy, (struct saved){ .path = "NEW", .crash = CRASH_WRITING }, SAMPLE_TEXT,
+              (size_t)5 * floppy->payload + 9);
+}
+EXPECT(unclosed_file_runs_into_stale_units, "atari-dos20s", "irregular: warning dir.open-file",
+       "NEW open partial 625; (NEW) orphan guessed wrong");
+EXPECT(unclosed_file_runs_into_stale_units, "cbm-1541", "irregular: warning dir.open-file",
+       "NEW open partial 1270; (NEW) orphan guessed wrong");
+
 DISK_CASE(subdirectory_loses_its_entry)
 {
     floppy_forget(floppy, floppy_find(floppy, "DOCS"));
