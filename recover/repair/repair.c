@@ -85,7 +85,7 @@ static bool run_pass(struct plan *plan, struct error *error)
         plan->bytes = image_copy(volume->image, arena, 0, plan->size);
     for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted; i++)
         steps[i](plan);
-    if (arena->exhausted)
+    if (arena->exhausted || !plan->root)
         return fail(error, "out of memory");
     return plan->root->listed || fail(error, "there is no room for a root directory");
 }
