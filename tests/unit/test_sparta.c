@@ -30,6 +30,17 @@ DISK_CASE(maps_form_a_loop)
 }
 EXPECT(maps_form_a_loop, "sparta-sd", "damaged: error chain.loop, warning alloc.lost", "LONG.TXT live whole");
 
+/* A sector that was never written has no number in the map, and reads as zeros. */
+DISK_CASE(sparse_file)
+{
+    uint8_t *bytes = arena_copy(&floppy->arena, game->data.data, game->data.size);
+    memset(bytes + (size_t)2 * floppy->payload, 0, floppy->payload);
+    game->data.data = bytes;
+    floppy_set_link(floppy, game, 1, CHAIN_END);
+    floppy_mark(floppy, game->units.at[2], true);
+}
+EXPECT(sparse_file, "sparta-sd", "clean", "");
+
 DISK_CASE(entry_is_flagged_open)
 {
     *floppy_entry(floppy, game, 0) |= FLAG_OPEN;
