@@ -12,7 +12,7 @@ static void add_gap(struct assembly *assembly, uint64_t size)
 {
     struct file *file = assembly->file;
     struct gap *last = file->gaps.count ? &file->gaps.at[file->gaps.count - 1] : NULL;
-    if (last && last->offset + last->size == assembly->size)
+    if (file->gaps.count > 0 && last->offset + last->size == assembly->size)
         last->size += size;
     else
         LIST_ADD(assembly->salvage->arena, file->gaps, (struct gap){ assembly->size, size });
@@ -22,7 +22,8 @@ static void add_run(struct assembly *assembly, uint64_t at, uint64_t size)
 {
     struct file *file = assembly->file;
     struct run *last = file->runs.count ? &file->runs.at[file->runs.count - 1] : NULL;
-    if (last && last->image_at + last->size == at && last->offset + last->size == assembly->size)
+    if (file->runs.count > 0 && last->image_at + last->size == at &&
+        last->offset + last->size == assembly->size)
         last->size += size;
     else
         LIST_ADD(assembly->salvage->arena, file->runs, (struct run){ assembly->size, size, at });
@@ -166,25 +167,33 @@ bool content_proves(const struct volume *volume, const struct content *content, 
             (content->length - 1) % volume->payload_size >= TELLING_BYTES);
 }
 
-bool unit_begins_file(const struct volume *volume, unit_id unit)
+static struct content sniff_unit(const struct volume *volume, unit_id unit, size_t size)
 {
     const uint8_t *bytes = unit_bytes(volume, unit);
-    if (!bytes)
-        return false;
-    const struct content content =
-        content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, volume->payload_size });
+    return bytes ? content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, size })
+                 : (struct content){ .fit = FIT_UNKNOWN };
+}
+
+static bool is_type(struct content content, const char *type)
+{
+    return content.type && strcmp(content.type, type) == 0;
+}
+
+bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type)
+{
+    return is_type(sniff_unit(volume, unit, volume->payload_size), type);
+}
+
+bool unit_begins_file(const struct volume *volume, unit_id unit)
+{
+    const struct content content = sniff_unit(volume, unit, volume->payload_size);
     /* An info block is also the second block of every Convert file. */
-    return content.has_signature && !(content.type && strcmp(content.type, "geos-info") == 0);
+    return content.has_signature && !is_type(content, "geos-info");
 }
 
 bool unit_is_text(const struct volume *volume, link_style style, unit_id unit)
 {
     enum { TOO_FEW = 32 };
-    const uint8_t *bytes = unit_bytes(volume, unit);
     const size_t size = unit_link(volume, style, unit).bytes;
-    if (!bytes || size < TOO_FEW)
-        return bytes != NULL;
-    const struct content content =
-        content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, size });
-    return content.type && strcmp(content.type, "text") == 0;
+    return size < TOO_FEW || is_type(sniff_unit(volume, unit, size), "text");
 }

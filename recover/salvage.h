@@ -60,6 +60,8 @@ uint32_t claim_untaken(const struct salvage *salvage, const struct claim *claim)
 /* Whether the disk still counts on it: it is live, or hidden with its space not freed. */
 bool claim_is_current(const struct salvage *salvage, const struct claim *claim);
 
+/* A track loader leaves much of a disk allocated outside all files. Damage loses the odd chain. */
+bool salvage_has_loader(const struct salvage *salvage);
 /* Takes steps from the effort. False once it is spent. */
 bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, or wiped. */
@@ -75,6 +77,7 @@ void assemble(struct salvage *salvage, const struct claim *claim, struct file *f
 struct content claim_content(struct salvage *salvage, const struct claim *claim, size_t *size);
 /* Whether checksums cover every unit of a reading of `size` bytes. */
 bool content_proves(const struct volume *volume, const struct content *content, size_t size);
+bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type);
 /* Whether the unit begins as files of some known kind do. */
 bool unit_begins_file(const struct volume *volume, unit_id unit);
 

@@ -19,11 +19,11 @@ struct vertex {
 };
 
 struct graph {
-    link_style style;
     struct vertex *vertices; /* by unit */
     unit_id *reaching;       /* by `to_end`: the first of the units with that reach, or NO_UNIT */
+    unit_list heads;         /* units that no link worth trusting leads to */
     uint32_t broken_claims;
-    unit_list heads; /* units that no link worth trusting leads to */
+    link_style style;
 };
 
 /* `vertices` is NULL without memory. With `among_free`, free units are no worse than others. */

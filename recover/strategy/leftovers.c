@@ -114,9 +114,8 @@ static uint32_t written_units(struct salvage *salvage, const struct traffic *tra
     if (claim->chain->shape != SHAPE_LINKED || count == 0)
         return count;
     /* The DOS never writes a link that leads nowhere, so a unit that has one is not from this file. */
-    if (count == claim->units.count && end != END_PROPER && end != END_FOREIGN)
-        count--;
-    else if (claim->chain->bad_count == units[count - 1])
+    if ((count == claim->units.count && end != END_PROPER && end != END_FOREIGN) ||
+        claim->chain->bad_count == units[count - 1])
         count--;
     size_t size;
     const struct content content = claim_content(salvage, claim, &size);

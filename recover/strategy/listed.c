@@ -88,6 +88,27 @@ static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
     return true;
 }
 
+/* An info block is known by its first bytes. */
+static bool adopt_lost_info(struct salvage *salvage, struct claim *claim)
+{
+    const struct fragment *found = NULL;
+    EACH (fragment, salvage->loose) {
+        const unit_id unit = fragment->units.at[0];
+        if (fragment->units.count != 1 || !fragment->allocated || salvage->taken[unit] ||
+            !salvage_spend(salvage, 16) || !unit_reads_as(salvage->volume, unit, "geos-info"))
+            continue;
+        if (found)
+            return false;
+        found = fragment;
+    }
+    if (found) {
+        claim->units = found->units;
+        claim_note(salvage, claim, "its entry names the wrong info block; %s is the only lost one",
+                   unit_name(salvage->volume, found->units.at[0]));
+    }
+    return found != NULL;
+}
+
 /* A cell that breaks a run of consecutive units, where the unit that would not is nobody's. */
 static bool has_stray_cell(const struct volume *volume, const struct claim *claim)
 {
@@ -127,6 +148,8 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
     } else if (claim->chain->shape == SHAPE_LISTED) {
         if (claim->whole || !adopt_orphan_map(salvage, claim))
             patch_list(salvage, claim);
+    } else if (claim->chain->role == CHAIN_INFO && adopt_lost_info(salvage, claim)) {
+        claim_decide(salvage, claim, CONFIDENCE_GUESSED, true);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",
                    volume->fs->unit_noun);

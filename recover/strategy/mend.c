@@ -235,7 +235,10 @@ static void grant(struct court *court, struct suit *suit)
             doubt = "one of its byte counts is impossible";
     }
     claim_note(salvage, claim,
-               as_read ? "its chain is whole and as long as listed: %s" : "that makes %s, as listed",
+               as_read ? "its chain is whole and as long as listed: %s"
+               : reading->piece_count > 1
+                   ? "that makes %s, as listed"
+                   : "its links lead through %s, as listed, and what follows is left out",
                unit_amount(salvage->volume, units.count));
     if (!holes && proven)
         claim_note(salvage, claim, "the checksums in its content hold");

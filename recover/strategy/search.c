@@ -135,17 +135,21 @@ static void arrive(struct search *search, struct path path)
     record(search, &path.reading);
 }
 
+/* Of a link that leads to the unit. */
+static enum step step_into(const struct search *search, unit_id unit)
+{
+    const struct vertex *vertices = search->graph->vertices;
+    const unit_id from = vertices[unit].from;
+    return search->volume->fs->step(search->volume, vertices[from].ways_in ? vertices[from].from : NO_UNIT,
+                                    from, unit);
+}
+
 /* To join a unit that a link already leads to is to call that link wrong as well. */
 static uint32_t cost_of_second_way(const struct search *search, unit_id unit)
 {
-    const struct volume *volume = search->volume;
-    const struct vertex *vertices = search->graph->vertices;
-    if (volume->map[unit] == ALLOC_UNKNOWN)
+    if (search->volume->map[unit] == ALLOC_UNKNOWN)
         return COST_STALE_WAY_IN;
-    const unit_id from = vertices[unit].from;
-    return (uint32_t)COST_SECOND_WAY_IN +
-           drop_costs[volume->fs->step(volume, vertices[from].ways_in ? vertices[from].from : NO_UNIT, from,
-                                       unit)];
+    return (uint32_t)COST_SECOND_WAY_IN + drop_costs[step_into(search, unit)];
 }
 
 static void join(struct search *search, struct path path, unit_id unit, uint32_t gap)
@@ -286,8 +290,11 @@ static bool take_link(struct search *search, struct path *path, unit_id unit)
         /* Where the map holds the links, a wiped cell makes a unit free that is still the file's. */
         const bool wiped_cell = vertex->kind == LINK_FREE;
         path->reading.cost += !wiped_cell ? COST_FREE : step_costs[step_to(search, path, unit)];
-    } else if (vertex->ways_in > !first) {
-        path->reading.cost += first ? step_costs[STEP_FAR] : step_costs[step_to(search, path, unit)];
+    } else if (first && vertex->ways_in > 0) {
+        /* The better a link to the start fits the allocator, the likelier that the file begins before it. */
+        path->reading.cost += (uint32_t)(step_costs[STEP_FAR] - step_costs[step_into(search, unit)]);
+    } else if (vertex->ways_in > 1 || (!first && unit == search->claim->chain->start)) {
+        path->reading.cost += step_costs[step_to(search, path, unit)];
     }
     return path->reading.cost <= search->bound;
 }

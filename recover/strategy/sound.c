@@ -114,12 +114,14 @@ static struct claim *find_shortened(struct salvage *salvage, struct claim *const
 static void share_out_count(struct salvage *salvage, struct claim *const *claims)
 {
     const struct entry *entry = claims[0]->entry;
-    const uint32_t found = entry_units(entry);
+    uint32_t found = entry_units(entry);
     struct claim *faulty = NULL;
     uint32_t faults = 0;
     for (uint32_t i = 0; i < entry->chains.count; i++) {
         if (claims[i]->chain->role == CHAIN_DATA && claims[i]->wanted != NO_COUNT)
             return;
+        /* A fixed block counts even if it is not where the entry says. */
+        found += claims[i]->chain->shape == SHAPE_EXTENT && claims[i]->units.count == 0;
         if (claims[i]->chain->role == CHAIN_DATA &&
             (!claims[i]->whole || is_shared(salvage->volume, claims[i]))) {
             faulty = claims[i];
@@ -157,9 +159,8 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
     if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
-    /* A track loader leaves much of the disk lost. A few lost units may be the tail of a file that was saved
-     * over. */
-    if (salvage->lost > 0 && salvage->lost * 16 < volume->end_unit && claim->wanted > 1 &&
+    /* The lost units may be the tail of a file that was saved over. */
+    if (salvage->lost > 0 && !salvage_has_loader(salvage) && claim->wanted > 1 &&
         first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
         claim_note(salvage, first, "another entry has the same start, and may have been saved over it");

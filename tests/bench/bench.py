@@ -71,7 +71,8 @@ def races(flopsy: str, folder: Path) -> list[Race]:
     copies = [word for disk, target in zip(fat, targets) for word in ("-i", disk, "::*", target)]
     quick = ["audit", "--quick"]
     return [
-        Race("audit --quick, FAT", "fsck.fat -n", ours(quick, "fat"), xargs(1, ["fsck.fat", "-n"], fat), len(fat)),
+        Race("audit --quick, FAT", "fsck.fat -n", ours(quick, "fat"), xargs(1, ["fsck.fat", "-n"], fat),
+             len(fat)),
         Race("audit --quick, Atari", "openssl dgst", ours(quick, "atari"), hashing(disks["atari"]),
              len(disks["atari"])),
         Race("audit --quick, Commodore", "openssl dgst", ours(quick, "cbm"), hashing(disks["cbm"]),

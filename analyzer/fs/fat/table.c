@@ -197,7 +197,7 @@ static void choose_copy(struct volume *volume, struct fat *fat, const struct cop
     volume->style = fat->primary;
     if (fat->senseless[0] || fat->senseless[1])
         volume->link_copies = 1;
-    if (volume->link_copies > 1 && !volume->arena->exhausted) {
+    if (volume->link_copies > 1 && census[0].entered && census[1].entered) {
         fat->cells[FAT_STYLE_MERGED] = merge(volume, fat, census);
         volume->style = FAT_STYLE_MERGED;
     }
