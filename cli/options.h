@@ -64,7 +64,7 @@ enum value_kind {
       "Refuse archives that are nested deeper. Default: 8.") \
     X(MAX_DIRECTORY_DEPTH, "max-directory-depth", 0, VALUE_NUMBER, "N", \
       "Refuse an image whose directories are nested deeper. Default: 64.") \
-    X(MAX_FINDINGS, "max-findings", 0, VALUE_NUMBER, "N", "The most findings on one image. Default: 1000.") \
+    X(MAX_FINDINGS, "max-findings", 0, VALUE_NUMBER, "N", "The most warnings and errors on one image. Default: 10000.") \
     X(HELP, "help", 'h', VALUE_NONE, NULL, "Show this command's options and examples.")
 /* clang-format on */
 

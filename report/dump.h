@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-/* What jansson writes with JSON_COMPACT. The value must not contain itself. NULL fails the buffer. */
+/* In compact form. NULL fails the buffer. */
 void buffer_json(struct buffer *out, const json_t *value);
 
 #endif
