@@ -57,7 +57,8 @@ static void fail_each_allocation(void *context, const char *name, struct floppy 
     (void)context;
     const struct view image = floppy_image(floppy);
     /* The sound disks only repeat what the damaged ones do, but for MyDOS subdirectories and partitions. */
-    const bool wanted = strcmp(name, floppy->format->name) != 0 || strcmp(name, "atari-mydos-sd") == 0 || strcmp(name, "cbm-1581") == 0;
+    const bool wanted = strcmp(name, floppy->format->name) != 0 || strcmp(name, "atari-mydos-sd") == 0 ||
+                        strcmp(name, "cbm-1581") == 0;
     for (bool failed = wanted; failed;) {
         calls = 0;
         failing_call++;
