@@ -118,7 +118,9 @@ static bool is_crossed(const struct check *check, const struct chain *chain)
 /* A map may leave out what was never written. If units are lost too, it has left out more than that. */
 static void check_holes(struct check *check, const struct chain *chain)
 {
-    for (uint32_t i = 0; chain->shape == SHAPE_LISTED && check->lost > 0 && i < chain->units.count; i++)
+    const bool maps_whole = chain->entry->chains.at[0]->end == END_PROPER;
+    for (uint32_t i = 0;
+         chain->shape == SHAPE_LISTED && check->lost > 0 && maps_whole && i < chain->units.count; i++)
         if (chain->units.at[i] == NO_UNIT) {
             report(check, F_BAD_LINK, SEV_ERROR, chain->entry, NO_UNITS,
                    "its map lists no %s for the bytes from %" PRIu64, check->volume->fs->unit_noun,

@@ -107,3 +107,10 @@ bool units_leap(const struct volume *volume, unit_list units)
             return true;
     return false;
 }
+
+bool unit_ends_in_padding(const struct volume *volume, unit_id unit)
+{
+    enum { PADDING = 16 };
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    return bytes && bytes_uniform(bytes + volume->unit_size - PADDING, PADDING);
+}

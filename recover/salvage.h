@@ -69,6 +69,8 @@ bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit);
 
 /* Whether some step is one that the allocator would not have made. */
 bool units_leap(const struct volume *volume, unit_list units);
+/* Its data stops short of its end, as in a file's last unit. */
+bool unit_ends_in_padding(const struct volume *volume, unit_id unit);
 bool unit_could_be_noise(const struct volume *volume, unit_id unit);
 
 /* assemble.c: from units to bytes. */

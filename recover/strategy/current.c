@@ -29,14 +29,6 @@ static bool has_short_chain(struct salvage *salvage)
     return false;
 }
 
-/* Data that stops short of the end of its unit, with nothing but padding after it. */
-static bool ends_in_padding(const struct volume *volume, unit_id unit)
-{
-    enum { PADDING = 16 };
-    const uint8_t *bytes = unit_bytes(volume, unit);
-    return bytes && bytes_uniform(bytes + volume->unit_size - PADDING, PADDING);
-}
-
 /* The chain ends properly, at another length than listed, and no part could be found that would mend that. */
 static void accept_other_length(struct salvage *salvage, struct claim *claim)
 {
@@ -50,7 +42,7 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
         claim->units.count = claim->wanted;
         claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
     } else if (claim->size != NO_SIZE && claim->wanted < volume->end_unit &&
-               !ends_in_padding(volume, claim->units.at[found - 1])) {
+               !unit_ends_in_padding(volume, claim->units.at[found - 1])) {
         claim_decide_partial(salvage, claim, found, true);
     } else {
         /* Damage makes a chain shorter. To be longer than listed, and all its own, it takes a false count. */

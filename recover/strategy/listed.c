@@ -18,6 +18,9 @@ static unit_id lost_neighbour(const struct salvage *salvage, const struct claim 
     const struct volume *volume = salvage->volume;
     const unit_list listed = claim->chain->witness;
     const unit_id next = index + 1 < listed.count ? listed.at[index + 1] : NO_UNIT;
+    /* In a run of unknown cells, there is no telling which lost unit goes where. */
+    if ((index > 0 && previous == NO_UNIT) || (index + 1 < listed.count && next == NO_UNIT))
+        return NO_UNIT;
     const unit_id guesses[] = { previous == NO_UNIT ? claim->entry->chains.at[0]->start + 1 : previous + 1,
                                 next - 1 };
     for (size_t i = 0; i < COUNT_OF(guesses); i++)
@@ -125,6 +128,15 @@ static bool has_stray_cell(const struct volume *volume, const struct claim *clai
     return false;
 }
 
+static bool map_adds_up(const struct salvage *salvage)
+{
+    const struct volume *volume = salvage->volume;
+    EACH (count, volume->free_counts)
+        if (count->stored != count->counted)
+            return false;
+    return !volume->map_fault && !volume->boot_fault && salvage->lost == 0;
+}
+
 void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
 {
     const struct volume *volume = salvage->volume;
@@ -140,7 +152,7 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         salvage->lost > 0 || memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN,
                                     holes || freed || strays ? volume->end_unit - volume->first_unit : 0);
     /* An empty file and one that was never closed differ only in the map. */
-    disputed |= claim->size == 0 && (volume->map_fault || volume->boot_fault);
+    disputed |= (claim->size == 0 && !map_adds_up(salvage)) || (freed && strays);
     if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");
@@ -149,7 +161,7 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         if (claim->whole || !adopt_orphan_map(salvage, claim))
             patch_list(salvage, claim);
     } else if (claim->chain->role == CHAIN_INFO && adopt_lost_info(salvage, claim)) {
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, true);
+        claim_decide(salvage, claim, salvage->lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED, true);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",
                    volume->fs->unit_noun);

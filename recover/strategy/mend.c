@@ -196,9 +196,9 @@ static const char *objection(const struct court *court, const struct suit *suit)
     if (volume->map[suit->claim->units.at[0]] == ALLOC_FREE && volume->fs->links_in_units &&
         fragments_include(volume, court->salvage->loose, suit->claim->wanted))
         return "it lies in free space, and a chain of the same length is lost";
-    if (suit->graph->broken_claims > 1 && suit->claim->chain->tag == NO_TAG && volume->fs->links_in_units &&
-        units_leap(volume, suit->claim->units))
-        return "it has a link that leaps where the DOS would not have gone, on a disk with several faults";
+    if ((reading->piece_count > 1 || suit->graph->broken_claims > 1) && !reading->far &&
+        suit->claim->chain->tag == NO_TAG && units_leap(volume, suit->claim->units))
+        return "another of its links leaps where the DOS would not have gone, and may be wrong too";
     if (court->among_free)
         return "nothing guards free space, so its parts may be of different ages";
     if (suit->contested)

@@ -18,6 +18,7 @@ enum {
     COST_DROP_EXPLAINED = 2,    /* leaving a link whose target is accounted for without it */
     COST_DROP_UNEXPLAINED = 10, /* leaving a link that is the only way to its target */
     COST_EARLY_TRUE_END = 12,   /* going on from a last unit that is also short, as real last units are */
+    COST_TRUE_START = 4,        /* leaving a start that looks like one */
     HIGHEST_COST = 96,
     CROWD = 16,
 };
@@ -201,8 +202,14 @@ static void drop_link(struct search *search, struct path *path, unit_id target)
                                : 0;
     if (bytes > 0 && bytes < volume->payload_size)
         doubt(path, COST_EARLY_TRUE_END, "it goes on past a sector that looks like the last");
+    if (from && from->kind == LINK_END && !volume->fs->links_in_units &&
+        unit_ends_in_padding(volume, path->last))
+        doubt(path, 0, "it goes on past a cluster that looks like the last");
     if (!is_open(search, target) || !tag_fits(search, target))
         return;
+    if (!from && volume->claims[target] == 1 && volume->map[target] == ALLOC_USED &&
+        unit_begins_file(volume, target))
+        path->reading.cost += COST_TRUE_START;
     const struct vertex *to = &search->graph->vertices[target];
     const bool other_way = to->ways_in > (from && !is_free(search, path->last)) || (from && to->is_start) ||
                            (!from && volume->claims[target] > 1);

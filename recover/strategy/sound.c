@@ -219,6 +219,9 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
         freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE && claim->style == chain->style;
     }
     if (chain->role == CHAIN_SIDE) {
+        /* Side sectors that the entry has lost are no nameless file. */
+        EACH (unit, chain->witness)
+            salvage->taken[*unit] |= !volume->owner[*unit];
         claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
     } else if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA) {
         decide_listed(salvage, claim, disputed);
@@ -242,7 +245,11 @@ static bool may_have_changed_places(struct salvage *salvage, const struct claim 
             other->entry->origin == ORIGIN_LIVE && other->wanted == claim->wanted)
             return true;
     }
-    return !claim->whole;
+    /* A lost chain with the entry's own number is the likelier file. */
+    EACH (fragment, salvage->loose)
+        if (fragment->allocated && fragment->tag == claim->entry->tag)
+            return true;
+    return !claim->whole || claim->wanted == 1;
 }
 
 /* Of the entries that share a start, the first whose count fits stands for all. */

@@ -136,6 +136,13 @@ DISK_CASE(geos_disk_was_validated)
 }
 EXPECT(geos_disk_was_validated, "cbm-1541", "irregular: warning alloc.used-marked-free", "");
 
+DISK_CASE(geos_info_block_is_off_the_disk)
+{
+    cbm_put_address(floppy, floppy_entry(floppy, save_geos_files(floppy), ENTRY_EXTRA), floppy->end_unit + 5);
+}
+EXPECT(geos_info_block_is_off_the_disk, "cbm-1541", "damaged: error chain.bad-link, warning alloc.lost",
+       "Letter live rebuilt");
+
 /* The desk top keeps a file there while it is being moved to another disk. */
 DISK_CASE(geos_file_lies_on_the_border)
 {
@@ -167,6 +174,14 @@ DISK_CASE(super_side_sector_misplaces_a_group)
 }
 EXPECT(super_side_sector_misplaces_a_group, "cbm-1581", "irregular: warning rel.bad-side-sector", "",
        .says = "super");
+
+DISK_CASE(side_sectors_start_off_the_disk)
+{
+    cbm_put_address(floppy, floppy_entry(floppy, save_relative(floppy, 5000), ENTRY_EXTRA),
+                    floppy->end_unit + 5);
+}
+EXPECT(side_sectors_start_off_the_disk, "cbm-1541",
+       "irregular: warning alloc.lost, warning rel.bad-side-sector", "");
 
 /* The side sectors say where the file goes on. */
 DISK_CASE(relative_file_has_an_unreadable_block)

@@ -52,6 +52,7 @@ DISK_CASE(one_file_breaks_twice)
 }
 EXPECT(one_file_breaks_twice, "atari-dos20s atari-mydos-ed", "damaged: error chain.bad-link, " LOST_TAIL,
        "GAME.EXE live whole");
+EXPECT(one_file_breaks_twice, "cbm-1541", "damaged: error chain.bad-link, " LOST_TAIL, "GAME.EXE live whole");
 EXPECT(one_file_breaks_twice, "fat-360k",
        "damaged: error chain.bad-link, warning chain.orphan x2, warning alloc.lost", "GAME.EXE live whole");
 

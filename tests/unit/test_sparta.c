@@ -30,6 +30,13 @@ DISK_CASE(maps_form_a_loop)
 }
 EXPECT(maps_form_a_loop, "sparta-sd", "damaged: error chain.loop, warning alloc.lost", "LONG.TXT live whole");
 
+DISK_CASE(middle_map_is_unreadable)
+{
+    floppy_lose_unit(floppy, file_with_three_maps(floppy)->extras.at[1]);
+}
+EXPECT(middle_map_is_unreadable, "sparta-sd", "damaged: error image.bad-sector, warning alloc.lost",
+       "LONG.TXT live partial 12064");
+
 /* A sector that was never written has no number in the map, and reads as zeros. */
 DISK_CASE(sparse_file)
 {

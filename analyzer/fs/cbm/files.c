@@ -50,6 +50,24 @@ static uint32_t data_blocks(uint32_t listed, bool super)
     return rest - (uint32_t)divide_up(rest, SIDE_BLOCKS + 1);
 }
 
+/* The first side sector is known by its record length, and by listing the file's first block first. */
+static unit_list find_side_sectors(struct volume *volume, const struct entry *entry)
+{
+    for (unit_id unit = 0; unit < volume->end_unit && volume->steps_left > 2 * (uint64_t)volume->end_unit;
+         unit++) {
+        const uint8_t *bytes = volume->map[unit] == ALLOC_FREE ? NULL : unit_bytes(volume, unit);
+        volume->steps_left--;
+        if (bytes && bytes[SIDE_NUMBER] == 0 && bytes[SIDE_RECORD] == entry->record_length &&
+            cbm_block_at(cbm_of(volume), bytes + SIDE_GROUP) == unit &&
+            memcmp(bytes + SIDE_LIST, entry->raw.data + CBM_START, 2) == 0) {
+            struct chain found = chain_plan(CHAIN_SIDE, 0, unit);
+            chain_walk(volume, &found);
+            return found.units;
+        }
+    }
+    return (unit_list){ 0 };
+}
+
 static void add_relative(struct volume *volume, struct entry *entry, struct chain plan)
 {
     const unit_id start = cbm_block_at(cbm_of(volume), entry->raw.data + CBM_SIDE);
@@ -62,9 +80,11 @@ static void add_relative(struct volume *volume, struct entry *entry, struct chai
     if (plan.wanted != NO_COUNT)
         plan.wanted = data_blocks(plan.wanted, super);
     struct chain *data = chain_add(volume, entry, plan);
-    const struct chain *side = chain_add(volume, entry, chain_plan(CHAIN_SIDE, 0, start));
+    struct chain *side = chain_add(volume, entry, chain_plan(CHAIN_SIDE, 0, start));
     if (!data || !side)
         return;
+    if (!in_order && entry->origin == ORIGIN_LIVE)
+        side->witness = find_side_sectors(volume, entry);
     data->witness = list_from_side_sectors(volume, side, super);
     if (data->end == END_PROPER && side->end == END_PROPER && entry_units(entry) == entry->listed_units)
         data->wanted = data->units.count;

@@ -58,7 +58,7 @@ static bool plan_listed(struct volume *volume, const struct chain *maps, struct 
     unit_id previous = 0;
     for (uint32_t i = 0; i < volume->end_unit; i++) {
         const uint8_t *map = straight && i < maps->units.count ? unit_bytes(volume, maps->units.at[i]) : NULL;
-        if (map && le16(map + SPARTA_MAP_PREVIOUS) == previous) {
+        if (straight && i < maps->units.count && (!map || le16(map + SPARTA_MAP_PREVIOUS) == previous)) {
             previous = maps->units.at[i];
         } else {
             const bool lacking = i > 0 && plan->wanted != NO_COUNT && plan->witness.count < plan->wanted;
@@ -71,7 +71,7 @@ static bool plan_listed(struct volume *volume, const struct chain *maps, struct 
         }
         for (size_t at = SPARTA_MAP_LIST; at < volume->unit_size && plan->witness.count < volume->end_unit;
              at += 2)
-            LIST_ADD(volume->arena, plan->witness, le16(map + at) ? le16(map + at) : NO_UNIT);
+            LIST_ADD(volume->arena, plan->witness, map && le16(map + at) ? le16(map + at) : NO_UNIT);
     }
     /* Even a sparse file has its last sector. */
     while (plan->witness.count > 0 && plan->witness.at[plan->witness.count - 1] == NO_UNIT)
