@@ -259,6 +259,12 @@ const uint8_t *unit_bytes(const struct volume *volume, unit_id unit);
 bool unit_is_blank(const struct volume *volume, unit_id unit);
 /* Allocated, and yet no live entry's and not the system's. */
 bool unit_is_lost(const struct volume *volume, unit_id unit);
+/* A track loader leaves much of a disk allocated outside all files. Damage loses the odd chain. */
+static inline bool lost_to_loader(const struct volume *volume, uint32_t lost)
+{
+    return (uint64_t)lost * 16 >= volume->end_unit;
+}
+
 /* As that machine's users write it: "sector 57", "18/4", "cluster 41". */
 const char *unit_name(const struct volume *volume, unit_id unit);
 /* "1 cluster", "16 clusters". */

@@ -63,6 +63,14 @@ static void report_break(struct check *check, const struct chain *chain)
            reasons[chain->end], index > 0 ? expected : "");
 }
 
+static bool lies_in_free_space(const struct volume *volume, const struct chain *chain)
+{
+    EACH (unit, chain->units)
+        if (volume->map[*unit] == ALLOC_FREE)
+            return true;
+    return false;
+}
+
 /* A false count is a habit of some disks. A torn file leaves its other part behind. */
 static bool is_torn(const struct check *check, const struct entry *entry, uint32_t found, uint32_t listed)
 {
@@ -71,21 +79,23 @@ static bool is_torn(const struct check *check, const struct entry *entry, uint32
         return true;
     if (entry->listed_bytes != NO_SIZE)
         return found < listed || has_lost_chain(check, listed);
-    bool strayed = false;
-    EACH (chain, entry->chains)
-        EACH (unit, (*chain)->units)
-            strayed |= volume->map[*unit] == ALLOC_FREE;
-    if ((strayed && check->lost > 0) || (listed > 1 && has_lost_chain(check, listed)))
+    const struct chain *data = entry_chain(entry, CHAIN_DATA);
+    if (listed > 1 && has_lost_chain(check, listed) &&
+        !(lost_to_loader(volume, check->lost) && check->fragments.count > 8))
         return true;
-    if (found > listed)
-        return false;
-    if (check->lost > 0 && check->lost <= listed)
+    if (found < listed &&
+        (check->lost == listed - found || (listed - found > 1 && has_lost_chain(check, listed - found))))
         return true;
+    if (check->lost > 0 && !lost_to_loader(volume, check->lost))
+        return found < listed ? check->lost <= listed : lies_in_free_space(volume, data);
+    /* Among a loader's blocks, only a chain that begins just where this one would go on is its tail. */
+    const unit_id before = data->units.count > 1 ? data->units.at[data->units.count - 2] : NO_UNIT;
     EACH (fragment, check->fragments)
-        if (volume->map[fragment->units.at[0]] != ALLOC_FREE && fragment->units.count <= listed - found &&
-            fragment_is_well_formed(volume, fragment))
+        if (found < listed && data->units.count > 0 && volume->map[fragment->units.at[0]] != ALLOC_FREE &&
+            fragment_is_well_formed(volume, fragment) &&
+            volume->fs->step(volume, before, chain_last(data), fragment->units.at[0]) == STEP_EXPECTED)
             return true;
-    return listed - found > 1 && has_lost_chain(check, listed - found);
+    return false;
 }
 
 static void report_length(struct check *check, const struct entry *entry, const struct chain *last,

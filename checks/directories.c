@@ -10,12 +10,14 @@ static bool may_hide_files(const struct check *check)
     return hidden || check->lost > 0 || check->volume->map_fault;
 }
 
-static bool has_slot(const struct volume *volume, int32_t tag)
+/* The lowest file number from `tag` up that an entry has, or INT32_MAX. */
+static int32_t next_slot(const struct volume *volume, int32_t tag)
 {
+    int32_t lowest = INT32_MAX;
     EACH (entry, volume->entries)
-        if ((*entry)->tag == tag)
-            return true;
-    return false;
+        if ((*entry)->tag >= tag)
+            lowest = MIN(lowest, (*entry)->tag);
+    return lowest;
 }
 
 /* A wiped directory reads as an empty one, or a shorter one. It is the chains left behind that tell. */
@@ -28,21 +30,28 @@ static void check_wiped(struct check *check)
     uint32_t chains = 0;
     uint32_t chained = 0;
     const struct fragment *slotless = NULL;
+    bool entries_gone = false;
     EACH (fragment, check->fragments) {
         if (!fragment->ends || volume->map[fragment->units.at[0]] == ALLOC_FREE)
             continue;
         const bool well_formed = fragment_is_well_formed(volume, fragment);
         chains += well_formed;
         chained += well_formed ? fragment->units.count : 0;
-        if (!slotless && well_formed && fragment->allocated && fragment->tag != NO_TAG &&
-            !has_slot(volume, fragment->tag))
-            slotless = fragment;
+        if (entries_gone || !well_formed || !fragment->allocated || fragment->tag == NO_TAG)
+            continue;
+        const int32_t slot = next_slot(volume, fragment->tag);
+        if (slot == fragment->tag)
+            continue;
+        /* One chain numbered past the last entry may be a program's hidden data. Lost entries leave more, or
+         * a gap. */
+        entries_gone = slot != INT32_MAX || (slotless && slotless->tag != fragment->tag);
+        slotless = slotless ? slotless : fragment;
     }
     if (!has_files && chains > 0 && chained * 2 >= check->lost && (check->lost > 0 || volume->map_fault))
         report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, NO_UNITS,
                "the directory lists no files, but the disk holds %" PRIu32 " chain%s of %s in all", chains,
                plural(chains), unit_amount(volume, chained));
-    else if (slotless)
+    else if (entries_gone)
         report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, one_unit(check, slotless->units.at[0]),
                "the directory has no entry %" PRId32
                ", but the chain from %s is allocated and carries that number",

@@ -1,6 +1,6 @@
 #include "cli/batch.h"
 
-#include "analyzer/base/wildcard.h"
+#include "cli/inspect/inspect.h"
 #include "cli/run.h"
 #include "cli/terminal.h"
 
@@ -88,10 +88,8 @@ static bool is_wanted(const struct file *file, const void *context)
     if ((options->only == ONLY_LIVE && file->origin != ORIGIN_LIVE) ||
         (options->only == ONLY_TRUSTED && !file_is_vouched(file)))
         return false;
-    const struct entry *entry = file->entry;
     EACH (pattern, options->patterns)
-        if (wildcard_match(*pattern, entry ? entry->name : file->name, file->name) ||
-            (entry && entry->short_name && wildcard_match_name(*pattern, entry->short_name)))
+        if (file_matches(file, *pattern))
             return true;
     return options->patterns.count == 0;
 }

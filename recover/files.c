@@ -238,7 +238,7 @@ void add_nameless(struct salvage *salvage, struct claim *claim, const struct con
     assemble(salvage, claim, &file);
     claim_decide(salvage, claim, claim->confidence, false);
     if (bytes_uniform(file.data.data, file.data.size) &&
-        (file.data.size == 0 || salvage->volume->map[claim->units.at[0]] == ALLOC_FREE))
+        (file.runs.count == 0 || salvage->volume->map[claim->units.at[0]] == ALLOC_FREE))
         return;
     if (is_saved_already(salvage, file.data,
                          salvage->volume->map[claim->units.at[0]] == ALLOC_USED ? claim->units.at[0]

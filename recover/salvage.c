@@ -62,11 +62,6 @@ bool claim_is_current(const struct salvage *salvage, const struct claim *claim)
     return unit_exists(volume, start) && volume->map[start] == ALLOC_USED && !volume->owner[start];
 }
 
-bool salvage_has_loader(const struct salvage *salvage)
-{
-    return (uint64_t)salvage->lost * 16 >= salvage->volume->end_unit;
-}
-
 bool salvage_spend(struct salvage *salvage, uint64_t steps)
 {
     salvage->effort -= MIN(salvage->effort, steps);

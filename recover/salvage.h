@@ -60,8 +60,6 @@ uint32_t claim_untaken(const struct salvage *salvage, const struct claim *claim)
 /* Whether the disk still counts on it: it is live, or hidden with its space not freed. */
 bool claim_is_current(const struct salvage *salvage, const struct claim *claim);
 
-/* A track loader leaves much of a disk allocated outside all files. Damage loses the odd chain. */
-bool salvage_has_loader(const struct salvage *salvage);
 /* Takes steps from the effort. False once it is spent. */
 bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, or wiped. */

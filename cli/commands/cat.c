@@ -16,10 +16,10 @@ enum {
     EXACT = 1 << 5, /* a Commodore name may itself hold a * or a ? */
 };
 
-static unsigned fit_of(struct arena *arena, const struct file *file, const char *name, bool wild)
+static unsigned fit_of(const struct file *file, const char *name, bool wild)
 {
     const bool exact = strcmp(file->name, name) == 0;
-    if (!exact && !file_matches(arena, file, name))
+    if (!exact && !file_matches(file, name))
         return 0;
     const bool in_root = !file->entry || !file->entry->parent;
     return FITS | (file->composed ? 0U : AS_THE_DOS_READS) | (file->nothing_left ? 0U : HAS_BYTES) |
@@ -68,7 +68,7 @@ static enum exit_status write_named(struct loaded_image *image, const char *name
     const unsigned ignored = wild ? AS_THE_DOS_READS : 0;
     unsigned best = 0, written = 0;
     EACH (file, image->autopsy.files) {
-        const unsigned fit = fit_of(&image->arena, file, name, wild);
+        const unsigned fit = fit_of(file, name, wild);
         best = MAX(best, fit);
     }
     if (!best)
@@ -77,8 +77,7 @@ static enum exit_status write_named(struct loaded_image *image, const char *name
     enum exit_status status = EXIT_SOUND;
     const struct entry *previous = NULL;
     EACH (file, image->autopsy.files) {
-        if ((fit_of(&image->arena, file, name, wild) | ignored) != (best | ignored) ||
-            (previous && file->entry == previous))
+        if ((fit_of(file, name, wild) | ignored) != (best | ignored) || (previous && file->entry == previous))
             continue;
         if (written++ && !wild) {
             complain("%s: several files are named %s; this was the first", image->path, name);

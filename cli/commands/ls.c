@@ -26,7 +26,7 @@ static bool is_selected(const struct listing *listing, const struct entry *entry
     for (uint32_t i = 1; i < arguments->count; i++) {
         const char *pattern = arguments->at[i];
         /* As with DIR, a directory's path stands for what it holds. */
-        if ((file ? file_matches(listing->volume->arena, file, pattern) : entry_matches(entry, pattern)) ||
+        if ((file ? file_matches(file, pattern) : entry_matches(entry, pattern)) ||
             (entry && entry->parent && !strpbrk(pattern, "*?") && entry_matches(entry->parent, pattern)))
             selected = listing->used[i] = true;
     }

@@ -1,5 +1,6 @@
 #include "cli/inspect/inspect.h"
 
+#include "analyzer/base/buffer.h"
 #include "analyzer/base/wildcard.h"
 #include "cli/terminal.h"
 
@@ -39,7 +40,7 @@ bool entry_matches(const struct entry *entry, const char *pattern)
            (entry->short_name && wildcard_match_name(pattern, entry->short_name));
 }
 
-bool file_matches(struct arena *arena, const struct file *file, const char *pattern)
+bool file_matches(const struct file *file, const char *pattern)
 {
     if (file->entry && entry_matches(file->entry, pattern))
         return true;
@@ -48,6 +49,12 @@ bool file_matches(struct arena *arena, const struct file *file, const char *patt
     const size_t name_at = slash ? (size_t)(slash + 1 - file->name) : 0;
     if (wildcard_match(pattern, file->name + name_at, file->name))
         return true;
-    const char *saved = file->extension ? arena_printf(arena, "%s.%s", file->name, file->extension) : "";
-    return *saved && wildcard_match(pattern, saved + name_at, saved);
+    if (!file->extension)
+        return false;
+    struct buffer saved = { 0 };
+    buffer_printf(&saved, "%s.%s", file->name, file->extension);
+    const char *name = buffer_string(&saved);
+    const bool matches = !saved.failed && wildcard_match(pattern, name + name_at, name);
+    buffer_free(&saved);
+    return matches;
 }

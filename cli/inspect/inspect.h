@@ -13,7 +13,7 @@ enum exit_status inspect_image(const struct options *options, inspector *look);
 enum exit_status inspect_volume(const struct options *options, inspector *look);
 
 /* Whether a DOS wildcard selects the file, by any of the names that it goes by. */
-bool file_matches(struct arena *arena, const struct file *file, const char *pattern);
+bool file_matches(const struct file *file, const char *pattern);
 bool entry_matches(const struct entry *entry, const char *pattern);
 
 #endif

@@ -46,10 +46,11 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
         claim_decide_partial(salvage, claim, found, true);
     } else {
         /* Damage makes a chain shorter. To be longer than listed, and all its own, it takes a false count. */
-        const bool false_count = found > claim->wanted && claim->chain->bad_count == NO_UNIT &&
-                                 all_allocated(volume, claim) && !has_loose_chain(salvage) &&
-                                 (claim->wanted <= 1 || salvage->lost == 0 || salvage_has_loader(salvage)) &&
-                                 !has_short_chain(salvage);
+        const bool false_count =
+            found > claim->wanted && claim->chain->bad_count == NO_UNIT && all_allocated(volume, claim) &&
+            !has_loose_chain(salvage) &&
+            (claim->wanted <= 1 || salvage->lost == 0 || lost_to_loader(volume, salvage->lost)) &&
+            !has_short_chain(salvage);
         if (false_count)
             claim_note(salvage, claim,
                        "all of it is allocated and no other file's, so it is the count that is false");

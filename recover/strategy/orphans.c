@@ -4,6 +4,7 @@
 struct harvest {
     struct salvage *salvage;
     bool listless;                /* the disk has chains but lists no files: its directory is gone */
+    bool raw_data;                /* most of what is written outside the files lies in no chain */
     bool all_chained;             /* every allocated unit that is left lies in a chain that ends properly */
     uint64_t tags, repeated_tags; /* of the entries, and of the allocated chains */
 };
@@ -24,11 +25,18 @@ static void survey(struct harvest *harvest, fragment_list fragments)
         harvest->tags |= tag_bit((*entry)->tag);
     }
     uint32_t unexplained = 0;
-    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-        unexplained +=
-            !salvage->taken[unit] && volume->map[unit] == ALLOC_USED && volume->roles[unit] == UNIT_DATA;
+    uint32_t written = 0;
+    uint32_t chained = 0;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
+        if (salvage->taken[unit] || volume->roles[unit] != UNIT_DATA)
+            continue;
+        unexplained += volume->map[unit] == ALLOC_USED;
+        written += volume->fs->links_in_units && !unit_is_blank(volume, unit);
+    }
     EACH (fragment, fragments) {
-        has_chains |= fragment->ends && fragment_is_well_formed(volume, fragment);
+        const bool well_formed = fragment_is_well_formed(volume, fragment);
+        has_chains |= fragment->ends && well_formed;
+        chained += well_formed ? fragment->units.count : 0;
         if (!fragment->allocated)
             continue;
         harvest->repeated_tags |= harvest->tags & tag_bit(fragment->tag);
@@ -38,6 +46,8 @@ static void survey(struct harvest *harvest, fragment_list fragments)
                 fragment->ends && volume->map[*unit] == ALLOC_USED && volume->roles[*unit] == UNIT_DATA;
     }
     harvest->listless = !has_files && (has_chains || volume->directory_faults.count > 0);
+    harvest->raw_data =
+        written > 64 && chained * 6 < written && !volume->map_fault && (unexplained > 64 || !has_files);
     harvest->all_chained = unexplained == 0 && !volume->map_fault;
 }
 
@@ -46,6 +56,12 @@ static bool is_worth_saving(const struct harvest *harvest, const struct fragment
 {
     const struct volume *volume = harvest->salvage->volume;
     const unit_id head = fragment->units.at[0];
+    /* Among raw data, a few links in a row prove little. */
+    enum { TELLING_LENGTH = 4 };
+    const bool among_raw =
+        harvest->raw_data && volume->fs->links_in_units && fragment->units.count < TELLING_LENGTH;
+    if (among_raw)
+        return fragment->ends && unit_begins_file(volume, head);
     if (fragment_is_well_formed(volume, fragment))
         return true;
     if (!fragment->ends)

@@ -160,7 +160,7 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
     /* The lost units may be the tail of a file that was saved over. */
-    if (salvage->lost > 0 && !salvage_has_loader(salvage) && claim->wanted > 1 &&
+    if (salvage->lost > 0 && !lost_to_loader(volume, salvage->lost) && claim->wanted > 1 &&
         first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
         claim_note(salvage, first, "another entry has the same start, and may have been saved over it");

@@ -106,6 +106,7 @@ class Choices(Case):
         self.assertEqual(
             self.saved("fat-360k.img", "--match", "GAME??", "--match", "HE*.BAS"), {"GAME.EXE", "HELLO.BAS"}
         )
+        self.assertEqual(self.saved("cbm-1541.d64", "--match", "GAME.EXE.prg"), {"GAME.EXE"})
 
     def test_only(self) -> None:
         others = {"README.TXT", "HELLO.BAS", "DATA.DAT"}

@@ -274,6 +274,22 @@ DISK_CASE(nameless_chain_is_broken_too)
 EXPECT(nameless_chain_is_broken_too, "atari-dos20s",
        "damaged: error dir.broken, warning chain.orphan x2, warning alloc.lost", "(GAME.EXE) orphan guessed");
 
+DISK_CASE(root_holds_only_a_subdirectory_and_the_vtoc_is_wiped)
+{
+    floppy_mkdir(floppy, "BOX");
+    save_text(floppy, "BOX/NOTE.TXT", 200);
+    floppy_wipe(floppy, PART_MAP, 0);
+}
+EXPECT(root_holds_only_a_subdirectory_and_the_vtoc_is_wiped, "atari-mydos-sd",
+       "irregular: warning alloc.bad-map", "", .blank = true);
+
+DISK_CASE(trailer_is_zeroed)
+{
+    memset(floppy_unit(floppy, game->units.at[3]) + floppy->payload, 0, 3);
+}
+EXPECT(trailer_is_zeroed, "atari-dos20s", "damaged: error chain.wrong-file-number, " LOST_TAIL,
+       "GAME.EXE live guessed");
+
 int main(void)
 {
     return run_cases();

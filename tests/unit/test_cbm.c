@@ -269,6 +269,32 @@ DISK_CASE(one_sided_format_in_a_two_sided_image)
 }
 EXPECT(one_sided_format_in_a_two_sided_image, "cbm-1571 cbm-8250", "clean", "");
 
+DISK_CASE(bam_has_wrong_counts_and_spare_bits)
+{
+    for (size_t track = 1; track <= 17; track++)
+        memcpy(header_of(floppy) + 4 * track, "\x15\x0F\xF0\xFF", 4);
+}
+EXPECT(bam_has_wrong_counts_and_spare_bits, "cbm-1541", "irregular: warning alloc.bad-map", "");
+
+DISK_CASE(false_count_beside_a_track_loader)
+{
+    for (uint32_t block = 0; block < 100; block++) {
+        memset(floppy_unit(floppy, block), 0xA9, 128);
+        floppy_mark(floppy, block, false);
+    }
+    floppy_set_length(floppy, game, 664);
+}
+EXPECT(false_count_beside_a_track_loader, "cbm-1541",
+       "irregular: warning chain.length-mismatch, warning alloc.lost", "GAME.EXE live guessed");
+
+DISK_CASE(scratched_file_has_a_bad_link)
+{
+    floppy_delete(floppy, game);
+    floppy_set_link(floppy, game, 5, floppy->end_unit + 5);
+}
+EXPECT(scratched_file_has_a_bad_link, "cbm-1541", "clean: note dir.deleted-file, note chain.orphan",
+       "GAME.EXE deleted guessed");
+
 int main(void)
 {
     return run_cases();

@@ -284,6 +284,18 @@ TEST(second_cluster_of_a_deleted_directory_is_found)
     floppy_free(floppy);
 }
 
+DISK_CASE(both_fats_are_noise)
+{
+    EACH (region, floppy->regions)
+        if (region->parts & (PART_MAP | PART_MAP_COPY))
+            memcpy(floppy->bytes + region->at,
+                   sample(floppy, &(struct dice){ region->at }, SAMPLE_NOISE, region->size).data,
+                   region->size);
+}
+EXPECT(both_fats_are_noise, "fat-360k", "damaged: error alloc.bad-map",
+       "README.TXT live rebuilt; HELLO.BAS live rebuilt; GAME.EXE live rebuilt; DATA.DAT live rebuilt; "
+       "DOCS/NOTES.TXT live rebuilt");
+
 int main(void)
 {
     return run_cases();

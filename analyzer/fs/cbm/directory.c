@@ -79,7 +79,8 @@ static void add_replacement(struct volume *volume, const struct entry *old)
 
 static bool is_separator(const struct entry *entry)
 {
-    return entry->origin == ORIGIN_LIVE && entry->listed_units == 0 && entry->kind == ENTRY_FILE;
+    return entry->origin == ORIGIN_LIVE && entry->kind == ENTRY_FILE &&
+           (entry->listed_units == 0 || (entry->raw.data[CBM_TYPE] & CBM_TYPE_MASK) == CBM_DEL);
 }
 
 static void read_block(struct volume *volume, struct entry *directory, unit_id unit, bool linked)
@@ -211,7 +212,7 @@ static void read_partition(struct volume *volume, struct entry *entry)
         read_strays(volume, entry, blocks.at[blocks.count - 1]);
 }
 
-/* An entry of no blocks is a file only if it leads to a whole chain that is allocated and nobody else's. */
+/* A DEL entry, or one of no blocks, is a file only if it leads to a chain that is nobody else's. */
 static void settle_separator(struct volume *volume, struct entry *entry)
 {
     struct chain trial = chain_plan(CHAIN_DATA, 0, cbm_block_at(cbm_of(volume), entry->raw.data + CBM_START));
@@ -219,8 +220,10 @@ static void settle_separator(struct volume *volume, struct entry *entry)
     const struct chain *owner = trial.units.count ? volume->owner[trial.start] : NULL;
     const bool typed = (entry->raw.data[CBM_TYPE] & CBM_TYPE_MASK) != CBM_DEL;
     const bool own = trial.units.count > 0 && !owner &&
-                     (volume->map[trial.start] == ALLOC_USED || (typed && chain_is_whole(&trial)));
-    if ((own && (typed || chain_is_whole(&trial))) || (typed && owner && owner->start == trial.start))
+                     (volume->map[trial.start] == ALLOC_USED ||
+                      (chain_is_whole(&trial) && (typed || trial.units.count == entry->listed_units)));
+    if ((own && (typed || chain_is_whole(&trial) || entry->listed_units > 0)) ||
+        (typed && owner && owner->start == trial.start))
         cbm_add_chains(volume, entry);
     else
         entry->kind = ENTRY_DECORATION;

@@ -69,7 +69,7 @@ static bool is_mostly_chains(const struct image *image, const struct cbm *cbm)
             ends += bytes[0] == 0 && bytes[1] > 1;
             chained += cbm_is_block(cbm, next) && next != unit && abs(bytes[0] - (int)track) <= 1;
         }
-    if (home_blank && written > 0 && (chained * 10 >= written || (chained + ends) * 2 > written))
+    if (home_blank && written > 0 && (chained * 6 >= written || (chained + ends) * 2 > written))
         return true;
     return chained >= 2 && chained * 3 >= written;
 }
