@@ -9,9 +9,9 @@
 struct packet {
     bool last;           /* it holds the report and the tag files, and ends OUT */
     struct spool bytes;  /* for the archive */
-    struct spool index;  /* their part of a zip's central directory */
-    uint32_t checksum;   /* for gzip: of the bytes before compression, */
-    uint64_t plain_size; /* and how many they were */
+    struct spool index;  /* their part of a zip's central directory, or of a 7z's header */
+    uint32_t checksum;   /* for gzip: of the bytes before compression */
+    uint64_t plain_size; /* bytes before compression */
 };
 
 struct destination {
@@ -22,7 +22,6 @@ struct destination {
 
     struct packet total;    /* `index`, `checksum` and `plain_size` over all packets */
     uint64_t index_entries; /* in total.index */
-    struct encoder *solid;  /* the one stream of a 7z */
 };
 
 struct writer {

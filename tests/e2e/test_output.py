@@ -180,10 +180,8 @@ class Failures(OutputCase):
     def test_a_full_disk_leaves_nothing_that_looks_finished(self) -> None:
         for ending in ARCHIVES:
             with self.subTest(ending):
-                # When its own temporary file fails, libarchive's 7z writer leaks its list of folders.
-                leaks = f"{ENVIRONMENT['ASAN_OPTIONS']}:detect_leaks={int(ending != '.7z')}"
                 self.refused(f"out{ending}: cannot be written", "böx", "-o", f"out{ending}",
-                             preexec_fn=limit_files_to(2000), env={"ASAN_OPTIONS": leaks})
+                             preexec_fn=limit_files_to(2000))
                 self.assertEqual(self.names(), ["böx"])
         self.refused("cannot be written: File too large", "böx", "-o", "out", preexec_fn=limit_files_to(2000))
         whole = {data for name in DISKS for data in truth(name).values()}
