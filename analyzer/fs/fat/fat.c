@@ -17,7 +17,9 @@ static struct link read_link(const struct volume *volume, link_style style, unit
 
 static const char *machine_of(const uint8_t *boot)
 {
-    if (memcmp(boot, "\xEB\xFE\x90", 3) == 0)
+    /* A PC disk that does not boot may have the same jump, but no Z80 code behind its BPB. */
+    enum { Z80_ENTRY = 0x1E };
+    if (memcmp(boot, "\xEB\xFE\x90", 3) == 0 && boot[Z80_ENTRY] != 0)
         return "MSX";
     if (boot[0] == 0xEB || boot[0] == 0xE9)
         return NULL;
