@@ -138,8 +138,9 @@ static void read_tracks(struct volume *volume, uint32_t first, uint32_t last)
         for (uint32_t sector = 0; sector < track->sectors; sector++)
             volume->map[track->first + sector] = bits[sector / 8] >> sector % 8 & 1 ? ALLOC_FREE : ALLOC_USED;
         const uint32_t counted = count_free(bits, track->sectors);
-        const bool spare_bits = track->sectors % 8 != 0 && bits[track->sectors / 8] >> track->sectors % 8 != 0;
-senseless += *count > track->sectors || (spare_bits && *count != counted);
+        const bool spare_bits =
+            track->sectors % 8 != 0 && bits[track->sectors / 8] >> track->sectors % 8 != 0;
+        senseless += *count > track->sectors || (spare_bits && *count != counted);
         if (*count != counted)
             LIST_ADD(
                 volume->arena, volume->free_counts,
@@ -148,9 +149,9 @@ senseless += *count > track->sectors || (spare_bits && *count != counted);
     }
     if (senseless < MAX((last - first + 1) / 5, 2))
         return;
-    volume->map_fault = arena_printf(
-        volume->arena, "the BAM is overwritten: %" PRIu32 " tracks have entries that make no sense",
-        senseless);
+    volume->map_fault =
+        arena_printf(volume->arena,
+                     "the BAM is overwritten: %" PRIu32 " tracks have entries that make no sense", senseless);
     volume->free_counts.count = counts_before;
     memset(volume->map + cbm->tracks[first].first, ALLOC_UNKNOWN,
            cbm->tracks[last].first + cbm->tracks[last].sectors - cbm->tracks[first].first);

@@ -95,9 +95,9 @@ static void add_chains(struct volume *volume, struct entry *entry, unit_id start
         entry->flaw = "the link between two of its sector maps is broken";
         entry->flaw_harms = true;
     }
-    /* A file that ends on a sector's last byte, as an empty one does, may keep the next sector ready. */
-    if (entry->listed_bytes % volume->unit_size == 0 && plan.witness.count == plan.wanted + 1)
-        plan.wanted++;
+    /* A file that was opened and never written to keeps one sector ready. */
+    if (plan.wanted == 0 && plan.witness.count == 1)
+        plan.wanted = 1;
     chain_add(volume, entry, plan);
 }
 
