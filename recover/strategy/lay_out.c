@@ -8,10 +8,11 @@
 
 /* By unit: what else is thought to be there. */
 enum rival {
-    RIVAL_START = 1,     /* a file that was on the disk along with the live ones begins here, */
-    RIVAL_BODY = 2,      /* or was laid here */
-    RIVAL_DELETED = 4,   /* a deleted file begins here whose content bears it out, */
-    RIVAL_GONE_START = 8 /* or any deleted file does */
+    RIVAL_START = 1,      /* a file that was on the disk along with the live ones begins here, */
+    RIVAL_BODY = 2,       /* or was laid here */
+    RIVAL_DELETED = 4,    /* a deleted file begins here whose content bears it out, */
+    RIVAL_GONE_START = 8, /* or any deleted file does */
+    RIVAL_SHARED = 16,    /* several files begin here, and only the last of them is still there */
 };
 
 struct layout {
@@ -51,6 +52,13 @@ static bool is_in_use(const struct layout *layout, const struct claim *claim, un
            !chain_is_whole(claim->chain);
 }
 
+/* Small files are laid out even when larger ones have spent the effort. */
+static bool may_step(struct salvage *salvage, uint32_t steps)
+{
+    enum { FREE_STEPS = 64 };
+    return steps <= FREE_STEPS || salvage_spend(salvage, 1);
+}
+
 /* Keeps the part of the chain that has links, and goes on upward, past units in use and those in `avoid`. */
 static unit_list lay(struct layout *layout, const struct claim *claim, uint8_t avoid)
 {
@@ -67,8 +75,8 @@ static unit_list lay(struct layout *layout, const struct claim *claim, uint8_t a
     for (uint32_t i = 0; i < linked; i++)
         LIST_ADD(salvage->arena, units, highest = claim->units.at[i]);
     uint64_t skipped = 0;
-    for (unit_id unit = highest + 1;
-         linked > 0 && unit < volume->end_unit && units.count < claim->wanted && salvage_spend(salvage, 1);
+    for (unit_id unit = highest + 1; linked > 0 && unit < volume->end_unit && units.count < claim->wanted &&
+                                     may_step(salvage, unit - highest);
          unit++) {
         const uint8_t rivals = layout->rivals[unit] & avoid;
         if ((linked > 1 && volume->owner[unit] == claim->chain) || is_in_use(layout, claim, unit) ||
@@ -104,7 +112,7 @@ static unit_list lay_overwritten(struct layout *layout, const struct claim *clai
     struct salvage *salvage = layout->salvage;
     unit_list units = { 0 };
     for (unit_id unit = claim->chain->start;
-         unit_exists(salvage->volume, unit) && units.count < claim->wanted && salvage_spend(salvage, 1);
+         unit_exists(salvage->volume, unit) && units.count < claim->wanted && may_step(salvage, units.count);
          unit++)
         if (!LIST_ADD(salvage->arena, units,
                       is_in_use(layout, claim, unit) || is_unwritten(salvage->volume, unit) ? NO_UNIT : unit))
@@ -130,7 +138,9 @@ static struct candidate weigh(struct layout *layout, const struct claim *claim, 
     trial.units = units;
     struct candidate candidate = { units, 0, ends_on_the_byte(volume, claim, units), false,
                                    claim_content(layout->salvage, &trial, &size) };
-    candidate.proven = units.count == claim->wanted && content_proves(volume, &candidate.content, size);
+    /* Checksums over fewer bytes than listed may be those of a later, shorter file. */
+    candidate.proven = units.count == claim->wanted && content_proves(volume, &candidate.content, size) &&
+                       candidate.content.length == size;
     candidate.score =
         worth[candidate.content.fit] + 8 * candidate.exact_end - (units.count < claim->wanted ? 4 : 0);
     /* Files lie end to end, so the right reading tends to stop where something else begins. */
@@ -164,8 +174,9 @@ static void decide(struct layout *layout, struct claim *claim, const struct cand
     claim->whole = false;
     if (holes || (!written && claim->wanted > 0)) {
         claim_note(salvage, claim, "its links are gone, and %s",
-                   written ? "some of the units that it must have had are used or missing"
-                           : "its units have been used or formatted since");
+                   salvage->effort == 0 ? "the disk has too many such files to lay them all out"
+                   : written            ? "some of the units that it must have had are used or missing"
+                                        : "its units have been used or formatted since");
         claim_decide_partial(salvage, claim, written ? best->units.count : 0, false);
         return;
     }
@@ -187,7 +198,11 @@ static void decide(struct layout *layout, struct claim *claim, const struct cand
     /* With both ends fixed, and nothing written since, the allocator leaves no choice for the middle. */
     const bool pinned =
         best->exact_end && (claim->wanted == 1 || (undisturbed && is_contiguous(best->units)));
-    const bool sure = best->proven || pinned || claim->wanted == 0;
+    const bool shared = claim->wanted > 0 && layout->rivals[claim->chain->start] & RIVAL_SHARED &&
+                        claim->entry->origin != ORIGIN_LIVE;
+    if (shared)
+        claim_note(salvage, claim, "another entry has the same start");
+    const bool sure = ((best->proven || pinned) && !shared) || claim->wanted == 0;
     claim_decide(salvage, claim, sure ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
                  claim->entry->origin == ORIGIN_LIVE);
 }
@@ -275,6 +290,8 @@ void lay_out_unlinked(struct salvage *salvage)
         const bool deleted = (*claim)->entry->origin == ORIGIN_DELETED;
         if ((*claim)->units.count == 0 || (*claim)->wanted == 0)
             continue;
+        if (layout.rivals[(*claim)->chain->start] & (RIVAL_START | RIVAL_GONE_START))
+            layout.rivals[(*claim)->chain->start] |= RIVAL_SHARED;
         layout.rivals[(*claim)->chain->start] |= deleted ? RIVAL_GONE_START : RIVAL_START;
         const unit_list units = deleted ? lay(&layout, *claim, 0) : (unit_list){ 0 };
         if (units.count > 0 &&

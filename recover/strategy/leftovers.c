@@ -52,10 +52,12 @@ static uint32_t before_merge(const struct traffic *traffic, const struct claim *
  */
 static bool is_numbered(const struct salvage *salvage, const struct claim *claim)
 {
+    if (claim->chain->tag == NO_TAG)
+        return false;
     EACH (entry, salvage->volume->entries)
         if ((*entry)->kind == ENTRY_DIRECTORY)
             return false;
-    return claim->chain->tag != NO_TAG && claim->chain->tag == claim->entry->tag &&
+    return claim->chain->tag == claim->entry->tag &&
            !(claim->chain->tag == 0 && claim->style != salvage->volume->style);
 }
 
@@ -95,8 +97,13 @@ static void revive_whole(struct salvage *salvage, const struct traffic *traffic,
     if (doubt) {
         size_t size;
         const struct content content = claim_content(salvage, claim, &size);
-        const bool proven =
-            content_proves(salvage->volume, &content, size) && claim->entry->origin != ORIGIN_ORPHAN;
+        /* Checksums show that these are some file's bytes, but not that no other entry has the better claim.
+         */
+        const unit_id start = claim->units.count > 0 ? claim->units.at[0] : NO_UNIT;
+        const bool proven = content_proves(salvage->volume, &content, size) &&
+                            claim->entry->origin != ORIGIN_ORPHAN &&
+                            (claim->size == NO_SIZE || content.length == size) && start != NO_UNIT &&
+                            traffic->uses[start] == 1;
         claim_note(salvage, claim, "%s", proven ? "the checksums in its content hold" : doubt);
         doubt = proven ? NULL : doubt;
     }

@@ -120,7 +120,9 @@ static bool rank_by_content(struct salvage *salvage, struct suit *suit)
         if (score > best_score && is_available(salvage, suit, &found->best[i])) {
             best = i;
             best_score = score;
-            proven = content_proves(salvage->volume, &content, size) && !found->best[i].ragged;
+            /* Checksums show that a chain is a file. Only the entry's own start and size show whose it is. */
+            proven = content_proves(salvage->volume, &content, size) && !found->best[i].ragged &&
+                     found->best[i].pieces[0].length > 0 && (trial.size == NO_SIZE || content.length == size);
         }
     }
     const struct reading chosen = found->best[best];
