@@ -59,7 +59,8 @@ static struct choice choose(struct arena *arena, image_list images, const struct
 
 static bool is_blank(const struct image *image)
 {
-    for (uint32_t sector = 0; sector < image->sector_count; sector++) {
+    for (uint32_t sector = 0; sector < MIN(image->sector_count, image->present / image->sector_size);
+         sector++) {
         const uint8_t *bytes = image_sector(image, sector);
         if (bytes && !bytes_uniform(bytes + 1, MIN(image->sector_size, 128) - 1))
             return false;

@@ -72,7 +72,7 @@ void check_fat_copies(struct check *check)
     const struct fat *fat = fat_of(check->volume);
     if (check->volume->map_fault)
         return;
-    for (int copy = 0; copy < 2; copy++)
+    for (int copy = 0; copy < (fat->layout.copies > 1 ? 2 : 1); copy++)
         if (fat->noise_sectors[copy] > 0 && !fat->senseless[copy])
             report(check, F_BAD_MAP, copy == fat->primary ? SEV_ERROR : SEV_WARNING, NULL, NO_UNITS,
                    "something else has been written over %" PRIu32 " sector%s of the %s FAT",

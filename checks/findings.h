@@ -15,8 +15,8 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(TRUNCATED, "image.truncated", SEV_WARNING, SEV_ERROR, \
       "The dump ends before the disk does. It is an error if a file or a directory lay in the missing part.", \
       "Dump the disk again, or fill the gaps from another copy with --donors or merge.") \
-    X(BAD_HEADER, "image.bad-header", SEV_WARNING, SEV_WARNING, \
-      "The container's header or checksum is at odds with its content.", \
+    X(BAD_HEADER, "image.bad-header", SEV_WARNING, SEV_ERROR, \
+      "The container's header or checksum is at odds with its content. It is an error if any byte may be wrong.", \
       "The sectors that are there were read. Compare with another copy of the image if you have one.") \
     X(BAD_SECTOR, "image.bad-sector", SEV_WARNING, SEV_ERROR, \
       "The dumper could not read a sector. Outside all files this is usually copy protection.", \

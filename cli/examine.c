@@ -34,10 +34,10 @@ static void withdraw_promises(struct arena *arena, struct autopsy *autopsy)
 {
     static const char cause[] =
         "the archive that holds this image fails its checksum, so any byte may be wrong";
-    const struct finding finding = { .id = F_BAD_HEADER, .severity = SEV_WARNING, .message = cause };
+    const struct finding finding = { .id = F_BAD_HEADER, .severity = SEV_ERROR, .message = cause };
     (void)LIST_ADD(arena, autopsy->audit.findings, finding);
-    if (autopsy->audit.verdict == VERDICT_CLEAN)
-        autopsy->audit.verdict = VERDICT_IRREGULAR;
+    if (autopsy->audit.verdict <= VERDICT_IRREGULAR)
+        autopsy->audit.verdict = VERDICT_DAMAGED;
     EACH (file, autopsy->files) {
         file->confidence = MAX(file->confidence, CONFIDENCE_GUESSED);
         (void)LIST_ADD(arena, file->evidence, cause);

@@ -53,6 +53,9 @@ void tell_decorations(struct volume *volume)
             fragments = fragments_find(volume, volume_taken(volume));
             searched = true;
         }
+        if (volume->steps_left < fragments.count)
+            return;
+        volume->steps_left -= fragments.count;
         bool is_file = false;
         EACH (fragment, fragments)
             is_file |= chain->wanted > 0 && could_be_its_chain(volume, chain, fragment);

@@ -20,7 +20,7 @@ enum record {
 
 struct unpacker {
     struct scanner in;
-    uint8_t density;
+    uint8_t density, passes;
     uint32_t sector_size;
     uint8_t buffer[ATARI_LONG_SECTOR];
     uint32_t done;      /* the highest sector so far, counting from 1 */
@@ -118,6 +118,9 @@ static bool read_pass(struct unpacker *u)
     const uint8_t *header = scanner_take(&u->in, PASS_HEADER);
     if (!header || !known || (header[1] & PASS_DENSITY) != u->density)
         return false;
+    /* The sectors of a missing pass would read as zeros, and later records build on its buffer. */
+    if ((header[1] & PASS_NUMBER) != (++u->passes & PASS_NUMBER) && !u->first_fault)
+        u->first_fault = u->in.at;
     for (uint32_t sector = le16(header + 2);;) {
         const uint8_t record = scanner_byte(&u->in);
         if ((record & RECORD_KIND) == END_OF_PASS)

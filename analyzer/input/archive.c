@@ -24,7 +24,7 @@ struct members {
     struct archive_entry *entry;
     uint64_t headers; /* read so far */
     uint32_t restarts;
-    bool ruined, ended;
+    bool ruined, ended, refused;
     bool suspect;
     struct input fault; /* of the archive as a whole: only its state and cause count */
 };
@@ -62,9 +62,15 @@ static void note_fault(struct members *members)
 static void verify_compression(struct members *members)
 {
     struct stream *stream = stream_open(members->input, members->compression);
-    while (stream && stream_next(stream).size != 0)
-        continue;
-    if (!stream)
+    enum { MOST_EXPANSION = 20000 }; /* more than any collection of blank or equal disks comes to */
+    const uint64_t most = MAX(members->limits->image_bytes, members->input->size * MOST_EXPANSION);
+    uint64_t unpacked = 0;
+    for (size_t size = 1; stream && size != 0 && unpacked <= most; unpacked += size)
+        size = stream_next(stream).size;
+    members->refused = unpacked > most;
+    if (members->refused)
+        input_refuse_size(&members->fault, members->limits);
+    else if (!stream)
         input_refuse_errno(&members->fault, "read", ENOMEM);
     else if (stream_fault(stream) != STREAM_SOUND)
         stream_blame(stream, &members->fault);
@@ -113,6 +119,8 @@ static int advance(struct members *members)
 {
     if (!members->stream && members->compression)
         verify_compression(members);
+    if (members->refused)
+        return ARCHIVE_FATAL;
     const bool must_open = !members->stream || (members->ruined && !members->format->sturdy);
     int status = must_open ? ARCHIVE_FATAL : read_header(members);
     if (status == ARCHIVE_FATAL && (!members->stream || may_restart(members)) && open_reader(members))

@@ -210,7 +210,7 @@ class Broken(Case):
         self.write("a.tgz", flipped(gzip.compress(tar_of(three()), 0), 5000))
         records = self.records("audit", "a.tgz", status=2)
         self.assertEqual(
-            verdicts(records), [*((f"a.tgz/{name}", "irregular") for name in NAMES), ("a.tgz", "unreadable")]
+            verdicts(records), [*((f"a.tgz/{name}", "damaged") for name in NAMES), ("a.tgz", "unreadable")]
         )
         self.assertEqual(
             {file["confidence"] for record in records[:3] for file in record["files"]}, {"guessed"}

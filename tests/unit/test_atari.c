@@ -290,6 +290,13 @@ DISK_CASE(trailer_is_zeroed)
 EXPECT(trailer_is_zeroed, "atari-dos20s", "damaged: error chain.wrong-file-number, " LOST_TAIL,
        "GAME.EXE live guessed");
 
+DISK_CASE(vtoc_is_that_of_a_larger_disk)
+{
+    put_le16(floppy_unit(floppy, 360) + 1, 1010);
+}
+EXPECT(vtoc_is_that_of_a_larger_disk, "atari-dos20s",
+       "irregular: warning image.truncated, warning alloc.bad-map", "");
+
 int main(void)
 {
     return run_cases();

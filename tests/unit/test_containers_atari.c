@@ -218,6 +218,12 @@ static void dcm_doubts_all_from_a_broken_pass_on(void **state)
     assert_non_null(image->header_fault);
     assert_string_equal(specimen_flaws(s, image), "200-229F 230-299M 300-719F");
 
+    /* Without its third pass, the stream is well formed, and only the numbers tell. */
+    s->file.size -= PASS;
+    memmove(s->file.data + (size_t)2 * PASS, s->file.data + (size_t)3 * PASS,
+            s->file.size - (size_t)2 * PASS);
+    assert_string_equal(specimen_flaws(s, specimen_read(s, NULL)), "200-719F");
+
     s->file.data[0] = 0xF9;
     s->file.size = PASS;
     image = specimen_read(s, NULL);

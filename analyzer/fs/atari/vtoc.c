@@ -87,7 +87,7 @@ static void set_roles(struct volume *volume)
     /* A layout that is only a guess must not keep a file from sectors that it may rightly have. */
     const uint8_t map_role = atari->vtoc_known ? UNIT_SYSTEM : UNIT_RESERVED;
     memset(roles + ATARI_VTOC + 1 - atari->vtoc_sectors, map_role, atari->vtoc_sectors - 1);
-    if (atari->second_vtoc)
+    if (atari->second_vtoc && unit_exists(volume, ATARI_VTOC2))
         roles[ATARI_VTOC2] = map_role;
     /* Some DOSes use sector 720 and others mark it used, and disks travel between them. */
     if (ATARI_HIGH_SECTORS < volume->end_unit && volume->map[ATARI_HIGH_SECTORS] != ALLOC_FREE)

@@ -52,8 +52,9 @@ static void add_records(struct volume *volume, struct entry *entry)
             break;
         struct chain plan = chain_plan(CHAIN_DATA, 0, cbm_block_at(cbm_of(volume), pair));
         plan.record = (uint16_t)record;
-        if (pair[0] != 0)
-            chain_add(volume, entry, plan);
+        const struct chain *chain = pair[0] != 0 ? chain_add(volume, entry, plan) : NULL;
+        if (chain && chain->units.count > UINT8_MAX)
+            harm(entry, "one of its records is too long for the Convert format");
     }
 }
 

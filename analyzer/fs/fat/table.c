@@ -191,9 +191,8 @@ static void choose_copy(struct volume *volume, struct fat *fat, const struct cop
     if (fat->primary)
         volume->detour = "the first FAT is wiped, so the links were taken from the second";
     if (fat->senseless[0] && fat->senseless[1])
-        volume->map_fault = volume->link_copies > 1 || fat->layout.copies > 1
-                                ? "every copy of the FAT is wiped or overwritten"
-                                : "the FAT is wiped or overwritten";
+        volume->map_fault = fat->layout.copies > 1 ? "every copy of the FAT is wiped or overwritten"
+                                                   : "the FAT is wiped or overwritten";
     volume->style = fat->primary;
     if (fat->senseless[0] || fat->senseless[1])
         volume->link_copies = 1;
