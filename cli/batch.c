@@ -98,7 +98,10 @@ static bool open_output(struct batch *batch, struct error *error)
 {
     struct run_state *run = &batch->run;
     const struct options *options = run->options;
-    const bool continues = run->resume.reader.stream != NULL;
+    /* A run that was killed before its first record can have left a folder, but no archive. */
+    const bool continues = run->resume.reader.stream != NULL &&
+                           (run->resume.records != 0 || !output_is_archive(options->output));
+    const bool is_new = access(options->output, F_OK) != 0;
     const struct output_options wishes = {
         .path = options->output,
         .overwrite = { options->force || continues, batch->inputs.at, batch->inputs.count },
@@ -111,7 +114,7 @@ static bool open_output(struct batch *batch, struct error *error)
     run->output = output_open(&wishes, error);
     run->output_holds_files = output_is_archive(options->output);
     /* A kill takes an unfinished archive with it, and a bag's manifests. */
-    run->may_skip_work = !run->output_holds_files && !options->bag;
+    run->may_skip_work = !run->output_holds_files && !options->bag && !is_new;
     return run->output != NULL;
 }
 
@@ -144,7 +147,7 @@ static void note_outputs(struct run_state *run)
         note_ours(&run->rules, run->sinks.files[i].path, run->sinks.files[i].stream);
 }
 
-/* All that can be refused is refused before any file is touched. */
+/* Wrong options and outputs are refused before any file is touched. */
 static bool prepare(struct batch *batch, struct error *error)
 {
     struct run_state *run = &batch->run;

@@ -41,7 +41,7 @@ test-e2e: $(E2E_NEEDS)
 test-unit-%: $(BUILD)/sanitized/tests/unit/test_%
 	@$(RUN_TESTS) $<
 
-test-e2e-%: tests/e2e/test_%.py $(filter-out $(BUILD)/flopsy,$(E2E_NEEDS))
+test-e2e-%: tests/e2e/test_%.py $(E2E_NEEDS)
 	@$(RUN_TESTS) $<
 
 SEEDS ?= 3000

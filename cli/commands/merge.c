@@ -120,6 +120,10 @@ static bool merge_and_report(struct job *job, struct buffer *report)
         struct loaded_image *dump = &job->dumps[job->count++];
         if (!load_image(dump, *path, &options->read, &job->error))
             return false;
+        if (dump->input.suspect)
+            return fail(&job->error,
+                        "%s: its archive fails its checksum; unpack it first to merge it all the same",
+                        dump->path);
         inputs[job->count - 1] = (struct merge_input){ dump->path, &dump->autopsy };
         hosts[job->count - 1] = dump->host_path;
     }

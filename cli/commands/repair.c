@@ -112,8 +112,13 @@ static bool repair_and_report(struct job *job, struct buffer *report)
         return false;
     string_list inputs = { 0 };
     LIST_ADD(&image->arena, inputs, image->host_path);
-    EACH (donor, options->donors)
+    EACH (donor, options->donors) {
+        struct stat status;
+        if (!options->dry_run && stat(*donor, &status) == 0 && lies_in(options->output, &status))
+            return fail(&job->error, "%s: is also an input, as a donor, and an input is never changed",
+                        options->output);
         LIST_ADD(&image->arena, inputs, *donor);
+    }
     const struct overwrite overwrite = { options->force, inputs.at, inputs.count };
     if ((!options->dry_run && !staged_check(options->output, &overwrite, &job->error)) || !heal(job))
         return false;

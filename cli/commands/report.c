@@ -88,6 +88,10 @@ static enum exit_status run(const struct options *options)
 {
     struct error error = { "" };
     struct sinks sinks;
+    static const char *const piped[] = { "/dev/stdin" };
+    EACH (path, options->arguments)
+        if (strcmp(*path, "-") == 0 && !sinks_check(&sinks, options, piped, COUNT_OF(piped), &error))
+            return complain("%s", error.message);
     if (!sinks_check(&sinks, options, options->arguments.at, options->arguments.count, &error))
         return complain("%s", error.message);
     struct join join = { .runs = calloc(options->arguments.count, sizeof *join.runs) };

@@ -157,20 +157,6 @@ static bool is_empty(const char *path)
     return !item;
 }
 
-static bool lies_in(const char *input, const struct stat *folder)
-{
-    char path[PATH_MAX];
-    struct stat status;
-    if (!realpath(input, path))
-        return false;
-    for (char *end = path + strlen(path); end; end = strrchr(path, '/')) {
-        *end = '\0';
-        if (stat(path[0] ? path : "/", &status) == 0 && same_file(&status, folder))
-            return true;
-    }
-    return false;
-}
-
 static bool check_existing(const struct output_options *options, struct error *error)
 {
     struct stat status;

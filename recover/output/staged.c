@@ -233,3 +233,17 @@ bool staged_save(const char *path, const struct overwrite *overwrite, struct vie
     staged_discard(&staged);
     return saved;
 }
+
+bool lies_in(const char *name, const struct stat *folder)
+{
+    char path[PATH_MAX];
+    struct stat status;
+    if (!realpath(name, path))
+        return false;
+    for (char *end = path + strlen(path); end; end = strrchr(path, '/')) {
+        *end = '\0';
+        if (stat(path[0] ? path : "/", &status) == 0 && same_file(&status, folder))
+            return true;
+    }
+    return false;
+}

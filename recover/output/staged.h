@@ -42,6 +42,8 @@ bool staged_save(const char *path, const struct overwrite *overwrite, struct vie
 int scratch_beside(const char *path);
 
 bool same_file(const struct stat *a, const struct stat *b);
+/* Whether the name exists, and is that folder or lies anywhere below it. */
+bool lies_in(const char *name, const struct stat *folder);
 
 /* Says that `path` cannot be written, for the reason in errno. Returns false. */
 bool fail_to_write(struct error *error, const char *path);

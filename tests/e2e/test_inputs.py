@@ -206,6 +206,19 @@ class OutputsAmongInputs(Inputs):
         for _ in range(2):
             self.assertEqual(self.skipped("box", "--report", "box/run.jsonl", "--report", "box/run.html"), 0)
 
+    def test_a_donor_in_a_folder_is_never_replaced(self) -> None:
+        self.copy(SOUND, "box/a.atr")
+        result = self.flopsy("repair", disk("cbm-loop.d64"), "-o", "box/a.atr", "--force", "--donors", "box",
+                             status=2)
+        self.assertIn(b"input", result.stderr)
+        self.assertEqual(read_tree(self.folder), {"box/a.atr": disk(SOUND).read_bytes()})
+
+    def test_resume_does_not_replace_a_strange_archive(self) -> None:
+        self.write("run.jsonl", b"")
+        self.write("out.zip", b"precious")
+        self.flopsy("recover", disk(SOUND), "-o", "out.zip", "--resume", "--report", "run.jsonl", status=2)
+        self.assertEqual((self.folder / "out.zip").read_bytes(), b"precious")
+
     def test_one_name_for_two_outputs(self) -> None:
         result = self.flopsy("audit", disk(SOUND), "--report", "a.csv", "--files-csv", "./a.csv", status=2)
         self.assertEqual(result.stderr, b"flopsy: ./a.csv: is named for two outputs\n")
