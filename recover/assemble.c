@@ -156,12 +156,16 @@ struct content claim_content(struct salvage *salvage, const struct claim *claim,
     return content_examine(salvage->volume->fs->machine, trial.data);
 }
 
-bool content_proves(const struct volume *volume, const struct content *content, size_t size)
+bool content_proves(const struct volume *volume, const struct claim *claim, const struct content *content,
+                    size_t size)
 {
     /* The last few bytes of an archive are zeros, which a blank unit would pass for. */
     enum { TELLING_BYTES = 8 };
     if (content->fit != FIT_PROVEN || content->length == 0 || content->length > size)
         return false;
+    /* Checksums over fewer bytes than listed may be those of a later, shorter file. */
+    if (claim->size != NO_SIZE)
+        return content->length == size;
     return content->length == size ||
            (divide_up(content->length, volume->payload_size) == divide_up(size, volume->payload_size) &&
             (content->length - 1) % volume->payload_size >= TELLING_BYTES);

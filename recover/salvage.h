@@ -76,7 +76,8 @@ void assemble(struct salvage *salvage, const struct claim *claim, struct file *f
 /* What the validators make of the claim's reading. Unknown once the budget for trials is spent. */
 struct content claim_content(struct salvage *salvage, const struct claim *claim, size_t *size);
 /* Whether checksums cover every unit of a reading of `size` bytes. */
-bool content_proves(const struct volume *volume, const struct content *content, size_t size);
+bool content_proves(const struct volume *volume, const struct claim *claim, const struct content *content,
+                    size_t size);
 bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type);
 /* Whether the unit begins as files of some known kind do. */
 bool unit_begins_file(const struct volume *volume, unit_id unit);

@@ -5,14 +5,6 @@
 
 enum { LETTERS_A_SLOT = 13, LAST_SLOT = 0x40, STANDS_FOR_E5 = 0x05, UNUSED_LETTER = 0xFFFF };
 
-static uint8_t checksum_of(const uint8_t *name)
-{
-    uint8_t sum = 0;
-    for (size_t i = 0; i < FAT_NAME_SIZE; i++)
-        sum = (uint8_t)((sum >> 1 | sum << 7) + name[i]);
-    return sum;
-}
-
 void fat_mend_name(struct item *item)
 {
 
@@ -84,7 +76,7 @@ void fat_write_long_name(const struct plan *plan, struct item *item)
     for (uint32_t number = 1; number <= count; number++) {
         uint8_t *slot = entry - (size_t)number * FAT_ENTRY_SIZE;
         slot[0] = item->duplicate ? FAT_DELETED : (uint8_t)(number | (number == count ? LAST_SLOT : 0));
-        slot[FAT_CHECKSUM] = checksum_of(entry);
+        slot[FAT_CHECKSUM] = fat_name_checksum(entry);
     }
     const uint8_t *slots[FAT_LONG_SLOTS];
     for (uint32_t i = 0; i < count; i++)
@@ -95,7 +87,7 @@ void fat_write_long_name(const struct plan *plan, struct item *item)
 /* The number of slots before this entry that make a whole long name for it, or 0. */
 static uint32_t whole_long_name(const struct plan *plan, const struct folder *folder, uint32_t entry)
 {
-    const uint8_t checksum = checksum_of(folder_slot(plan, folder, entry));
+    const uint8_t checksum = fat_name_checksum(folder_slot(plan, folder, entry));
     for (uint32_t number = 1; number <= MIN(entry, FAT_LONG_SLOTS); number++) {
         const uint8_t *slot = folder_slot(plan, folder, entry - number);
         if (!is_long_slot(plan, folder, entry - number) || slot[FAT_CHECKSUM] != checksum ||

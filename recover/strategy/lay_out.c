@@ -138,9 +138,8 @@ static struct candidate weigh(struct layout *layout, const struct claim *claim, 
     trial.units = units;
     struct candidate candidate = { units, 0, ends_on_the_byte(volume, claim, units), false,
                                    claim_content(layout->salvage, &trial, &size) };
-    /* Checksums over fewer bytes than listed may be those of a later, shorter file. */
-    candidate.proven = units.count == claim->wanted && content_proves(volume, &candidate.content, size) &&
-                       candidate.content.length == size;
+    candidate.proven =
+        units.count == claim->wanted && content_proves(volume, claim, &candidate.content, size);
     candidate.score =
         worth[candidate.content.fit] + 8 * candidate.exact_end - (units.count < claim->wanted ? 4 : 0);
     /* Files lie end to end, so the right reading tends to stop where something else begins. */

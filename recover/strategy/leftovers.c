@@ -100,9 +100,8 @@ static void revive_whole(struct salvage *salvage, const struct traffic *traffic,
         /* Checksums show that these are some file's bytes, but not that no other entry has the better claim.
          */
         const unit_id start = claim->units.count > 0 ? claim->units.at[0] : NO_UNIT;
-        const bool proven = content_proves(salvage->volume, &content, size) &&
-                            claim->entry->origin != ORIGIN_ORPHAN &&
-                            (claim->size == NO_SIZE || content.length == size) && start != NO_UNIT &&
+        const bool proven = content_proves(salvage->volume, claim, &content, size) &&
+                            claim->entry->origin != ORIGIN_ORPHAN && start != NO_UNIT &&
                             traffic->uses[start] == 1;
         claim_note(salvage, claim, "%s", proven ? "the checksums in its content hold" : doubt);
         doubt = proven ? NULL : doubt;
@@ -156,7 +155,7 @@ static void revive_open(struct salvage *salvage, const struct traffic *traffic, 
     }
     size_t size;
     const struct content content = claim_content(salvage, claim, &size);
-    const bool proven = content_proves(salvage->volume, &content, size);
+    const bool proven = content_proves(salvage->volume, claim, &content, size);
     claim_note(
         salvage, claim,
         proven ? "it was never closed, but its chain ends properly and the checksums in its content hold"

@@ -121,8 +121,8 @@ static bool rank_by_content(struct salvage *salvage, struct suit *suit)
             best = i;
             best_score = score;
             /* Checksums show that a chain is a file. Only the entry's own start and size show whose it is. */
-            proven = content_proves(salvage->volume, &content, size) && !found->best[i].ragged &&
-                     found->best[i].pieces[0].length > 0 && (trial.size == NO_SIZE || content.length == size);
+            proven = content_proves(salvage->volume, &trial, &content, size) && !found->best[i].ragged &&
+                     found->best[i].pieces[0].length > 0;
         }
     }
     const struct reading chosen = found->best[best];

@@ -124,7 +124,7 @@ static void save(struct harvest *harvest, const struct fragment *fragment, bool 
         claim.ragged = false;
         claim_note(salvage, &claim, "by its content, it ends after %zu bytes", content.length);
     }
-    if (fragment->ends && content_proves(volume, &content, size) && volume->fs->links_in_units) {
+    if (fragment->ends && content_proves(volume, &claim, &content, size) && volume->fs->links_in_units) {
         claim.confidence = CONFIDENCE_REBUILT;
         claim_note(salvage, &claim, "the checksums in its content hold");
     } else if (fragment->ends && is_all && is_complete(harvest, fragment)) {

@@ -141,6 +141,8 @@ struct stamp fat_slot_stamp(const uint8_t *slot);
 
 /* names.c */
 enum { FAT_LONG_SLOTS = 20 };
+/* Of a short name, as each slot of its long name holds it. */
+uint8_t fat_name_checksum(const uint8_t *name);
 struct fat_name {
     const char *name, *short_name;
     const char *flaw;

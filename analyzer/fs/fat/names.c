@@ -3,7 +3,7 @@
 
 enum { LETTERS_A_SLOT = 13, LAST_SLOT = 0x40, LOWER_STEM = 0x08, LOWER_EXTENSION = 0x10 };
 
-static uint8_t checksum_of(const uint8_t *name)
+uint8_t fat_name_checksum(const uint8_t *name)
 {
     uint8_t sum = 0;
     for (size_t i = 0; i < FAT_NAME_SIZE; i++)
@@ -115,7 +115,7 @@ struct fat_name fat_name_of(const struct volume *volume, const uint8_t *slot, co
         name[0] = has_long ? letter : '_';
         has_long = has_long && (long_name.whole || ends_like(&long_name, name));
     } else {
-        has_long = has_long && long_name.whole && checksum_of(name) == before[count - 1][FAT_CHECKSUM];
+        has_long = has_long && long_name.whole && fat_name_checksum(name) == before[count - 1][FAT_CHECKSUM];
     }
     if (name[0] == 0x05)
         name[0] = FAT_DELETED;
