@@ -18,13 +18,14 @@ static void close_image(void *image)
     free(image);
 }
 
-static void *open_image(const void *options, const char *path, file_list *files)
+static void *open_image(const void *options, const char *path, file_list *files, struct error *error)
 {
-    struct error error = { 0 };
     struct loaded_image *image = malloc(sizeof *image);
-    if (!image)
+    if (!image) {
+        fail(error, "%s: out of memory", path);
         return NULL;
-    if (!load_image(image, path, options, &error)) {
+    }
+    if (!load_image(image, path, options, error)) {
         close_image(image);
         return NULL;
     }

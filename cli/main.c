@@ -1,4 +1,5 @@
 #include "cli/help.h"
+#include "cli/last_words.h"
 #include "cli/suggest.h"
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
@@ -8,7 +9,6 @@
 #include <jansson.h>
 #include <locale.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -20,15 +20,6 @@ static void fill_standard_streams(void)
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0)
             open("/dev/null", O_RDONLY);
-}
-
-static atomic_bool main_has_ended;
-
-/* libarchive may exit by itself when memory runs out, and with a status that would read as "damaged". */
-static void catch_early_exit(void)
-{
-    if (!main_has_ended)
-        _exit((int)complain("out of memory"));
 }
 
 /* No output may depend on the host's locale or time zone. libarchive heeds both. */
@@ -114,7 +105,7 @@ int main(int count, char **words)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     json_object_seed(0);
-    if (count < 1 || !fix_locale() || atexit(catch_early_exit) != 0)
+    if (count < 1 || !fix_locale() || !last_words_arm())
         return (int)complain("cannot start: out of memory, or the system lacks the C.UTF-8 locale");
     enum exit_status status = dispatch(words + 1);
     errno = 0;
@@ -123,6 +114,6 @@ int main(int count, char **words)
         fail_to_write(&error, "standard output");
         status = complain("%s", error.message);
     }
-    main_has_ended = true;
+    last_words_disarm();
     return (int)status;
 }

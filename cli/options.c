@@ -64,7 +64,8 @@ static bool read_choice(struct arena *arena, const char *choices, struct value *
     for (value->number = 0; *choices; value->number++) {
         const size_t length = strcspn(choices, "|");
         if (strlen(value->text) == length && strncasecmp(value->text, choices, length) == 0) {
-            value->text = arena_printf(arena, "%.*s", (int)length, choices);
+            const char *spelled = arena_printf(arena, "%.*s", (int)length, choices);
+            value->text = *spelled ? spelled : value->text; /* the arena's owner sees to its failure */
             return true;
         }
         choices += length + (choices[length] == '|');
@@ -173,7 +174,7 @@ static bool store(struct parser *parser, enum option_id id, struct value value)
         return true;
     case OPTION_CODEPAGE:
         return charset_from_codepage(value.text, &options->read.codepage) ||
-               fail(parser->error, "this system cannot convert code page %s", value.text);
+               refuse(parser, id, option_types[id].value, value.text);
     case OPTION_SHARD:
         return store_shard(parser, value.text);
     case OPTION_JOBS:

@@ -11,6 +11,8 @@
  */
 #include "cli/pool.h"
 
+#include "cli/last_words.h"
+
 #include <malloc.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -161,7 +163,9 @@ static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
 {
     const struct pool_client *client = worker->pool->client;
     struct cursor *cursor = parent->cursor, *detached = NULL;
+    last_words_about(parent->input.path);
     const enum step_result step = cursor->next(cursor, &job->input);
+    last_words_about(job->input.path);
     if (step == CURSOR_NO_MEMORY)
         fail(&job->error, "out of memory");
     if (step == CURSOR_INPUT && client->admit)
@@ -212,6 +216,7 @@ static bool do_one_job(struct worker *worker)
         return false;
     if (fill_job(worker, job, parent))
         examine_job(worker, job);
+    last_words_about(NULL);
     put_back(worker->pool, job);
     return true;
 }

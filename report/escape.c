@@ -2,16 +2,6 @@
 
 #include "analyzer/base/charset.h"
 
-bool is_utf8(struct view text)
-{
-    for (size_t at = 0; at < text.size;)
-        if (text.data[at] < 0x80)
-            at++;
-        else if (utf8_next(text, &at) >= UTF8_STRAY)
-            return false;
-    return true;
-}
-
 static bool is_control(uint32_t character)
 {
     return character < ' ' || (character >= 0x7F && character <= 0x9F);

@@ -4,8 +4,6 @@
 
 #include "analyzer/base/buffer.h"
 
-bool is_utf8(struct view text);
-
 /* Valid UTF-8: each byte that is not becomes %XX. */
 void escape_utf8(struct buffer *out, const char *text);
 /* The same, with controls and the marks that reorder a line spelt out: \x1b, \u202e. */

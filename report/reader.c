@@ -90,10 +90,8 @@ static enum read_status parse(struct record_reader *reader, struct view line, en
                               json_t **record, struct error *error)
 {
     json_error_t why;
-    errno = 0;
     *record = json_loadb((const char *)line.data, line.size, JSON_DECODE_ANY, &why);
-    /* jansson passes some failed allocations off as bad syntax, and overlooks others. */
-    if (errno == ENOMEM || (!*record && json_error_code(&why) == json_error_out_of_memory))
+    if (!*record && json_error_code(&why) == json_error_out_of_memory)
         return refuse(reader, READ_FAILED, "out of memory", "", error);
     if (*record && !field_has(*record, "images"))
         return check(reader, *record, error);

@@ -66,6 +66,16 @@ uint32_t utf8_next(struct view text, size_t *at)
     return character;
 }
 
+bool is_utf8(struct view text)
+{
+    for (size_t at = 0; at < text.size;)
+        if (text.data[at] < 0x80)
+            at++;
+        else if (utf8_next(text, &at) >= UTF8_STRAY)
+            return false;
+    return true;
+}
+
 /* What would steer a terminal, reorder or hide the text around it, or be refused by XML. */
 static bool is_treacherous(uint32_t c)
 {
@@ -151,8 +161,7 @@ static void put_codepage(struct arena *arena, struct writer *out, const char *co
 {
     iconv_t converter = iconv_open("UTF-8", codepage);
     if ((intptr_t)converter == -1) {
-        arena->exhausted |= errno == ENOMEM;
-        put_ascii(out, raw, false);
+        arena->exhausted = true; /* the C library has these code pages, whatever errno says of it */
         return;
     }
     char *from = (char *)raw.data;

@@ -34,5 +34,6 @@ enum { UTF8_STRAY = 0x110000 }; /* past Unicode; a byte that begins no character
 
 /* Decodes the character at `*at`, which must be inside the text, and steps past it. */
 uint32_t utf8_next(struct view text, size_t *at);
+bool is_utf8(struct view text);
 
 #endif

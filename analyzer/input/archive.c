@@ -40,7 +40,7 @@ static void close_reader(struct members *members)
 /* Puts what the reader last complained of into `input`. */
 static void blame(const struct members *members, struct input *input, const char *what)
 {
-    if (!members->reader || archive_errno(members->reader) == ENOMEM) {
+    if (packing_starved(members->reader)) {
         input_refuse_errno(input, "read", ENOMEM);
     } else if (stream_fault(members->stream) != STREAM_SOUND) {
         stream_blame(members->stream, input);
@@ -67,14 +67,14 @@ static void verify_compression(struct members *members)
     uint64_t unpacked = 0;
     for (size_t size = 1; stream && size != 0 && unpacked <= most; unpacked += size)
         size = stream_next(stream).size;
-    members->refused = unpacked > most;
-    if (members->refused)
+    members->refused = unpacked > most || stream_starved(stream);
+    if (unpacked > most)
         input_refuse_size(&members->fault, members->limits);
-    else if (!stream)
+    else if (members->refused)
         input_refuse_errno(&members->fault, "read", ENOMEM);
     else if (stream_fault(stream) != STREAM_SOUND)
         stream_blame(stream, &members->fault);
-    members->suspect = !stream || stream_fault(stream) == STREAM_CORRUPT;
+    members->suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
     stream_close(stream);
 }
 
@@ -92,7 +92,7 @@ static bool open_reader(struct members *members)
 {
     close_reader(members);
     members->stream = stream_open(members->input, members->compression);
-    members->reader = members->stream ? archive_read_new() : NULL;
+    members->reader = members->stream ? packing_new_reader() : NULL;
     if (!members->reader || members->format->support(members->reader) != ARCHIVE_OK ||
         stream_attach(members->stream, members->reader) != ARCHIVE_OK)
         return false;
@@ -128,14 +128,6 @@ static int advance(struct members *members)
     members->ruined = false;
     members->headers += status != ARCHIVE_EOF && status != ARCHIVE_FATAL;
     return status;
-}
-
-static bool is_utf8(struct view text)
-{
-    for (size_t at = 0; at < text.size;)
-        if (utf8_next(text, &at) >= UTF8_STRAY)
-            return false;
-    return true;
 }
 
 static bool start_member(const struct members *members, struct input *member)
@@ -182,10 +174,13 @@ static enum step_result next_member(struct cursor *cursor, struct input *member)
     if (members->ended)
         return CURSOR_END;
     int status;
+    errno = 0;
     do
         status = advance(members);
     while ((status == ARCHIVE_OK || status == ARCHIVE_WARN) &&
            archive_entry_filetype(members->entry) == AE_IFDIR);
+    if (status == ARCHIVE_WARN && packing_starved(members->reader)) /* the name is lost */
+        status = ARCHIVE_FATAL;
     if (status == ARCHIVE_FATAL)
         note_fault(members);
     if (status == ARCHIVE_FATAL || status == ARCHIVE_EOF)
@@ -229,6 +224,7 @@ static void fetch_member(struct cursor *cursor, struct input *member, const stru
     size_t size;
     la_int64_t offset;
     int status;
+    errno = 0;
     /* Only this call gives a wrong CRC away, and then as a mere warning. */
     while ((status = archive_read_data_block(members->reader, &data, &size, &offset)) == ARCHIVE_OK)
         if ((sparse && !fill_to(members, member, offset, room)) ||

@@ -1,15 +1,14 @@
 #include "analyzer/input/list.h"
 
-#include "analyzer/base/buffer.h"
+#include "analyzer/base/recode.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
 #include <limits.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { READ_BLOCK = 64 << 10, LARGEST_LIST = 512 << 20, MOST_GROWTH = 3 };
+enum { READ_BLOCK = 64 << 10, LARGEST_LIST = 512 << 20 };
 
 static int read_all(const char *name, struct buffer *text)
 {
@@ -29,39 +28,6 @@ static int read_all(const char *name, struct buffer *text)
     if (!standard)
         close(fd);
     return number;
-}
-
-/* To UTF-8. */
-static bool convert(const char *encoding, struct view text, struct buffer *converted)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-    bool done = buffer_reserve(converted, text.size * MOST_GROWTH);
-    if (done) {
-        char *from = (char *)text.data, *to = (char *)converted->data;
-        size_t room = converted->room;
-        done = iconv(converter, &from, &text.size, &to, &room) != (size_t)-1;
-        converted->size = converted->room - room;
-    }
-    iconv_close(converter);
-    return done;
-}
-
-/* By its byte-order mark, or else by the zero halves of its ASCII characters. NULL for one byte a unit. */
-static const char *wide_encoding(struct view text, bool null_separated)
-{
-    if (text.size < 4 || text.size % 2 != 0)
-        return NULL;
-    if (le32(text.data) == 0xFEFF || le32(text.data) == 0xFFFE0000)
-        return text.data[0] ? "UTF-32LE" : "UTF-32BE";
-    if (le16(text.data) == 0xFEFF || be16(text.data) == 0xFEFF)
-        return le16(text.data) == 0xFEFF ? "UTF-16LE" : "UTF-16BE";
-    size_t zeros[2] = { 0, 0 };
-    for (size_t i = 0; i < text.size && !null_separated; i++)
-        zeros[i % 2] += text.data[i] == 0;
-    const size_t most = text.size / 4;
-    return zeros[1] > most ? "UTF-16LE" : zeros[0] > most ? "UTF-16BE" : NULL;
 }
 
 static bool exists(const char *path)
@@ -110,9 +76,10 @@ static const char *path_of_line(struct arena *arena, struct view line)
             other.data[i] = other.data[i] == '\\' ? '/' : other.data[i];
     struct buffer western = { 0 };
     struct buffer *best = &other;
-    if (!exists(buffer_string(&other)) && convert("WINDOWS-1252", buffer_view(&other), &western))
+    if (!exists(buffer_string(&other)) && recode(WESTERN_ENCODING, buffer_view(&other), &western) == RECODED)
         best = &western;
     const char *path = exists(buffer_string(best)) ? arena_printf(arena, "%s", buffer_string(best)) : literal;
+    arena->exhausted |= other.failed || western.failed;
     buffer_free(&other);
     buffer_free(&western);
     return path;
@@ -144,12 +111,13 @@ bool list_read(struct arena *arena, const char *name, bool null_separated, strin
 {
     struct buffer text = { 0 }, converted = { 0 };
     const int number = read_all(name, &text);
-    const char *encoding = number == 0 ? wide_encoding(buffer_view(&text), null_separated) : NULL;
+    const char *encoding = (null_separated ? marked_encoding : wide_encoding)(buffer_view(&text));
+    const bool decoded = !encoding || recode(encoding, buffer_view(&text), &converted) == RECODED;
     if (strcmp(name, "-") == 0)
         name = "standard input";
-    if (number != 0)
-        fail(error, "%s: the list cannot be read: %s", name, strerror(number));
-    else if (encoding && !convert(encoding, buffer_view(&text), &converted))
+    if (number != 0 || converted.failed)
+        fail(error, "%s: the list cannot be read: %s", name, strerror(number ? number : ENOMEM));
+    else if (!decoded)
         fail(error, "%s: the list begins as %s, but cannot be decoded", name, encoding);
     else if (!split(arena, buffer_view(encoding ? &converted : &text), null_separated, paths))
         fail(error, "%s: the list holds a NUL; if that ends each name, give -0", name);

@@ -3,6 +3,7 @@
 #include "analyzer/input/rar.h"
 
 #include <archive.h>
+#include <errno.h>
 #include <pthread.h>
 #include <strings.h>
 
@@ -82,12 +83,28 @@ static bool is_zstd(struct view start)
     return STARTS_WITH(start, "\x28\xB5\x2F\xFD") || STARTS_WITH(start, "\x50\x2A\x4D\x18");
 }
 
+struct archive *packing_new_reader(void)
+{
+    errno = 0;
+    struct archive *reader = archive_read_new();
+    if (errno != ENOMEM)
+        return reader;
+    archive_read_free(reader); /* it lacks a part, and would crash on that later */
+    return NULL;
+}
+
+/* libarchive passes many a failed allocation off as corrupt data. */
+bool packing_starved(struct archive *reader)
+{
+    return !reader || archive_errno(reader) == ENOMEM || errno == ENOMEM;
+}
+
 /* The LHA reader fills a table on first use, and calls it full too early for a second thread. */
 static void warm_lha(void)
 {
     static const char header[32] = "\x16\0-lh0-";
     struct archive_entry *entry;
-    struct archive *reader = archive_read_new();
+    struct archive *reader = packing_new_reader();
     if (reader && archive_read_support_format_lha(reader) == ARCHIVE_OK &&
         archive_read_open_memory(reader, header, sizeof header) == ARCHIVE_OK)
         archive_read_next_header(reader, &entry);

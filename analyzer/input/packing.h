@@ -26,6 +26,11 @@ enum { PACKING_START_BYTES = 512 };
 const struct packing *packing_of(struct view start);
 const struct packing *packing_tar(void);
 
+/* A libarchive reader, or NULL. */
+struct archive *packing_new_reader(void);
+/* Whether its last fault was want of memory. errno must have been cleared before the reading began. */
+bool packing_starved(struct archive *reader);
+
 /* Whether the name ends as an archive's does, in any letter case. */
 bool packing_has_extension(const char *name);
 /* The length of the name without a closing .gz or the like. */

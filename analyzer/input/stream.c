@@ -85,7 +85,7 @@ static struct view stop_filter(struct stream *stream, int status)
 {
     if (status == ARCHIVE_EOF)
         return stop(stream, stream->packed->fault, stream->packed->error);
-    if (archive_errno(stream->filter) == ENOMEM)
+    if (packing_starved(stream->filter))
         return stop(stream, STREAM_CUT, ENOMEM);
     /* A filter asks for more only when it has used all that it had. */
     return stop(stream, stream->packed->ended ? STREAM_CUT : STREAM_CORRUPT, stream->packed->error);
@@ -120,7 +120,7 @@ struct view stream_next(struct stream *stream)
 
 static bool start_filter(struct stream *stream)
 {
-    struct archive *filter = stream->filter = archive_read_new();
+    struct archive *filter = stream->filter = packing_new_reader();
     if (!filter || archive_read_support_format_raw(filter) != ARCHIVE_OK ||
         archive_read_support_format_empty(filter) != ARCHIVE_OK)
         return false;
@@ -136,7 +136,7 @@ static bool start_filter(struct stream *stream)
     if (status != ARCHIVE_OK)
         stop_filter(stream, status);
     else if (archive_filter_count(filter) == 1) /* the filter did not take it */
-        stop(stream, STREAM_CORRUPT, 0);
+        stop(stream, STREAM_CORRUPT, packing_starved(filter) ? ENOMEM : 0);
     return true;
 }
 
@@ -169,6 +169,11 @@ void stream_close(struct stream *stream)
 enum stream_fault stream_fault(const struct stream *stream)
 {
     return stream->fault;
+}
+
+bool stream_starved(const struct stream *stream)
+{
+    return !stream || stream->error == ENOMEM;
 }
 
 void stream_blame(const struct stream *stream, struct input *input)

@@ -23,6 +23,8 @@ struct view stream_next(struct stream *stream);
 struct view stream_peek(struct stream *stream);
 
 enum stream_fault stream_fault(const struct stream *stream);
+/* Whether the fault is want of memory, which says nothing about the input. Takes NULL. */
+bool stream_starved(const struct stream *stream);
 /* Makes the input fail for the stream's fault. */
 void stream_blame(const struct stream *stream, struct input *input);
 /* For a member of the stream's input: how far the file has been read. */

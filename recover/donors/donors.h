@@ -10,6 +10,7 @@
 #define FLOPSY_DONORS_H
 
 #include "analyzer/base/buffer.h"
+#include "analyzer/base/error.h"
 #include "recover/autopsy.h"
 
 struct donors;
@@ -18,7 +19,7 @@ struct donors;
 struct donor_reader {
     const void *context;
     /* A handle for `close`, until which the files hold. NULL on failure. Called on any thread. */
-    void *(*open)(const void *context, const char *path, file_list *files);
+    void *(*open)(const void *context, const char *path, file_list *files, struct error *error);
     void (*close)(void *handle);
 };
 

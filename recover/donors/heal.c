@@ -39,14 +39,15 @@ static const struct file *read_donor(struct healer *healer, const struct donor *
 {
     const struct donor_reader *reader = &healer->donors->reader;
     const char *path = donor_path(healer->donors, donor);
+    struct error error = { "" };
     if (!healer->handle || healer->path != path) {
         close_donor(healer);
         healer->path = path;
-        healer->handle = reader->open(reader->context, path, &healer->files);
+        healer->handle = reader->open(reader->context, path, &healer->files, &error);
     }
     if (!healer->handle) {
         healer->failure =
-            arena_printf(healer->arena, "its donor %s cannot be read again", printable(healer->arena, path));
+            arena_printf(healer->arena, "a donor cannot be read again: %s", printable(healer->arena, error.message));
         return NULL;
     }
     const struct file *file = donor->number < healer->files.count ? &healer->files.at[donor->number] : NULL;

@@ -8,7 +8,7 @@ enum { FOLDER_PERMISSIONS = 0755, FILE_PERMISSIONS = 0644 };
 static bool encoder_fail(const struct encoder *encoder)
 {
     const char *message = encoder->archive ? archive_error_string(encoder->archive) : NULL;
-    if (message)
+    if (message && archive_errno(encoder->archive) != ENOMEM && errno != ENOMEM)
         return fail(encoder->error, "%s: cannot be written: %s", encoder->path, message);
     errno = ENOMEM;
     return fail_to_write(encoder->error, encoder->path);
@@ -36,6 +36,7 @@ bool encoder_open(struct encoder *encoder, archive_setter *format, archive_sette
 
 bool encoder_begin(struct encoder *encoder, const char *path, int64_t modified, uint64_t size)
 {
+    errno = 0;
     struct archive_entry *entry = archive_entry_new2(encoder->archive);
     if (!entry)
         return encoder_fail(encoder);
@@ -44,8 +45,9 @@ bool encoder_begin(struct encoder *encoder, const char *path, int64_t modified, 
     archive_entry_set_mode(entry, is_folder ? AE_IFDIR | FOLDER_PERMISSIONS : AE_IFREG | FILE_PERMISSIONS);
     archive_entry_set_size(entry, (la_int64_t)size);
     archive_entry_set_mtime(entry, (time_t)modified, 0);
-    const bool begun =
-        archive_entry_pathname(entry) && archive_write_header(encoder->archive, entry) == ARCHIVE_OK;
+    /* Without memory for a name, the pax writer leaves it out and says nothing. */
+    const bool begun = archive_entry_pathname(entry) &&
+                       archive_write_header(encoder->archive, entry) == ARCHIVE_OK && errno != ENOMEM;
     archive_entry_free(entry);
     return begun || encoder_fail(encoder);
 }

@@ -1,27 +1,12 @@
 /* Editors change a file's encoding and leave its declaration, so the bytes are believed first. */
 #include "analyzer/base/charset.h"
+#include "analyzer/base/recode.h"
 #include "report/catalogue/parser.h"
-#include "report/escape.h"
 
-#include <errno.h>
-#include <iconv.h>
 #include <stdio.h>
 #include <strings.h>
 
 enum { ENCODING_SIZE = 32 };
-
-/* With or without a byte-order mark: a catalogue begins in ASCII. */
-static const char *wide_encoding(struct view bytes)
-{
-    if (bytes.size < 4)
-        return NULL;
-    const uint16_t little = le16(bytes.data), big = be16(bytes.data);
-    if (little == 0xFEFF || (little != 0 && little < 0x80))
-        return le16(bytes.data + 2) == 0 ? "UTF-32LE" : "UTF-16LE";
-    if (big == 0xFEFF || (big != 0 && big < 0x80))
-        return "UTF-16BE";
-    return big == 0 && be16(bytes.data + 2) == 0xFEFF ? "UTF-32BE" : NULL;
-}
 
 /* For bytes that are not UTF-8: what the XML declaration names instead, or NULL. */
 static const char *declared_encoding(struct view bytes, char declared[ENCODING_SIZE])
@@ -36,54 +21,35 @@ static const char *declared_encoding(struct view bytes, char declared[ENCODING_S
     return NULL;
 }
 
-/* False at bytes that are not of the encoding. */
-static bool add_converted(iconv_t converter, struct view bytes, struct buffer *out)
-{
-    char *in = (char *)bytes.data;
-    bool broken = false;
-    while (!broken && bytes.size != 0 && buffer_reserve(out, bytes.size + 16)) {
-        char *at = (char *)out->data + out->size;
-        size_t spare = out->room - out->size;
-        broken = iconv(converter, &in, &bytes.size, &at, &spare) == (size_t)-1 && errno != E2BIG;
-        out->size = out->room - spare;
-    }
-    return !broken;
-}
-
 /* Entries pasted in from elsewhere leave a file partly UTF-8, and that part stays as it is. */
-static bool add_mixed(iconv_t converter, struct view bytes, struct buffer *out)
+static enum recoding recode_strays(struct view bytes, struct buffer *out)
 {
+    enum recoding result = RECODED;
     size_t kept = 0;
-    for (size_t at = 0; at < bytes.size;) {
+    for (size_t at = 0; at < bytes.size && result == RECODED;) {
         const size_t start = at;
         if (utf8_next(bytes, &at) < UTF8_STRAY)
             continue;
         buffer_add(out, bytes.data + kept, start - kept);
         kept = at;
-        if (!add_converted(converter, (struct view){ bytes.data + start, at - start }, out))
-            return false;
+        result = recode(WESTERN_ENCODING, (struct view){ bytes.data + start, at - start }, out);
     }
-    buffer_add(out, bytes.data + kept, bytes.size - kept);
-    return true;
+    if (result == RECODED)
+        buffer_add(out, bytes.data + kept, bytes.size - kept);
+    return result;
 }
 
-/* Without a known encoding, what is not UTF-8 is Latin-1 as Windows means it. */
+/* `known` is NULL if nothing tells the encoding. */
 static void convert(struct parser *parser, const char *known, struct view bytes, struct buffer *out)
 {
-    const char *encoding = known ? known : "WINDOWS-1252";
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1) {
-        parser_fail(parser, "the encoding %s is not known", encoding);
-        return;
-    }
-    const bool broken = !(known ? add_converted : add_mixed)(converter, bytes, out);
-    iconv_close(converter);
-    for (size_t i = 0; broken && i < out->size; i++)
+    const enum recoding result = known ? recode(known, bytes, out) : recode_strays(bytes, out);
+    for (size_t i = 0; result == RECODING_BROKEN && i < out->size; i++)
         parser->line += out->data[i] == '\n';
-    if (broken)
-        parser_fail(parser, "these bytes are not %s", encoding);
-    else if (out->failed)
+    if (out->failed)
         parser_fail(parser, "out of memory");
+    else if (result != RECODED)
+        parser_fail(parser, result == RECODING_BROKEN ? "these bytes are not %s" : "the encoding %s is not known",
+                    known ? known : WESTERN_ENCODING);
 }
 
 static struct view without_mark(struct view text)

@@ -1,7 +1,10 @@
 """When memory, a write or a read fails, a run either gives the right result or says that it did not."""
 
+import bz2
 import gzip
+import hashlib
 import json
+import lzma
 import os
 import re
 import shutil
@@ -10,7 +13,7 @@ import subprocess
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from packers import tar_of, zip_of
+from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of, zstd_of
 from support import BUILD, RELEASE, Case, disk, read_tree
 
 # The first allocations of a run are all failed in turn, and then one in every so many.
@@ -34,7 +37,7 @@ class Faults(Case):
             "box/b.zip",
             zip_of({"c.tgz": gzip.compress(tar_of({"ü.atr": disk("atari-loop.atr").read_bytes()}))}),
         )
-        self.write("list", b"../box\n")
+        self.write("list", "../box\n".encode("utf-16"))
         self.here = self.folder / "here"
 
     def attempt(self, *command: str | Path, **options: Any) -> Outcome:
@@ -48,33 +51,82 @@ class Faults(Case):
 class Memory(Faults):
     def starve(self, arguments: tuple[str, ...], **settings: str) -> Outcome:
         environment = {"LD_PRELOAD": str(BUILD / "failing_malloc.so"), **settings}
-        return self.attempt(RELEASE, *arguments, "-j1", env=environment)
+        return self.attempt(RELEASE, *arguments, env=environment)
 
     def fail_each(self, *arguments: str) -> None:
         right = self.starve(arguments, ALLOCATION_COUNT="../count")
-        self.assertEqual(right.status, 1)
+        self.assertIn(right.status, (0, 1), right.said)
         count = int((self.folder / "count").read_text())
         refusals = 0
-        for number in sorted({*range(1, EDGE), *range(EDGE, count, STRIDE)}):
+        for number in sorted({*range(1, min(EDGE, count)), *range(EDGE, count + 1, STRIDE)}):
             with self.subTest(allocation=number):
-                outcome = self.starve(arguments, FAIL_ALLOCATION=str(number), FAILED_IN=f"../{number}")
-                # libarchive 3.6 uses a few allocations without looking. Nothing may seem finished even then.
-                if outcome.status == -signal.SIGSEGV and "libarchive" in os.readlink(
-                    self.folder / str(number)
-                ):
-                    self.assertEqual(outcome.left, {})
-                elif outcome != right:
+                outcome = self.starve(arguments, FAIL_ALLOCATION=str(number))
+                if outcome != right:
                     refusals += 1
-                    self.assertEqual(outcome.status, 2)
-                    self.assertRegex(outcome.said, rb"(?m)^flopsy: .")
-                    self.assertNotIn(b'"verdict":"clean"', outcome.shown)
-        self.assertGreater(refusals, EDGE // 2)
+                    self.assert_refusal(outcome, right)
+        self.assertGreater(refusals, 10)
+
+    def assert_refusal(self, outcome: Outcome, right: Outcome) -> None:
+        self.assertEqual(outcome.status, 2, outcome.said)
+        self.assertRegex(outcome.said, rb"(?m)^flopsy: .*memory")
+        for line in outcome.shown.splitlines():
+            self.assertTrue(line in right.shown or b'"verdict":"clean"' not in line, line)
+        for name in {"new.d64"} & set(outcome.left):
+            self.assertEqual(outcome.left[name], right.left[name])
 
     def test_audit(self) -> None:
-        self.fail_each("audit", "--files-from", "../list", "--format", "jsonl", "--donors", "../donor.d64")
+        self.fail_each(
+            "audit", "-j1", "--files-from", "../list", "--format", "jsonl", "--donors", "../donor.d64"
+        )
+
+    def test_every_kind_of_archive(self) -> None:
+        members = {"a.atr": disk("atari-truncated.atr").read_bytes()}
+        for name, packed in {
+            "7z": bsdtar_of({"ü.atr": members["a.atr"]}, "--format=7zip"),
+            "pax": bsdtar_of({"ü.atr": members["a.atr"]}, "--format=pax"),
+            "rar4": rar4_of(members),
+            "rar5": rar5_of(members),
+            "lha": lha_of(members),
+            "bz2": bz2.compress(members["a.atr"]),
+            "txz": lzma.compress(tar_of(members), preset=0),
+            "zst": zstd_of(members["a.atr"]),
+        }.items():
+            with self.subTest(name):
+                self.write("packed", packed)
+                self.fail_each("audit", "-j1", "--quick", "../packed", "--format", "jsonl")
+
+    def test_catalogues(self) -> None:
+        sha1 = hashlib.sha1(disk("cbm-1541.d64").read_bytes()).hexdigest()
+        rom = f'<rom name="a" size="174848" sha1="{sha1}"/>'
+        self.write("a.dat", f'<datafile><game name="Gé">{rom}</game></datafile>'.encode())
+        self.write("b.dat", f'game ( name "Gé" rom ( name a size 174848 sha1 {sha1} ) )'.encode("utf-16"))
+        for name in ("../a.dat", "../b.dat"):
+            with self.subTest(name):
+                self.fail_each("audit", "-j1", "../donor.d64", "--dat", name, "--format", "jsonl")
 
     def test_recover(self) -> None:
-        self.fail_each("recover", "../box", "-o", "out.zip", "--report", "run.csv")
+        self.fail_each("recover", "-j1", "../box", "-o", "out.zip", "--report", "run.csv")
+
+    def test_every_kind_of_output(self) -> None:
+        self.write("x.img", disk("fat-long-names.img").read_bytes().replace(b"README  TXT", b"L\x8eSMIG  TXT"))
+        for options in (["out"], ["out.7z"], ["out.tar.gz", "--bag"], ["out.tar.zst", "--codepage", "932"]):
+            with self.subTest(options):
+                self.fail_each("recover", "-j1", "../x.img", "-o", *options)
+
+    def test_report(self) -> None:
+        self.flopsy("audit", "box", "--report", "run.jsonl")
+        self.fail_each("report", "../run.jsonl", "--report", "run.html", "--report", "run.dfxml", "-v")
+
+    def test_commands_for_one_image(self) -> None:
+        for arguments in (
+            ["repair", "../box/a.d64", "-o", "new.d64", "-j1", "--donors", "../donor.d64", "--format=json"],
+            ["merge", "../box/a.d64", "../donor.d64", "-o", "new.d64", "--format=json"],
+            ["ls", "../box/b.zip"],
+            ["cat", "../donor.d64", "*", "--text"],
+            ["sector", "../donor.d64", "18/1"],
+        ):
+            with self.subTest(arguments):
+                self.fail_each(*arguments)
 
 
 class SystemCalls(Faults):

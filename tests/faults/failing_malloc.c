@@ -1,14 +1,12 @@
 /*
  * For LD_PRELOAD: fails the allocation that FAIL_ALLOCATION numbers, from 1. The file ALLOCATION_COUNT, if
- * one is named, gets the number of all of them, and FAILED_IN becomes a link to the library that asked.
+ * one is named, gets the number of all of them.
  */
-#include <dlfcn.h>
 #include <errno.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 void *real_malloc(size_t size) __asm__("__libc_malloc");
 void *real_calloc(size_t count, size_t size) __asm__("__libc_calloc");
@@ -36,29 +34,25 @@ __attribute__((destructor)) static void tell_count(void)
     }
 }
 
-static bool fails(const void *caller)
+static bool fails(void)
 {
     if (!armed || ++allocations != doomed)
         return false;
-    Dl_info place;
-    const char *link = getenv("FAILED_IN");
-    if (link && dladdr(caller, &place) && symlink(place.dli_fname, link) != 0)
-        abort();
     errno = ENOMEM;
     return true;
 }
 
 void *malloc(size_t size)
 {
-    return fails(__builtin_return_address(0)) ? NULL : real_malloc(size);
+    return fails() ? NULL : real_malloc(size);
 }
 
 void *calloc(size_t nmemb, size_t size)
 {
-    return fails(__builtin_return_address(0)) ? NULL : real_calloc(nmemb, size);
+    return fails() ? NULL : real_calloc(nmemb, size);
 }
 
 void *realloc(void *ptr, size_t size)
 {
-    return fails(__builtin_return_address(0)) ? NULL : real_realloc(ptr, size);
+    return fails() ? NULL : real_realloc(ptr, size);
 }

@@ -21,11 +21,13 @@ struct bench {
     struct file *file;
 };
 
-static void *open_shelf(const void *context, const char *path, file_list *files)
+static void *open_shelf(const void *context, const char *path, file_list *files, struct error *error)
 {
     const struct bench *bench = context;
     assert_string_equal(path, "shelf.atr");
     *files = bench->shelf;
+    if (bench->shelf_gone)
+        fail(error, "%s: it is gone", path);
     return bench->shelf_gone ? NULL : malloc(1);
 }
 
@@ -276,7 +278,7 @@ static void a_donor_that_is_gone_is_a_failure(void **state)
     bench->shelf_gone = true;
     heal(bench);
     assert_int_equal(bench->autopsy.audit.verdict, VERDICT_UNREADABLE);
-    assert_string_equal(bench->autopsy.failure.message, "its donor shelf.atr cannot be read again");
+    assert_string_equal(bench->autopsy.failure.message, "a donor cannot be read again: shelf.atr: it is gone");
 }
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
