@@ -78,7 +78,7 @@ $(BUILD)/lint/%.ok: % .clang-format .clang-tidy | $(AFTER_SETUP) generated
 lint: $(ALL_CODE:%=$(BUILD)/lint/%.ok)
 
 format: | $(AFTER_SETUP)
-	clang-format -i $(ALL_CODE)
+	@clang-format -i $(ALL_CODE)
 
 clean:
 	rm -rf $(BUILD)

@@ -1,5 +1,6 @@
 #include "cli/batch.h"
 
+#include "cli/guard.h"
 #include "cli/inspect/inspect.h"
 #include "cli/run.h"
 #include "cli/terminal.h"
@@ -111,8 +112,10 @@ static bool open_output(struct batch *batch, struct error *error)
         .wanted = options->only != ONLY_ALL || options->patterns.count != 0 ? is_wanted : NULL,
         .context = options,
     };
-    run->output = output_open(&wishes, error);
     run->output_holds_files = output_is_archive(options->output);
+    if (run->output_holds_files && !is_new && !guard_archive(options->output, batch->inputs, error))
+        return false;
+    run->output = output_open(&wishes, error);
     /* A kill takes an unfinished archive with it, and a bag's manifests. */
     run->may_skip_work = !run->output_holds_files && !options->bag && !is_new;
     return run->output != NULL;

@@ -179,6 +179,8 @@ static bool store(struct parser *parser, enum option_id id, struct value value)
         return store_shard(parser, value.text);
     case OPTION_JOBS:
         return store_number(parser, id, value, 1, MOST_JOBS, &options->jobs);
+    case OPTION_MAX_EXPANSION:
+        return store_number(parser, id, value, 1, UINT32_MAX, &limits->expansion);
     case OPTION_MAX_ARCHIVE_DEPTH:
         return store_number(parser, id, value, 0, DEEPEST_ARCHIVE, &limits->archive_depth);
     case OPTION_MAX_DIRECTORY_DEPTH:

@@ -60,6 +60,8 @@ enum value_kind {
       "Refuse an image, or an archive in an archive, that is larger unpacked. Default: 512M.") \
     X(MAX_RECOVERED, "max-recovered", 0, VALUE_SIZE, "SIZE", \
       "Refuse an image whose files add up to more. Default: 512M.") \
+    X(MAX_EXPANSION, "max-expansion", 0, VALUE_NUMBER, "N", \
+      "Refuse a file that unpacks to more than N times its size, or times 256K. Default: 20000.") \
     X(MAX_ARCHIVE_DEPTH, "max-archive-depth", 0, VALUE_NUMBER, "N", \
       "Refuse archives that are nested deeper. Default: 8.") \
     X(MAX_DIRECTORY_DEPTH, "max-directory-depth", 0, VALUE_NUMBER, "N", \
@@ -88,7 +90,7 @@ typedef uint64_t option_set;
 /* For any command that reads an image: all that goes into `read` below, but --quick. */
 #define TAKES_READING                                                                            \
     (TAKES(CODEPAGE) | TAKES(MAX_IMAGE_SIZE) | TAKES(MAX_RECOVERED) | TAKES(MAX_ARCHIVE_DEPTH) | \
-     TAKES(MAX_DIRECTORY_DEPTH) | TAKES(MAX_FINDINGS))
+     TAKES(MAX_EXPANSION) | TAKES(MAX_DIRECTORY_DEPTH) | TAKES(MAX_FINDINGS))
 
 /* In the order of their choices in the table. */
 enum only { ONLY_LIVE, ONLY_TRUSTED, ONLY_ALL };

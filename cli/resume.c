@@ -79,8 +79,7 @@ bool resume_covers(const struct resume *resume, const char *path)
     return strncmp(own, next, strlen(own)) != 0 || next[strlen(own)] != '/';
 }
 
-static bool check_current(const struct resume *resume, const char *path, const json_t *fresh,
-                          struct error *error)
+bool resume_agrees(const struct resume *resume, const char *path, const json_t *fresh, struct error *error)
 {
     const char *name = resume->reader.name;
     if (!record_has_path(resume->current, path))
@@ -94,7 +93,7 @@ static bool check_current(const struct resume *resume, const char *path, const j
 
 json_t *resume_take(struct resume *resume, const char *path, const json_t *fresh, struct error *error)
 {
-    if (!check_current(resume, path, fresh, error))
+    if (!resume_agrees(resume, path, fresh, error))
         return NULL;
     json_t *record = resume->current;
     bool taken = read_ahead(resume, ++resume->taken + 1, error);

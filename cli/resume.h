@@ -26,9 +26,12 @@ static inline bool resume_is_active(const struct resume *resume)
 /* Whether the next saved record is all that there is to know of this input, so that it need not be read. */
 bool resume_covers(const struct resume *resume, const char *path);
 
+/* Whether the next saved record is for this path, and equals `fresh` unless that is NULL. */
+bool resume_agrees(const struct resume *resume, const char *path, const json_t *fresh, struct error *error);
+
 /*
- * The next saved record, which is the caller's to json_decref. NULL unless it is for this path, and agrees
- * with `fresh` where the work was done again. Taking the last one cuts the file, for that to be written anew.
+ * The next saved record, which is the caller's to json_decref; NULL unless it agrees. Taking the last one
+ * cuts the file, for that to be written anew.
  */
 json_t *resume_take(struct resume *resume, const char *path, const json_t *fresh, struct error *error);
 

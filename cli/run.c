@@ -31,15 +31,28 @@ static void admit(void *context, struct job *job, struct job *parent)
     job->settled = run->resuming && run->may_skip_work && resume_covers(&run->resume, job->input.path);
 }
 
+/* A run that cannot be resumed is found out before it writes, and what a saved run wrote is left alone. */
+static bool save_files(struct run_state *run, struct image_job *own, const member_list *members)
+{
+    struct job *job = &own->job;
+    if (run->resuming && !resume_agrees(&run->resume, job->input.path, own->record, &job->error))
+        return false;
+    return (run->resuming && run->may_skip_work) ||
+           output_pack(run->output, own->parcel, members, &job->error);
+}
+
 static void work(void *context, struct job *job, struct arena *arena, struct autopsy *autopsy)
 {
     struct run_state *run = context;
     struct image_job *own = (struct image_job *)job;
     donors_heal(run->donors, arena, autopsy);
-    if (own->parcel && !output_pack(run->output, own->parcel, arena, autopsy, &job->error))
+    const bool was_exhausted = arena->exhausted; /* which has made this image unreadable, and no more */
+    const member_list members =
+        own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };
+    if (was_exhausted || !arena->exhausted)
+        own->record = record_make(job->input.path, autopsy, &run->record_options);
+    if (own->record && own->parcel && !save_files(run, own, &members))
         return;
-
-    own->record = record_make(job->input.path, autopsy, &run->record_options);
     if (own->record && !run->resuming) {
         own->rendered = report_render(run->sinks.report, own->record);
         json_decref(own->record);

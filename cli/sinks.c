@@ -1,34 +1,11 @@
 #include "cli/sinks.h"
 
-#include "analyzer/image/container.h"
-#include "analyzer/input/open.h"
+#include "cli/guard.h"
 #include "cli/terminal.h"
 
 #include <limits.h>
 
 static const char standard_output[] = "standard output";
-
-/* It may be an input by way of its folder, which no list of inputs shows. */
-static bool holds_disks(const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return false;
-    const struct input_rules rules = { .limits = DEFAULT_LIMITS };
-    const struct read_options options = { .limits = rules.limits, .quick = true };
-    struct input input = { .path = strdup(path) };
-    struct source source;
-    struct arena arena;
-    arena_init(&arena, SIZE_MAX);
-    struct cursor *cursor = input.path ? input_open(&input, &arena, &source, &rules, AMPLE_ROOM) : NULL;
-    const bool holds = cursor || container_has_extension(path) ||
-                       (input_has_bytes(&input) && disk_open(&arena, &source, path, &options).volume);
-    if (cursor)
-        cursor->close(cursor);
-    input_free(&input);
-    arena_free(&arena);
-    return holds;
-}
 
 static bool stat_folder(const char *path, const char **name, struct stat *status)
 {
@@ -51,10 +28,8 @@ static bool same_name(const char *a, const char *b)
 static bool add_sink(struct sinks *sinks, const struct options *options, struct sink sink,
                      const struct overwrite *overwrite, struct error *error)
 {
-    if (!staged_check(sink.path, overwrite, error))
+    if (!staged_check(sink.path, overwrite, error) || !guard_report(sink.path, error))
         return false;
-    if (holds_disks(sink.path))
-        return fail(error, "%s: is a disk image or an archive, and an input is never changed", sink.path);
     if (!sink.format)
         return fail(error, "%s: a report's name must end in .txt, .json, .jsonl, .csv, .html or .dfxml",
                     sink.path);

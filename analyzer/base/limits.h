@@ -7,6 +7,7 @@
 struct limits {
     uint64_t image_bytes;     /* --max-image-size: an image, unpacked */
     uint64_t recovered_bytes; /* --max-recovered: all the files of one image */
+    uint32_t expansion;       /* --max-expansion: all that a file unpacks to, over its size */
     uint32_t archive_depth;   /* --max-archive-depth */
     uint32_t directory_depth; /* --max-directory-depth */
     uint32_t findings;        /* --max-findings: warnings and errors on one image */
@@ -15,6 +16,7 @@ struct limits {
 #define DEFAULT_LIMITS                                        \
     ((struct limits){ .image_bytes = UINT64_C(512) << 20,     \
                       .recovered_bytes = UINT64_C(512) << 20, \
+                      .expansion = 20000,                     \
                       .archive_depth = 8,                     \
                       .directory_depth = 64,                  \
                       .findings = 10000 })

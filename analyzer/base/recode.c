@@ -37,8 +37,8 @@ enum recoding recode(const char *encoding, struct view text, struct buffer *out)
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
         /* errno may be EINVAL for want of memory too, but the C library is known to have ours. */
-        out->failed |= errno == ENOMEM || strncmp(encoding, "UTF-", 4) == 0 ||
-                       strcmp(encoding, WESTERN_ENCODING) == 0;
+        out->failed |=
+            errno == ENOMEM || strncmp(encoding, "UTF-", 4) == 0 || strcmp(encoding, WESTERN_ENCODING) == 0;
         return RECODING_UNKNOWN;
     }
     char *from = (char *)text.data;

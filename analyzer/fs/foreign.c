@@ -48,7 +48,7 @@ static bool is_atari_dos4(const struct image *image)
 {
     const uint8_t *vtoc = atari_sector(image, 360);
     return vtoc && (vtoc[0] == 'R' || vtoc[0] == 'C') && vtoc[2] == 0 && bytes_all(vtoc + 4, 4, 0) &&
-           !bytes_all(vtoc + 8, 120, 0);
+           !bytes_all(vtoc + 8, 120, 0) && !image->unlikely;
 }
 
 static bool is_cpm_entry(const uint8_t *entry)

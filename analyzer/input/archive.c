@@ -1,4 +1,9 @@
-/* The members of an archive, through libarchive. A member that cannot be read fails alone. */
+/*
+ * The members of an archive, through libarchive. A member that cannot be read fails alone.
+ *
+ * An archive shares its allowance out among its members by their sizes. So however archives are nested, the
+ * work is bounded by the size of the outermost, and no worker has to ask what the others have unpacked.
+ */
 #include "analyzer/base/charset.h"
 #include "analyzer/input/unpack.h"
 
@@ -11,6 +16,8 @@
 
 /* Getting past a member that ruined the reader means starting again, which may unpack all before it. */
 enum { MOST_RESTARTS = 32 };
+/* A member counts as its bytes and a header. Even an empty one is as much work as unpacking MEMBER_COST. */
+enum { HEADER_WEIGHT = 512, MEMBER_COST = 64 << 10 };
 enum { NAME_ROOM = 1 << 20, ZEROS = 4096 };
 
 struct members {
@@ -24,7 +31,8 @@ struct members {
     struct archive_entry *entry;
     uint64_t headers; /* read so far */
     uint32_t restarts;
-    bool ruined, ended, refused;
+    uint64_t weight, weight_given; /* of all members, as far as it can be known; and of those so far */
+    bool surveyed, ruined, ended, refused;
     bool suspect;
     struct input fault; /* of the archive as a whole: only its state and cause count */
 };
@@ -58,26 +66,6 @@ static void note_fault(struct members *members)
         blame(members, &members->fault, members->headers ? "archive is broken" : "archive cannot be read");
 }
 
-/* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
-static void verify_compression(struct members *members)
-{
-    struct stream *stream = stream_open(members->input, members->compression);
-    enum { MOST_EXPANSION = 20000 }; /* more than any collection of blank or equal disks comes to */
-    const uint64_t most = MAX(members->limits->image_bytes, members->input->size * MOST_EXPANSION);
-    uint64_t unpacked = 0;
-    for (size_t size = 1; stream && size != 0 && unpacked <= most; unpacked += size)
-        size = stream_next(stream).size;
-    members->refused = unpacked > most || stream_starved(stream);
-    if (unpacked > most)
-        input_refuse_size(&members->fault, members->limits);
-    else if (members->refused)
-        input_refuse_errno(&members->fault, "read", ENOMEM);
-    else if (stream_fault(stream) != STREAM_SOUND)
-        stream_blame(stream, &members->fault);
-    members->suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
-    stream_close(stream);
-}
-
 static int read_header(struct members *members)
 {
     int status;
@@ -104,6 +92,73 @@ static bool open_reader(struct members *members)
     return true;
 }
 
+/* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
+static void verify_compression(struct members *members)
+{
+    struct stream *stream = stream_open(members->input, members->compression);
+    for (size_t size = 1; stream && size != 0 && members->weight <= members->input->allowance;) {
+        size = stream_next(stream).size;
+        members->weight += size;
+    }
+    members->refused = stream_starved(stream);
+    if (members->refused)
+        input_refuse_errno(&members->fault, "read", ENOMEM);
+    else if (stream_fault(stream) != STREAM_SOUND)
+        stream_blame(stream, &members->fault);
+    members->suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
+    stream_close(stream);
+}
+
+/* 0 if the archive does not say. */
+static uint64_t stated_size(const struct members *members)
+{
+    return archive_entry_size_is_set(members->entry) ? (uint64_t)MAX(archive_entry_size(members->entry), 0)
+                                                     : 0;
+}
+
+static uint64_t member_weight(const struct members *members)
+{
+    return HEADER_WEIGHT + MIN(stated_size(members), UINT64_C(1) << 48); /* so that sums cannot wrap */
+}
+
+static bool is_within_allowance(const struct members *members, uint64_t weight)
+{
+    const uint64_t allowance = members->input->allowance;
+    return weight <= allowance && members->headers <= 1 + allowance / MEMBER_COST;
+}
+
+/* Whatever else is wrong with the archive shows when it is read in earnest. */
+static void weigh_members(struct members *members)
+{
+    int status = open_reader(members) ? ARCHIVE_OK : ARCHIVE_FATAL;
+    while (status != ARCHIVE_FATAL && is_within_allowance(members, members->weight) &&
+           (status = read_header(members)) != ARCHIVE_EOF && status != ARCHIVE_FATAL) {
+        members->weight += member_weight(members);
+        members->headers++;
+    }
+}
+
+static void refuse_expansion(struct members *members)
+{
+    members->refused = true;
+    input_refuse_expansion(&members->fault, members->input->allowance);
+}
+
+static void survey(struct members *members)
+{
+    if (members->compression)
+        verify_compression(members);
+    else if (members->format->kind == PACKING_TAR)
+        members->weight = members->input->size;
+    else
+        weigh_members(members);
+    if (!is_within_allowance(members, members->weight))
+        refuse_expansion(members);
+    close_reader(members);
+    members->headers = 0;
+    members->surveyed = true;
+}
+
 static bool may_restart(struct members *members)
 {
     if (!members->ruined || members->format->kind == PACKING_TAR)
@@ -117,8 +172,8 @@ static bool may_restart(struct members *members)
 /* The status of the next header. */
 static int advance(struct members *members)
 {
-    if (!members->stream && members->compression)
-        verify_compression(members);
+    if (!members->surveyed)
+        survey(members);
     if (members->refused)
         return ARCHIVE_FATAL;
     const bool must_open = !members->stream || (members->ruined && !members->format->sturdy);
@@ -126,8 +181,15 @@ static int advance(struct members *members)
     if (status == ARCHIVE_FATAL && (!members->stream || may_restart(members)) && open_reader(members))
         status = read_header(members);
     members->ruined = false;
-    members->headers += status != ARCHIVE_EOF && status != ARCHIVE_FATAL;
-    return status;
+    if (status == ARCHIVE_EOF || status == ARCHIVE_FATAL)
+        return status;
+    members->headers++;
+    members->weight_given += member_weight(members);
+    /* The survey sees neither a sparse member's zeros, nor what lies behind a broken one. */
+    members->weight = MAX(members->weight, members->weight_given);
+    if (!is_within_allowance(members, members->weight))
+        refuse_expansion(members);
+    return members->refused ? ARCHIVE_FATAL : status;
 }
 
 static bool start_member(const struct members *members, struct input *member)
@@ -147,6 +209,7 @@ static bool start_member(const struct members *members, struct input *member)
     const bool started = !arena.exhausted && input_inside(member, members->input, name);
     arena_free(&arena);
     member->suspect |= members->suspect;
+    member->allowance = members->input->allowance / members->weight * member_weight(members);
     member->file_done = stream_file_done(members->stream);
     return started;
 }
@@ -199,12 +262,12 @@ static enum step_result next_member(struct cursor *cursor, struct input *member)
 }
 
 /* A sparse member leaves out its runs of zeros. */
-static bool fill_to(const struct members *members, struct input *member, la_int64_t offset,
+static bool fill_to(const struct members *members, struct input *member, uint64_t offset,
                     const struct room *room)
 {
     static const uint8_t zeros[ZEROS];
-    while (offset > 0 && member->size < (uint64_t)offset) {
-        const struct view more = { zeros, (size_t)MIN((uint64_t)offset - member->size, sizeof zeros) };
+    while (member->size < offset) {
+        const struct view more = { zeros, (size_t)MIN(offset - member->size, sizeof zeros) };
         if (!input_grow(member, more, members->limits, room))
             return false;
     }
@@ -214,9 +277,8 @@ static bool fill_to(const struct members *members, struct input *member, la_int6
 static void fetch_member(struct cursor *cursor, struct input *member, const struct room *room)
 {
     struct members *members = (struct members *)cursor;
-    const la_int64_t stated =
-        archive_entry_size_is_set(members->entry) ? archive_entry_size(members->entry) : 0;
-    if (stated > 0 && !input_expect(member, (uint64_t)stated, members->limits, room))
+    const uint64_t stated = stated_size(members);
+    if (stated > 0 && !input_expect(member, stated, members->limits, room))
         return;
 
     const bool sparse = archive_entry_sparse_count(members->entry) > 0;
@@ -227,14 +289,13 @@ static void fetch_member(struct cursor *cursor, struct input *member, const stru
     errno = 0;
     /* Only this call gives a wrong CRC away, and then as a mere warning. */
     while ((status = archive_read_data_block(members->reader, &data, &size, &offset)) == ARCHIVE_OK)
-        if ((sparse && !fill_to(members, member, offset, room)) ||
+        if ((sparse && !fill_to(members, member, (uint64_t)MAX(offset, 0), room)) ||
             !input_grow(member, (struct view){ data, size }, members->limits, room))
             return;
     members->ruined = status == ARCHIVE_FATAL;
     if (status != ARCHIVE_EOF)
         blame(members, member, "member cannot be unpacked");
-    else if ((!sparse || fill_to(members, member, stated, room)) && stated > 0 &&
-             member->size < (uint64_t)stated)
+    else if ((!sparse || fill_to(members, member, stated, room)) && member->size < stated)
         input_refuse(member, INPUT_FAILED, "the %s member is cut short", members->format->name);
     if (member->state == INPUT_MEMORY && members->format->disowns &&
         members->format->disowns(members->input, (uint64_t)archive_read_header_position(members->reader),
@@ -263,4 +324,13 @@ struct cursor *unpack_archive(const struct input *input, const struct packing *f
         .limits = limits,
     };
     return &members->cursor;
+}
+
+struct cursor *unpack_archive_again(const struct cursor *first)
+{
+    const struct members *original = (const struct members *)first;
+    struct cursor *cursor = unpack_archive(original->input, original->format, NULL, original->limits);
+    if (cursor)
+        ((struct members *)cursor)->surveyed = true;
+    return cursor;
 }

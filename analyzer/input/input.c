@@ -49,6 +49,14 @@ void input_refuse_size(struct input *input, const struct limits *limits)
                  limits->image_bytes);
 }
 
+void input_refuse_expansion(struct input *input, uint64_t allowance)
+{
+    input_refuse(input, INPUT_FAILED,
+                 "it unpacks to more than the %" PRIu64
+                 " bytes that its packed size allows (--max-expansion)",
+                 allowance);
+}
+
 bool input_inside(struct input *input, const struct input *parent, const char *name)
 {
     const size_t length = strlen(parent->path);
@@ -62,6 +70,7 @@ bool input_inside(struct input *input, const struct input *parent, const char *n
         .suspect = parent->suspect,
         .depth = parent->depth + 1,
         .enclosing = parent->enclosing + parent->bytes.size,
+        .allowance = parent->allowance,
         .state = INPUT_MEMORY,
     };
     if (asprintf(&input->path, "%s%s%s", parent->path, name ? "/" : "", name ? name : "") < 0)
@@ -73,6 +82,10 @@ static bool may_hold(struct input *input, uint64_t size, const struct limits *li
 {
     if (size > limits->image_bytes) {
         input_refuse_size(input, limits);
+        return false;
+    }
+    if (input->inside && size > input->allowance) {
+        input_refuse_expansion(input, input->allowance);
         return false;
     }
     room_need(room, size * IMAGE_COST);

@@ -34,6 +34,7 @@ struct input {
     bool suspect;         /* an archive around it fails a checksum that covers all members */
     uint32_t depth;       /* archives around it */
     uint64_t enclosing;   /* the bytes of those that are held in memory */
+    uint64_t allowance;   /* the most that it may unpack to, and so may all that it holds together */
 
     enum input_state state;
     int fd;
@@ -91,6 +92,7 @@ void input_refuse(struct input *input, enum input_state state, const char *forma
 /* `number` is an errno value; ENODATA says that the file shrank. */
 void input_refuse_errno(struct input *input, const char *action, int number);
 void input_refuse_size(struct input *input, const struct limits *limits);
+void input_refuse_expansion(struct input *input, uint64_t allowance);
 
 /* Starts a member of `parent`, in memory and empty. Without a name it keeps the parent's path. */
 bool input_inside(struct input *input, const struct input *parent, const char *name);

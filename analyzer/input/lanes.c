@@ -20,9 +20,6 @@ struct lane {
 
 struct lanes {
     struct cursor cursor;
-    const struct input *input;
-    const struct packing *format;
-    const struct limits *limits;
     struct cursor *lister;
     uint64_t listed;
 
@@ -42,7 +39,7 @@ static void drop_reader(struct lane *lane)
 static bool reach(struct lane *lane, const struct input *member)
 {
     if (!lane->reader)
-        lane->reader = unpack_archive(lane->lanes->input, lane->lanes->format, NULL, lane->lanes->limits);
+        lane->reader = unpack_archive_again(lane->lanes->lister);
     bool reached = false;
     for (bool more = lane->reader != NULL; more && lane->passed < lane->wanted; lane->passed++) {
         struct input passed = { 0 };
@@ -129,9 +126,6 @@ struct cursor *unpack_in_lanes(const struct input *input, const struct packing *
     }
     *lanes = (struct lanes){
         .cursor = { .next = next_listed, .fetch = fetch_listed, .close = close_lanes, .detach = take_lane },
-        .input = input,
-        .format = format,
-        .limits = limits,
         .lister = lister,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .freed = PTHREAD_COND_INITIALIZER,

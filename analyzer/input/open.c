@@ -12,6 +12,8 @@
 
 /* Up to this size a file gets its source at once, which then serves for the first look at it too. */
 enum { SMALL_FILE = 4 << 20 };
+/* A smaller file is allowed as much as one of this size: a blank disk packs to a few dozen bytes. */
+enum { LEAST_COUNTED = 256 << 10 };
 enum { PIPE_BLOCK = 16 << 10, BOOT_SIGNATURE = 510, ENDING_SIZE = 16 };
 
 static void read_pipe(struct input *input, int fd, const struct limits *limits, const struct room *room)
@@ -163,6 +165,9 @@ struct cursor *input_open(struct input *input, struct arena *arena, struct sourc
     if (!input_has_bytes(input))
         return NULL;
 
+    if (!input->inside && __builtin_mul_overflow(MAX(input->size, (uint64_t)LEAST_COUNTED), limits->expansion,
+                                                 &input->allowance))
+        input->allowance = UINT64_MAX;
     const bool small = input->size <= SMALL_FILE;
     const struct packing *packing = input->part[0] ? NULL : packing_of(start);
     if (packing &&

@@ -10,7 +10,10 @@
 struct cursor *unpack_archive(const struct input *input, const struct packing *format,
                               const struct packing *compression, const struct limits *limits);
 
-/* The same for a format whose members can be unpacked side by side. */
+/* Another cursor, from the start, that is only to fetch the members that the first one gives. */
+struct cursor *unpack_archive_again(const struct cursor *first);
+
+/* As unpack_archive, for a format whose members can be unpacked side by side. */
 struct cursor *unpack_in_lanes(const struct input *input, const struct packing *format,
                                const struct limits *limits);
 

@@ -46,8 +46,8 @@ static const struct file *read_donor(struct healer *healer, const struct donor *
         healer->handle = reader->open(reader->context, path, &healer->files, &error);
     }
     if (!healer->handle) {
-        healer->failure =
-            arena_printf(healer->arena, "a donor cannot be read again: %s", printable(healer->arena, error.message));
+        healer->failure = arena_printf(healer->arena, "a donor cannot be read again: %s",
+                                       printable(healer->arena, error.message));
         return NULL;
     }
     const struct file *file = donor->number < healer->files.count ? &healer->files.at[donor->number] : NULL;

@@ -27,9 +27,15 @@ static la_ssize_t hand_on(struct archive *archive, void *context, const void *da
 bool encoder_open(struct encoder *encoder, archive_setter *format, archive_setter *filter)
 {
     struct archive *archive = encoder->archive = archive_write_new();
+    if (!archive || format(archive) != ARCHIVE_OK)
+        return encoder_fail(encoder);
+    if (filter && filter(archive) != ARCHIVE_OK) {
+        encoder_fail(encoder);
+        encoder->archive = NULL; /* libarchive would free the zstd filter's memory a second time */
+        return false;
+    }
     /* Without blocks, libarchive neither copies nor pads, and holds nothing back. */
-    return (archive && format(archive) == ARCHIVE_OK && (!filter || filter(archive) == ARCHIVE_OK) &&
-            archive_write_set_bytes_per_block(archive, 0) == ARCHIVE_OK &&
+    return (archive_write_set_bytes_per_block(archive, 0) == ARCHIVE_OK &&
             archive_write_open(archive, encoder, NULL, hand_on, NULL) == ARCHIVE_OK) ||
            encoder_fail(encoder);
 }

@@ -10,8 +10,6 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#define REPORT_NAME "report.json"
-
 /* Archives in archives can make a path of any length. Past these bounds, only a short last part is kept. */
 enum { DEEPEST_PLACE = 32, LONG_FOLDER = 600, SHORT_NAME = 24 };
 
@@ -24,7 +22,8 @@ struct output {
     char root[LONGEST_NAME + sizeof "/"];                /* of the report: "", or a packed bag's one folder */
     char payload[LONGEST_NAME + sizeof "/" BAG_PAYLOAD]; /* of the images' folders */
 
-    pthread_mutex_t lock; /* over the two below */
+    pthread_mutex_t lock; /* over all below */
+    bool changed;
     struct names names;
     struct arena scratch;
 };
@@ -100,6 +99,22 @@ void parcel_free(struct parcel *parcel)
     free(parcel);
 }
 
+/* What an earlier run left would make this one look finished before it is. */
+static bool remove_old_tags(struct output *output, struct error *error)
+{
+    pthread_mutex_lock(&output->lock);
+    if (!output->changed && !output_is_archive(output->options.path)) {
+        output->changed = folder_remove(&output->destination, REPORT_NAME, error);
+        for (const char *const *name = bag_tag_names; output->options.bag && *name && output->changed; name++)
+            output->changed = folder_remove(&output->destination, *name, error);
+    } else {
+        output->changed = true;
+    }
+    const bool removed = output->changed;
+    pthread_mutex_unlock(&output->lock);
+    return removed;
+}
+
 /* Writes members that belong to no image. */
 static bool add_own(struct output *output, const member_list *members, bool last, struct error *error)
 {
@@ -128,15 +143,6 @@ static void name_tops(struct output *output)
     names_take(&output->names, scratch, output->root, REPORT_NAME, NULL);
 }
 
-/* What an earlier run left would make this one look finished before it is. */
-static bool remove_old_tags(const struct output *output, struct error *error)
-{
-    for (const char *const *name = bag_tag_names; output->options.bag && *name; name++)
-        if (!folder_remove(&output->destination, *name, error))
-            return false;
-    return folder_remove(&output->destination, REPORT_NAME, error);
-}
-
 static bool start(struct output *output, struct error *error)
 {
     const char *path = output->options.path;
@@ -144,8 +150,6 @@ static bool start(struct output *output, struct error *error)
     if (output->scratch.exhausted)
         return out_of_memory(path, error);
     if (!output->writer->open(&output->destination, error))
-        return false;
-    if (!output_is_archive(path) && !remove_old_tags(output, error))
         return false;
     output->report.beside = path;
     if (!spool_open_file(&output->report))
@@ -221,23 +225,24 @@ struct parcel *output_claim_inside(struct output *output, struct parcel *archive
     return claim(output, &archive->names, archive->folder, 0, member_path, error);
 }
 
-bool output_pack(struct output *output, struct parcel *parcel, struct arena *arena, struct autopsy *autopsy,
-                 struct error *error)
+member_list output_lay_out(const struct output *output, struct parcel *parcel, struct arena *arena,
+                           struct autopsy *autopsy)
 {
     if (autopsy->audit.verdict == VERDICT_UNREADABLE)
-        return true;
+        return (member_list){ 0 };
     const char *folder = arena_printf(arena, "%s", parcel->folder);
-    const member_list members = layout_image(arena, &output->options, &parcel->names, folder, autopsy);
-    if (arena->exhausted)
-        out_of_memory(output->options.path, error);
-    else if (output->options.bag && !manifests_list(&parcel->manifests, output->root, &members))
-        fail_to_write(error, output->options.path);
-    else
-        parcel->packed = output->writer->pack(&output->destination, &members, &parcel->packet, error);
-    if (!parcel->packed) {
-        EACH (file, autopsy->files)
-            file->output = NULL;
-    }
+    return layout_image(arena, &output->options, &parcel->names, folder, autopsy);
+}
+
+bool output_pack(struct output *output, struct parcel *parcel, const member_list *members,
+                 struct error *error)
+{
+    if (members->count == 0)
+        return true;
+    if (output->options.bag && !manifests_list(&parcel->manifests, output->root, members))
+        return fail_to_write(error, output->options.path);
+    parcel->packed = remove_old_tags(output, error) &&
+                     output->writer->pack(&output->destination, members, &parcel->packet, error);
     return parcel->packed;
 }
 
@@ -276,6 +281,8 @@ bool output_finish(struct output *output, struct error *error)
     struct arena *scratch = &output->scratch;
     if (!spool_sync(&output->report))
         return fail_to_write(error, path);
+    if (!remove_old_tags(output, error))
+        return false;
     member_list tags = { 0 };
     const struct member report = { arena_printf(scratch, "%s" REPORT_NAME, output->root), UNDATED,
                                    .spool = &output->report };

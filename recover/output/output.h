@@ -3,18 +3,22 @@
  *
  *     output_open
  *     for each input:   output_claim    in input order, one call at a time    cheap
- *                       output_pack     on any thread, in any order           names, writes or compresses
+ *                       output_lay_out  on any thread, in any order           names the files
+ *                       output_pack     on the same thread                    writes or compresses them
  *                       output_append   in input order, one call at a time    one write
  *     output_finish
  *     output_close
  *
- * The three steps may run at the same time for different inputs. After any failure, only close it.
+ * The steps may run at the same time for different inputs. After any failure, only close it.
  */
 #ifndef FLOPSY_OUTPUT_H
 #define FLOPSY_OUTPUT_H
 
 #include "recover/autopsy.h"
+#include "recover/output/member.h"
 #include "recover/output/staged.h"
+
+#define REPORT_NAME "report.json"
 
 struct output;
 struct parcel; /* one image's share of OUT; it points into no arena */
@@ -54,8 +58,11 @@ struct parcel *output_claim(struct output *output, size_t argument, const char *
 struct parcel *output_claim_inside(struct output *output, struct parcel *archive, const char *member_path,
                                    struct error *error);
 
-/* Saves the files, and sets `output` in each that it saved to a string in `arena`. */
-bool output_pack(struct output *output, struct parcel *parcel, struct arena *arena, struct autopsy *autopsy,
+/* Sets `output` in each file that is to be saved. The result is void if the arena is exhausted. */
+member_list output_lay_out(const struct output *output, struct parcel *parcel, struct arena *arena,
+                           struct autopsy *autopsy);
+/* A folder that was finished before stays so until the first of these. */
+bool output_pack(struct output *output, struct parcel *parcel, const member_list *members,
                  struct error *error);
 
 /* Frees the parcel, whether it succeeds or not. One that was never packed adds nothing. */

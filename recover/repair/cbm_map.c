@@ -18,7 +18,6 @@ static bool write_block(struct plan *plan, unit_id unit, const uint8_t *block)
 
 static bool write_label(struct plan *plan, unit_id unit)
 {
-
     const struct cbm *cbm = cbm_of(plan->volume);
     const struct cbm_model *model = cbm->model;
     const enum drive drive = plan->volume->image->drive;

@@ -3,11 +3,10 @@
 
 #include <ctype.h>
 
-enum { LETTERS_A_SLOT = 13, LAST_SLOT = 0x40, STANDS_FOR_E5 = 0x05, UNUSED_LETTER = 0xFFFF };
+enum { STANDS_FOR_E5 = 0x05, UNUSED_LETTER = 0xFFFF };
 
 void fat_mend_name(struct item *item)
 {
-
     const struct entry *entry = item->entry;
     /* The reader has the first letter back if a long name gave it away. */
     const uint8_t letter = (uint8_t)(entry->short_name ? entry->short_name : entry->name)[0];
@@ -27,8 +26,8 @@ void fat_mend_name(struct item *item)
 /* The slot nearest the entry has the first letters. */
 static uint8_t *letter_at(uint8_t *entry, size_t index)
 {
-    static const uint8_t places[LETTERS_A_SLOT] = { 1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30 };
-    return entry - (1 + index / LETTERS_A_SLOT) * FAT_ENTRY_SIZE + places[index % LETTERS_A_SLOT];
+    return entry - (1 + index / FAT_LETTERS_A_SLOT) * FAT_ENTRY_SIZE +
+           fat_letter_places[index % FAT_LETTERS_A_SLOT];
 }
 
 static bool is_long_slot(const struct plan *plan, const struct folder *folder, uint32_t slot)
@@ -43,14 +42,15 @@ static uint32_t count_long_slots(const struct plan *plan, const struct item *ite
     const struct folder *folder = item->parent->folder;
     uint8_t *entry = folder_slot(plan, folder, item->slot);
     uint32_t count = 0;
-    for (*length = 0; count < MIN(item->slot, FAT_LONG_SLOTS) && *length == (size_t)count * LETTERS_A_SLOT;) {
+    for (*length = 0;
+         count < MIN(item->slot, FAT_LONG_SLOTS) && *length == (size_t)count * FAT_LETTERS_A_SLOT;) {
         const uint8_t *slot = folder_slot(plan, folder, item->slot - count - 1);
         if (!is_long_slot(plan, folder, item->slot - count - 1) ||
             slot[FAT_CHECKSUM] != entry[FAT_CHECKSUM - FAT_ENTRY_SIZE])
             break;
-        for (count++; *length < (size_t)count * LETTERS_A_SLOT && le16(letter_at(entry, *length)) != 0;)
+        for (count++; *length < (size_t)count * FAT_LETTERS_A_SLOT && le16(letter_at(entry, *length)) != 0;)
             ++*length;
-        if (slot[0] != FAT_DELETED && slot[0] & LAST_SLOT)
+        if (slot[0] != FAT_DELETED && slot[0] & FAT_LAST_SLOT)
             break;
     }
     return count;
@@ -72,10 +72,10 @@ void fat_write_long_name(const struct plan *plan, struct item *item)
     size_t length;
     const uint32_t count = count_long_slots(plan, item, &length);
     if (item->mark && count > 0)
-        add_mark(entry, length, (size_t)count * LETTERS_A_SLOT, item->mark);
+        add_mark(entry, length, (size_t)count * FAT_LETTERS_A_SLOT, item->mark);
     for (uint32_t number = 1; number <= count; number++) {
         uint8_t *slot = entry - (size_t)number * FAT_ENTRY_SIZE;
-        slot[0] = item->duplicate ? FAT_DELETED : (uint8_t)(number | (number == count ? LAST_SLOT : 0));
+        slot[0] = item->duplicate ? FAT_DELETED : (uint8_t)(number | (number == count ? FAT_LAST_SLOT : 0));
         slot[FAT_CHECKSUM] = fat_name_checksum(entry);
     }
     const uint8_t *slots[FAT_LONG_SLOTS];
@@ -91,9 +91,9 @@ static uint32_t whole_long_name(const struct plan *plan, const struct folder *fo
     for (uint32_t number = 1; number <= MIN(entry, FAT_LONG_SLOTS); number++) {
         const uint8_t *slot = folder_slot(plan, folder, entry - number);
         if (!is_long_slot(plan, folder, entry - number) || slot[FAT_CHECKSUM] != checksum ||
-            (slot[0] | LAST_SLOT) != (number | LAST_SLOT))
+            (slot[0] | FAT_LAST_SLOT) != (number | FAT_LAST_SLOT))
             break;
-        if (slot[0] & LAST_SLOT)
+        if (slot[0] & FAT_LAST_SLOT)
             return number;
     }
     return 0;

@@ -156,7 +156,6 @@ static bool grow(struct plan *plan, struct item *directory)
 
 static bool is_waiting(const struct item *item)
 {
-
     return item->listed && item->slot == NO_SLOT && !item->in_place;
 }
 

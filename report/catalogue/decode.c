@@ -48,7 +48,8 @@ static void convert(struct parser *parser, const char *known, struct view bytes,
     if (out->failed)
         parser_fail(parser, "out of memory");
     else if (result != RECODED)
-        parser_fail(parser, result == RECODING_BROKEN ? "these bytes are not %s" : "the encoding %s is not known",
+        parser_fail(parser,
+                    result == RECODING_BROKEN ? "these bytes are not %s" : "the encoding %s is not known",
                     known ? known : WESTERN_ENCODING);
 }
 

@@ -146,6 +146,22 @@ class Resume(Collection):
             self.assertIn(message, self.flopsy("audit", *arguments, *self.RUN, status=2).stderr)
             self.assertEqual(self.read("run.jsonl"), whole)
 
+    def test_a_refused_run_leaves_out_as_it_was(self) -> None:
+        self.flopsy("recover", "box", "-o", "out", *self.RUN, status=2)
+        self.write("box/CBM-1.D64", self.read("box/cbm-loop.d64"))
+        before = read_tree(self.folder)
+        for arguments in (["box"], ["box/b.zip"], ["box", "--only", "trusted"]):
+            with self.subTest(arguments):
+                result = self.flopsy("recover", *arguments, "-o", "out", *self.RUN, status=2)
+                self.assertIn(b"cannot be resumed", result.stderr)
+                self.assertTrue(read_tree(self.folder) == before)
+
+    def test_a_new_folder_gets_all_files(self) -> None:
+        self.flopsy("recover", "box", "-o", "out", *self.RUN, status=2)
+        self.cut(self.read("run.jsonl"), 12)
+        self.flopsy("recover", "box", "-o", "new", *self.RUN, status=2)
+        self.assertTrue(read_tree(self.folder / "new") == read_tree(self.folder / "out"))
+
     def test_a_damaged_line_is_named(self) -> None:
         self.flopsy("audit", "box", *self.RUN)
         lines = self.read("run.jsonl").splitlines(keepends=True)

@@ -141,6 +141,8 @@ class Lists(Inputs):
             text.encode("utf-16-be"),
             ("\ufeff" + text).encode("utf-16-be"),
             text.encode("utf-32"),
+            text.encode("utf-32-le"),
+            text.encode("utf-32-be"),
             windows.encode("cp1252") + b"\x1a",
             text.replace("\n", "\r").encode(),
             text.replace("\n", " \n\n \t\n").encode(),
@@ -196,10 +198,30 @@ class OutputsAmongInputs(Inputs):
     def test_outputs_in_an_input_folder_are_not_audited(self) -> None:
         self.copy(SOUND, "box/a.atr")
         self.copy(SOUND, "box/out/old.atr")
-        self.write("box/out.zip", zip_of({"old.atr": disk(SOUND).read_bytes()}))
-        for out, other in (("box/out", "box/out.zip/old.atr"), ("box/out.zip", "box/out/old.atr")):
-            records = self.records("recover", "box", "-o", out, "--force", status=0)
-            self.assertEqual([record["path"] for record in records], ["box/a.atr", other])
+        records = self.records("recover", "box", "-o", "box/out", "--force", status=0)
+        self.assertEqual([record["path"] for record in records], ["box/a.atr"])
+
+    def test_only_an_earlier_out_is_replaced_in_an_input_folder(self) -> None:
+        self.copy(SOUND, "box/a.atr")
+        for out, *options in (["box/out.zip"], ["box/out.tar.gz", "--bag"]):
+            self.write(out, b"neither a disk nor an archive")
+            for _ in range(2):
+                records = self.records("recover", "box", "-o", out, *options, "--force", status=0)
+                self.assertEqual([record["path"] for record in records], ["box/a.atr"])
+            (self.folder / out).unlink()
+        for precious in (zip_of({"old.atr": disk(SOUND).read_bytes()}), disk(SOUND).read_bytes()):
+            path = self.write("box/deep/out.zip", precious)
+            result = self.flopsy("recover", "box", "-o", path, "--force", status=2)
+            self.assertIn(b"an input is never changed", result.stderr)
+            self.assertEqual(path.read_bytes(), precious)
+            self.flopsy("recover", "box/a.atr", "-o", path, "--force", status=0)
+
+    def test_a_piped_run_is_not_replaced_by_its_own_report(self) -> None:
+        run = self.flopsy("audit", disk(SOUND), "--format", "jsonl").stdout
+        with self.write("run.jsonl", run).open("rb") as saved:
+            result = self.flopsy("report", "-", "--report", "run.jsonl", stdin=saved, status=2)
+        self.assertIn(b"input", result.stderr)
+        self.assertEqual(read_tree(self.folder), {"run.jsonl": run})
 
     def test_reports_in_an_input_folder_are_not_counted(self) -> None:
         self.copy(SOUND, "box/a.atr")

@@ -1,13 +1,15 @@
 """Each limit refuses by name, and the defaults fit in 2 GiB of address space."""
 
+import bz2
 import gzip
 import os
+import random
 import resource
 import struct
 import subprocess
 from pathlib import Path
 
-from packers import zip_of
+from packers import tar_of, zip_of, zstd_of
 from support import RELEASE, Case, Record, disk
 
 MIB = 1 << 20
@@ -67,6 +69,51 @@ class Limits(Case):
     def test_a_bomb(self) -> None:
         self.write("x.gz", gzip.compress(bytes(MIB)) * 4096)
         self.assert_refused("--max-image-size", "x.gz")
+
+    def test_a_wide_bomb(self) -> None:
+        packed = zip_of({"blank": bytes(64 * MIB)})
+        for _ in range(6):
+            packed = zip_of({f"{number}.zip": packed for number in range(16)})
+        self.write("x.zip", packed)
+        self.assertLess(len(packed), 100_000)  # for a pebibyte
+        *refused, last = self.capped("x.zip", disk(SOUND), status=2)
+        self.assertEqual(last["verdict"], "clean")
+        self.assertEqual({record["findings"][0]["message"].split()[-1] for record in refused},
+                         {"(--max-expansion)"})
+        self.assertLessEqual(len(refused), 20000 * 256 // 64)
+        fewer = ("audit", "x.zip", "--max-expansion", "100")
+        self.assertEqual(self.records(*fewer, "-j1"), self.records(*fewer, "-j7"))
+
+    def test_members_that_share_their_bytes(self) -> None:
+        packed = zip_of({"a.img": bytes(256 * MIB)})
+        start = packed.rindex(b"PK\1\2")
+        listing = packed[start:-22] * 200
+        end = struct.pack("<4s4xHHII2x", b"PK\5\6", 200, 200, len(listing), start)
+        self.write("x.zip", packed[:start] + listing + end)
+        self.assertLessEqual(len(self.capped("--quick", "x.zip")), 1)
+
+    def test_expansion_of_each_kind(self) -> None:
+        members = {f"{number}.d64": disk(SOUND).read_bytes() for number in range(4)}
+        for name, packed, count in (
+            ("x.zip", zip_of(members), 4),
+            ("x.tar.zst", zstd_of(tar_of(members)), 4),
+            ("x.img.gz", gzip.compress(disk("fat-720k.img").read_bytes()), 1),
+        ):
+            with self.subTest(name):
+                self.write(name, packed)
+                self.assert_refused("524288 bytes that its packed size allows (--max-expansion)",
+                                    name, "--max-expansion", "2")
+                self.assertEqual(len(self.capped(name, "--max-expansion", "3", status=0)), count)
+
+    def test_countless_empty_members(self) -> None:
+        header = tar_of({"a": b""})[:512]
+        self.write("x.tar.zst", zstd_of(header * 100_000))
+        self.assert_refused("--max-expansion", "x.tar.zst")
+
+    def test_a_blank_disk_among_large_neighbours(self) -> None:
+        blank = bz2.compress(bytes(2880 * 1024))
+        self.write("x.zip", zip_of({"noise": random.Random(1).randbytes(8 * MIB), "blank.img.bz2": blank}))
+        self.assertEqual(self.audit("x.zip", status=0)["verdict"], "no-filesystem")
 
     def test_archive_depth(self) -> None:
         packed = disk(SOUND).read_bytes()

@@ -278,7 +278,8 @@ static void a_donor_that_is_gone_is_a_failure(void **state)
     bench->shelf_gone = true;
     heal(bench);
     assert_int_equal(bench->autopsy.audit.verdict, VERDICT_UNREADABLE);
-    assert_string_equal(bench->autopsy.failure.message, "a donor cannot be read again: shelf.atr: it is gone");
+    assert_string_equal(bench->autopsy.failure.message,
+                        "a donor cannot be read again: shelf.atr: it is gone");
 }
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)

@@ -191,6 +191,46 @@ TEST(bytes_that_are_no_disk_are_unreadable)
     exam_free(exam);
 }
 
+/* Of many files in a folder, some have a few right bytes by chance. Their size is all that tells. */
+static void assert_no_disk(struct floppy *floppy)
+{
+    struct exam *exam =
+        examine_bytes((struct view){ floppy->bytes, floppy->size - 12345 }, "bin", USUAL_OPTIONS);
+    assert_int_equal(exam->autopsy.disk.kind, DISK_NOT_A_DISK);
+    exam_free(exam);
+    floppy_free(floppy);
+}
+
+TEST(the_numbers_of_an_atari_entry_make_no_disk)
+{
+    struct floppy *floppy = floppy_new("atari-dos20s", "");
+    const struct saved *file = save_text(floppy, "A", 900);
+    memset(floppy_entry(floppy, file, 5), 0xA7, 11);
+    floppy_wipe(floppy, PART_MAP, 0x55);
+    assert_no_disk(floppy);
+}
+
+TEST(the_head_of_a_vtoc_makes_no_disk)
+{
+    static const char *const heads[] = { "\x02\xC3\x02", "R\x08" }; /* DOS 2 and DOS 4 */
+    for (size_t i = 0; i < COUNT_OF(heads); i++) {
+        struct floppy *floppy = floppy_new("atari-dos20s", "");
+        memset(floppy_unit(floppy, 360), 0, 8);
+        put_sign(floppy_unit(floppy, 360), heads[i]);
+        memset(floppy_unit(floppy, 360) + 8, 0x61, 120);
+        assert_no_disk(floppy);
+    }
+}
+
+TEST(one_fat_entry_makes_no_disk)
+{
+    struct floppy *floppy = floppy_new("fat-360k", NULL);
+    save_file(floppy, (struct saved){ .path = "A" }, SAMPLE_NOISE, 1024);
+    floppy_wipe(floppy, PART_BOOT | PART_MAP | PART_MAP_COPY, 0);
+    fat_set_cell(floppy, FIRST_FAT, 2, CHAIN_END);
+    assert_no_disk(floppy);
+}
+
 DISK_CASE(ucsd_p_system)
 {
     uint8_t *head = cleared(floppy, 0) + 1024;

@@ -69,6 +69,14 @@ static bool layout_from_vtoc(const struct image *image, const uint8_t *vtoc, str
     return true;
 }
 
+static bool has_plain_name(const uint8_t *entry)
+{
+    for (const uint8_t *letter = entry + ATARI_NAME; letter < entry + ATARI_ENTRY_SIZE; letter++)
+        if (*letter < (letter == entry + ATARI_NAME ? '0' : ' ') || *letter > '_')
+            return false;
+    return true;
+}
+
 static uint32_t count_confirmed(const struct image *image, enum atari_style style, uint32_t first,
                                 uint32_t end, uint32_t entries_a_sector)
 {
@@ -81,6 +89,9 @@ static uint32_t count_confirmed(const struct image *image, enum atari_style styl
             const enum atari_style its = flags == 0x46   ? ATARI_STYLE_WIDE
                                          : flags == 0x40 ? ATARI_STYLE_DOS1
                                                          : style;
+            /* Among thousands of files that are no disks, some have an entry's numbers by chance. */
+            if (image->unlikely && !has_plain_name(entry))
+                continue;
             if (flags == ATARI_SUBDIRECTORY)
                 confirmed += le16(entry + ATARI_COUNT) == ATARI_DIRECTORY_SECTORS &&
                              atari_sector(image, le16(entry + ATARI_START)) && entry[ATARI_NAME] >= 'A' &&
@@ -170,6 +181,14 @@ static bool is_mostly_chains(const struct image *image, const struct atari *atar
     return chained >= 3 && chained * 3 >= written && !(across.kind == LINK_NEXT && across.next == ATARI_VTOC);
 }
 
+/* The bytes between the counts and the map are unused, sector 0 does not exist, and sector 1 is never free.
+ */
+static bool is_tidy(const uint8_t *vtoc)
+{
+    return bytes_all(vtoc + VTOC_FREE + 2, VTOC_MAP - VTOC_FREE - 2, 0) && (vtoc[VTOC_MAP] & 0xC0) == 0 &&
+           le16(vtoc + VTOC_FREE) <= le16(vtoc + VTOC_TOTAL);
+}
+
 struct bid atari_bid(struct arena *arena, struct image *image, const struct read_options *options)
 {
     (void)options;
@@ -178,7 +197,8 @@ struct bid atari_bid(struct arena *arena, struct image *image, const struct read
     struct atari atari;
     const uint8_t *vtoc = atari_sector(image, ATARI_VTOC);
     const bool vtoc_known = vtoc && layout_from_vtoc(image, vtoc, &atari);
-    if (!vtoc_known && image->unlikely && count_confirmed(image, ATARI_STYLE_NUMBERED, 0, 8, 8) == 0)
+    if (image->unlikely && !(vtoc_known && is_tidy(vtoc)) &&
+        count_confirmed(image, ATARI_STYLE_NUMBERED, 0, 8, 8) == 0)
         return (struct bid){ 0 };
     if (!vtoc_known)
         atari = layout_from_size(image);

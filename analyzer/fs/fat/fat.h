@@ -140,7 +140,9 @@ uint32_t fat_slot_dots(const uint8_t *slot);
 struct stamp fat_slot_stamp(const uint8_t *slot);
 
 /* names.c */
-enum { FAT_LONG_SLOTS = 20 };
+enum { FAT_LONG_SLOTS = 20, FAT_LETTERS_A_SLOT = 13, FAT_LAST_SLOT = 0x40 };
+/* Where in a slot of a long name each of its letters lies. */
+extern const uint8_t fat_letter_places[FAT_LETTERS_A_SLOT];
 /* Of a short name, as each slot of its long name holds it. */
 uint8_t fat_name_checksum(const uint8_t *name);
 struct fat_name {

@@ -1,7 +1,9 @@
 /* Short and long names, and the first letter that deleting takes away. */
 #include "analyzer/fs/fat/fat.h"
 
-enum { LETTERS_A_SLOT = 13, LAST_SLOT = 0x40, LOWER_STEM = 0x08, LOWER_EXTENSION = 0x10 };
+enum { LOWER_STEM = 0x08, LOWER_EXTENSION = 0x10 };
+
+const uint8_t fat_letter_places[FAT_LETTERS_A_SLOT] = { 1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30 };
 
 uint8_t fat_name_checksum(const uint8_t *name)
 {
@@ -22,7 +24,7 @@ static uint8_t letter_from_checksum(const uint8_t *name, uint8_t sum)
 }
 
 struct long_name {
-    uint8_t bytes[FAT_LONG_SLOTS * LETTERS_A_SLOT * 2];
+    uint8_t bytes[FAT_LONG_SLOTS * FAT_LETTERS_A_SLOT * 2];
     size_t size;
     bool whole;
 };
@@ -31,18 +33,17 @@ struct long_name {
  * order. */
 static void gather(struct long_name *name, const uint8_t *const *before, uint32_t count, bool deleted)
 {
-    static const uint8_t places[LETTERS_A_SLOT] = { 1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30 };
     for (uint32_t i = 0; i < count && !name->whole; i++) {
         const uint8_t *slot = before[count - 1 - i];
         if (slot[FAT_CHECKSUM] != before[count - 1][FAT_CHECKSUM] ||
-            (!deleted && (slot[0] & ~LAST_SLOT) != (int)i + 1))
+            (!deleted && (slot[0] & ~FAT_LAST_SLOT) != (int)i + 1))
             return;
-        for (size_t letter = 0; letter < LETTERS_A_SLOT && !name->whole; letter++) {
-            name->whole = le16(slot + places[letter]) == 0;
-            memcpy(name->bytes + name->size, slot + places[letter], 2);
+        for (size_t letter = 0; letter < FAT_LETTERS_A_SLOT && !name->whole; letter++) {
+            name->whole = le16(slot + fat_letter_places[letter]) == 0;
+            memcpy(name->bytes + name->size, slot + fat_letter_places[letter], 2);
             name->size += name->whole ? 0 : 2;
         }
-        name->whole |= !deleted && slot[0] & LAST_SLOT;
+        name->whole |= !deleted && slot[0] & FAT_LAST_SLOT;
     }
 }
 

@@ -27,7 +27,9 @@ static bool is_credible(const struct image *image, const struct trial *trial)
 {
     const struct fat_evidence *seen = &trial->evidence;
     const bool listed = seen->entries > seen->nonsense;
-    if (seen->fitting > 0 && (listed || seen->copies_agree))
+    /* With no size, boot sector or table to speak for it, one entry that fits is mere chance. */
+    const bool bare = image->unlikely && trial->layout.source > LAYOUT_MENDED && !seen->has_id;
+    if (seen->fitting > 0 && ((listed && (!bare || seen->fitting > 1)) || seen->copies_agree))
         return true;
     if (trial->layout.source <= LAYOUT_MENDED)
         return listed || seen->placement >= 4 || (seen->copies_agree && seen->has_id) ||
