@@ -106,17 +106,6 @@ fragment_list fragments_find(const struct volume *volume, const uint8_t *taken)
     return fragments;
 }
 
-bool fragments_include(const struct volume *volume, fragment_list fragments, uint32_t length)
-{
-    /* On a track loader's disk, any block that begins with a zero is a chain of one. */
-    const bool crowded = fragments.count > 8 && volume->fs->links_in_units;
-    EACH (fragment, fragments)
-        if (fragment->ends && fragment->units.count == length &&
-            volume->map[fragment->units.at[0]] != ALLOC_FREE && !(crowded && length == 1))
-            return true;
-    return false;
-}
-
 bool fragment_is_well_formed(const struct volume *volume, const struct fragment *fragment)
 {
     if (!volume->fs->links_in_units)

@@ -19,9 +19,6 @@ typedef LIST(struct fragment) fragment_list;
  */
 fragment_list fragments_find(const struct volume *volume, const uint8_t *taken);
 
-/* Whether one that is not known to be free ends properly after just so many units. */
-bool fragments_include(const struct volume *volume, fragment_list fragments, uint32_t length);
-
 /* Whether its links are too orderly to be chance. Raw data has links too, but they lead anywhere. */
 bool fragment_is_well_formed(const struct volume *volume, const struct fragment *fragment);
 

@@ -18,25 +18,11 @@ static const struct {
     { check_orphans, NULL },
 };
 
-static void survey(struct check *check)
-{
-    const struct volume *volume = check->volume;
-    uint8_t *taken = volume_taken(volume);
-    if (!taken)
-        return;
-    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-        check->lost += !taken[unit] && unit_is_lost(volume, unit);
-    for (unit_id unit = volume->first_unit; volume->options->quick && unit < volume->end_unit; unit++)
-        taken[unit] |= volume->map[unit] == ALLOC_FREE;
-    EACH (unit, volume->stray_directory)
-        taken[*unit] = true;
-    check->fragments = fragments_find(volume, taken);
-    check->formatted = looks_formatted(check);
-}
-
 static enum verdict check_volume(struct check *check)
 {
-    survey(check);
+    check->loose = loose_find(check->volume, check->volume->options->quick ? LOOSE_ALLOCATED : LOOSE_ALL);
+    if (!check->arena->exhausted)
+        check->formatted = looks_formatted(check);
     for (size_t i = 0; i < COUNT_OF(checks) && !check->volume->over_limit; i++)
         if (!checks[i].only || checks[i].only == check->volume->fs)
             checks[i].run(check);

@@ -78,22 +78,22 @@ static bool is_torn(const struct check *check, const struct entry *entry, uint32
     if (chain_has_opposite(volume, entry_chain(entry, CHAIN_DATA)))
         return true;
     if (entry->listed_bytes != NO_SIZE)
-        return found < listed || has_lost_chain(check, listed);
+        return found < listed || loose_has_chain(&check->loose, listed);
     const struct chain *data = entry_chain(entry, CHAIN_DATA);
-    if (listed > 1 && has_lost_chain(check, listed) &&
-        !(lost_to_loader(volume, check->lost) && check->fragments.count > 8))
+    if (listed > 1 && loose_has_chain(&check->loose, listed) &&
+        !(lost_to_loader(volume, check->loose.lost) && check->loose.fragments.count > 8))
         return true;
-    if (found < listed &&
-        (check->lost == listed - found || (listed - found > 1 && has_lost_chain(check, listed - found))))
+    if (found < listed && (check->loose.lost == listed - found ||
+                           (listed - found > 1 && loose_has_chain(&check->loose, listed - found))))
         return true;
-    if (check->lost > 0 && !lost_to_loader(volume, check->lost))
-        return found < listed ? check->lost <= listed : lies_in_free_space(volume, data);
+    if (check->loose.lost > 0 && !lost_to_loader(volume, check->loose.lost))
+        return found < listed ? check->loose.lost <= listed : lies_in_free_space(volume, data);
     /* Among a loader's blocks, only a chain that begins just where this one would go on is its tail. */
     const unit_id before = data->units.count > 1 ? data->units.at[data->units.count - 2] : NO_UNIT;
-    EACH (fragment, check->fragments)
+    EACH (fragment, check->loose.fragments)
         if (found < listed && data->units.count > 0 && volume->map[fragment->units.at[0]] != ALLOC_FREE &&
-            fragment_is_well_formed(volume, fragment) &&
-            volume->fs->step(volume, before, chain_last(data), fragment->units.at[0]) == STEP_EXPECTED)
+            volume->fs->step(volume, before, chain_last(data), fragment->units.at[0]) == STEP_EXPECTED &&
+            fragment_is_well_formed(volume, fragment))
             return true;
     return false;
 }
@@ -130,7 +130,7 @@ static void check_holes(struct check *check, const struct chain *chain)
 {
     const bool maps_whole = chain->entry->chains.at[0]->end == END_PROPER;
     for (uint32_t i = 0;
-         chain->shape == SHAPE_LISTED && check->lost > 0 && maps_whole && i < chain->units.count; i++)
+         chain->shape == SHAPE_LISTED && check->loose.lost > 0 && maps_whole && i < chain->units.count; i++)
         if (chain->units.at[i] == NO_UNIT) {
             report(check, F_BAD_LINK, SEV_ERROR, chain->entry, NO_UNITS,
                    "its map lists no %s for the bytes from %" PRIu64, check->volume->fs->unit_noun,
@@ -153,7 +153,7 @@ static bool check_chain(struct check *check, const struct chain *chain)
                "its chain from %s carries file number %" PRId32 " throughout, not %" PRId32,
                unit_name(volume, chain->start), chain->tag, entry->tag);
     if (chain->end == END_PROPER && chain->start == NO_UNIT && chain->role == CHAIN_DIRECTORY)
-        report(check, F_BAD_ENTRY, check->lost > 0 ? SEV_ERROR : SEV_WARNING, entry, NO_UNITS,
+        report(check, F_BAD_ENTRY, check->loose.lost > 0 ? SEV_ERROR : SEV_WARNING, entry, NO_UNITS,
                "the directory has no first %s", volume->fs->unit_noun);
     check_holes(check, chain);
     if (chain->end == END_PROPER)

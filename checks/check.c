@@ -76,11 +76,6 @@ const char *name_ranges(struct check *check, range_list ranges)
     return rest ? arena_printf(check->arena, "%s and %" PRIu64 " more", text, rest) : text;
 }
 
-bool has_lost_chain(const struct check *check, uint32_t length)
-{
-    return fragments_include(check->volume, check->fragments, length);
-}
-
 bool is_alias(const struct check *check, const struct chain *chain)
 {
     const struct volume *volume = check->volume;
@@ -88,6 +83,6 @@ bool is_alias(const struct check *check, const struct chain *chain)
         return false;
     /* An entry whose start has slipped onto another's leaves its own chain behind. */
     const struct chain *first = volume->owner[chain->start];
-    return first->start == chain->start && !has_lost_chain(check, chain->wanted) &&
-           !has_lost_chain(check, first->wanted);
+    return first->start == chain->start && !loose_has_chain(&check->loose, chain->wanted) &&
+           !loose_has_chain(&check->loose, first->wanted);
 }

@@ -3,7 +3,7 @@
 #define FLOPSY_CHECK_H
 
 #include "analyzer/chain.h"
-#include "analyzer/fragments.h"
+#include "analyzer/loose.h"
 #include "checks/findings.h"
 
 #include <inttypes.h>
@@ -13,10 +13,9 @@ struct check {
     const struct image *image;
     struct volume *volume; /* NULL only for the checks of the image itself */
     struct audit *audit;
-    uint32_t complaints;     /* warnings and errors so far */
-    uint32_t lost;           /* units that are allocated, but nobody's */
-    bool formatted;          /* the root lists nothing at all, yet the files of an earlier life survive */
-    fragment_list fragments; /* of all that no live entry has */
+    uint32_t complaints; /* warnings and errors so far */
+    bool formatted;      /* the root lists nothing at all, yet the files of an earlier life survive */
+    struct loose loose;
 };
 
 #define NO_UNITS ((range_list){ 0 })
@@ -33,8 +32,6 @@ const char *name_ranges(struct check *check, range_list ranges);
 uint64_t count_units(range_list ranges);
 const char *plural(uint64_t count);
 
-/* Whether some fragment that is not known to be free ends properly after just so many units. */
-bool has_lost_chain(const struct check *check, uint32_t length);
 /* Whether the chain shares its start with another on purpose. */
 bool is_alias(const struct check *check, const struct chain *chain);
 

@@ -7,17 +7,24 @@ static bool may_hide_files(const struct check *check)
     bool hidden = false;
     EACH (entry, check->volume->entries)
         hidden |= (*entry)->origin == ORIGIN_HIDDEN;
-    return hidden || check->lost > 0 || check->volume->map_fault;
+    return hidden || check->loose.lost > 0 || check->volume->map_fault;
 }
 
-/* The lowest file number from `tag` up that an entry has, or INT32_MAX. */
-static int32_t next_slot(const struct volume *volume, int32_t tag)
+/* The file numbers that go with the entries' slots. A number is one byte at most. */
+struct numbers {
+    bool in_use[UINT8_MAX + 1];
+    int32_t highest;
+};
+
+static struct numbers numbers_of(const struct volume *volume)
 {
-    int32_t lowest = INT32_MAX;
-    EACH (entry, volume->entries)
-        if ((*entry)->tag >= tag)
-            lowest = MIN(lowest, (*entry)->tag);
-    return lowest;
+    struct numbers numbers = { .highest = NO_TAG };
+    EACH (entry, volume->entries) {
+        if ((*entry)->tag >= 0 && (*entry)->tag <= UINT8_MAX)
+            numbers.in_use[(*entry)->tag] = true;
+        numbers.highest = MAX(numbers.highest, (*entry)->tag);
+    }
+    return numbers;
 }
 
 /* A wiped directory reads as an empty one, or a shorter one. It is the chains left behind that tell. */
@@ -27,27 +34,27 @@ static void check_wiped(struct check *check)
     bool has_files = false;
     EACH (entry, volume->entries)
         has_files |= (*entry)->origin == ORIGIN_LIVE && entry_units(*entry) > 0;
+    const struct numbers numbers = numbers_of(volume);
     uint32_t chains = 0;
     uint32_t chained = 0;
     const struct fragment *slotless = NULL;
     bool entries_gone = false;
-    EACH (fragment, check->fragments) {
+    EACH (fragment, check->loose.fragments) {
         if (!fragment->ends || volume->map[fragment->units.at[0]] == ALLOC_FREE)
             continue;
         const bool well_formed = fragment_is_well_formed(volume, fragment);
         chains += well_formed;
         chained += well_formed ? fragment->units.count : 0;
-        if (entries_gone || !well_formed || !fragment->allocated || fragment->tag == NO_TAG)
-            continue;
-        const int32_t slot = next_slot(volume, fragment->tag);
-        if (slot == fragment->tag)
+        if (entries_gone || !well_formed || !fragment->allocated || fragment->tag == NO_TAG ||
+            numbers.in_use[(uint8_t)fragment->tag])
             continue;
         /* One chain numbered past the last entry may be a program's hidden data. Lost entries leave more, or
          * a gap. */
-        entries_gone = slot != INT32_MAX || (slotless && slotless->tag != fragment->tag);
+        entries_gone = numbers.highest > fragment->tag || (slotless && slotless->tag != fragment->tag);
         slotless = slotless ? slotless : fragment;
     }
-    if (!has_files && chains > 0 && chained * 2 >= check->lost && (check->lost > 0 || volume->map_fault))
+    if (!has_files && chains > 0 && chained * 2 >= check->loose.lost &&
+        (check->loose.lost > 0 || volume->map_fault))
         report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, NO_UNITS,
                "the directory lists no files, but the disk holds %" PRIu32 " chain%s of %s in all", chains,
                plural(chains), unit_amount(volume, chained));
@@ -69,11 +76,11 @@ bool looks_formatted(const struct check *check)
             return false;
         has_hidden |= (*entry)->origin == ORIGIN_HIDDEN;
     }
-    if (has_hidden || volume->map_fault || check->lost > 0 || volume->options->quick)
-        return has_hidden && !volume->map_fault && check->lost == 0;
+    if (has_hidden || volume->map_fault || check->loose.lost > 0 || volume->options->quick)
+        return has_hidden && !volume->map_fault && check->loose.lost == 0;
     uint32_t chained = 0;
     uint32_t written = 0;
-    EACH (fragment, check->fragments)
+    EACH (fragment, check->loose.fragments)
         chained += fragment->ends && fragment_is_well_formed(volume, fragment) ? fragment->units.count : 0;
     for (unit_id unit = volume->first_unit; chained > 0 && unit < volume->end_unit; unit++)
         written += volume->roles[unit] == UNIT_DATA && !unit_is_blank(volume, unit);
@@ -108,7 +115,7 @@ void check_directories(struct check *check)
         report(check, F_DIRECTORY_BROKEN, severity, fault->directory, one_unit(check, fault->unit),
                "the directory is broken: %s", fault->what);
     }
-    if (!root_broken && check->fragments.count > 0)
+    if (!root_broken && check->loose.fragments.count > 0)
         check_wiped(check);
 
     /* What a made-up directory holds follows it in the list. */

@@ -52,19 +52,15 @@ static void add_claims(struct salvage *salvage, const struct entry *entry)
 static bool begin(struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
-    uint8_t *owned = volume_taken(volume);
     salvage->taken = arena_bytes(salvage->arena, volume->end_unit);
     salvage->saved = ARENA_NEW(salvage->arena, uint8_t, volume->end_unit);
-    if (!owned || !salvage->taken || !salvage->saved)
+    if (!salvage->taken || !salvage->saved)
         return false;
-    for (unit_id unit = 0; unit < volume->end_unit; unit++) {
+    for (unit_id unit = 0; unit < volume->end_unit; unit++)
         salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
-        salvage->lost += !owned[unit] && unit_is_lost(volume, unit);
-    }
-    EACH (unit, volume->stray_directory)
-        owned[*unit] = true;
-    if (salvage->lost > 0 || volume->map_fault)
-        salvage->loose = fragments_find(volume, owned);
+    salvage->loose = loose_find(volume, LOOSE_IF_DAMAGED);
+    salvage->map_has_holes =
+        memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN, volume->end_unit - volume->first_unit);
     take_directories(salvage);
     EACH (entry, volume->entries)
         if ((*entry)->kind == ENTRY_FILE)

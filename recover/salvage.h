@@ -6,7 +6,7 @@
 #define FLOPSY_SALVAGE_H
 
 #include "analyzer/chain.h"
-#include "analyzer/fragments.h"
+#include "analyzer/loose.h"
 #include "recover/content/content.h"
 #include "recover/files.h"
 
@@ -38,10 +38,10 @@ struct salvage {
     claim_list claims; /* in the order of the entries, and of each entry's chains */
     file_list files;
 
-    uint8_t *taken;      /* by unit: it is some file's or the system's, beyond dispute */
-    uint8_t *saved;      /* by unit: it has been given out as part of some file, however doubtful */
-    uint32_t lost;       /* units that are allocated, but that no live entry leads to */
-    fragment_list loose; /* of all that no live entry leads to */
+    uint8_t *taken; /* by unit: it is some file's or the system's, beyond dispute */
+    uint8_t *saved; /* by unit: it has been given out as part of some file, however doubtful */
+    struct loose loose;
+    bool map_has_holes; /* it does not say of every unit whether that is free */
 
     uint64_t effort; /* steps left for searching; a hostile disk must not cost much more than a sound one */
     uint64_t trial_bytes; /* bytes left for looking at the content of candidates */

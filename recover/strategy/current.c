@@ -9,10 +9,11 @@ static bool all_allocated(const struct volume *volume, const struct claim *claim
     return !volume->map_fault;
 }
 
-static bool has_loose_chain(const struct salvage *salvage)
+static bool has_loose_chain(struct salvage *salvage)
 {
-    EACH (fragment, salvage->loose)
-        if (fragment->ends && fragment->allocated && fragment_is_well_formed(salvage->volume, fragment))
+    EACH (fragment, salvage->loose.fragments)
+        if (!salvage_spend(salvage, 1) ||
+            (fragment->ends && fragment->allocated && fragment_is_well_formed(salvage->volume, fragment)))
             return true;
     return false;
 }
@@ -49,7 +50,7 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
         const bool false_count =
             found > claim->wanted && claim->chain->bad_count == NO_UNIT && all_allocated(volume, claim) &&
             !has_loose_chain(salvage) &&
-            (claim->wanted <= 1 || salvage->lost == 0 || lost_to_loader(volume, salvage->lost)) &&
+            (claim->wanted <= 1 || salvage->loose.lost == 0 || lost_to_loader(volume, salvage->loose.lost)) &&
             !has_short_chain(salvage);
         if (false_count)
             claim_note(salvage, claim,
@@ -103,7 +104,7 @@ static void doubt_overlaid(struct salvage *salvage, claim_list claims)
     EACH (claim, claims) {
         const struct chain *chain = (*claim)->chain;
         if (chain->units.count > 0 && chain->end == END_PROPER &&
-            (!(*claim)->decided || (*claim)->confidence > CONFIDENCE_REBUILT) && salvage->lost > 0 &&
+            (!(*claim)->decided || (*claim)->confidence > CONFIDENCE_REBUILT) && salvage->loose.lost > 0 &&
             chain->tag == NO_TAG && chain->units.count > chain->wanted)
             overlaid[chain->start] = true;
     }

@@ -7,6 +7,7 @@
 struct traffic {
     uint8_t *ways_in; /* by unit: links to it from units with its tag that are not taken */
     uint8_t *uses;    /* by unit: whole readings through it */
+    bool has_subdirectories;
 };
 
 static bool is_leftover(const struct salvage *salvage, const struct claim *claim)
@@ -20,9 +21,11 @@ static struct traffic survey(struct salvage *salvage, claim_list claims)
 {
     const struct volume *volume = salvage->volume;
     struct traffic traffic = { ARENA_NEW(salvage->arena, uint8_t, volume->end_unit),
-                               ARENA_NEW(salvage->arena, uint8_t, volume->end_unit) };
+                               ARENA_NEW(salvage->arena, uint8_t, volume->end_unit), false };
     if (!traffic.ways_in || !traffic.uses)
         return (struct traffic){ 0 };
+    EACH (entry, volume->entries)
+        traffic.has_subdirectories |= (*entry)->kind == ENTRY_DIRECTORY;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
         const struct link link = salvage->taken[unit] ? (struct link){ .kind = LINK_FREE }
                                                       : unit_link(volume, volume->style, unit);
@@ -50,14 +53,11 @@ static uint32_t before_merge(const struct traffic *traffic, const struct claim *
 
 /* An entry is the last to have had its slot, so no later file in its directory can have carried its number.
  */
-static bool is_numbered(const struct salvage *salvage, const struct claim *claim)
+static bool is_numbered(const struct salvage *salvage, const struct traffic *traffic,
+                        const struct claim *claim)
 {
-    if (claim->chain->tag == NO_TAG)
-        return false;
-    EACH (entry, salvage->volume->entries)
-        if ((*entry)->kind == ENTRY_DIRECTORY)
-            return false;
-    return claim->chain->tag == claim->entry->tag &&
+    return claim->chain->tag != NO_TAG && !traffic->has_subdirectories &&
+           claim->chain->tag == claim->entry->tag &&
            !(claim->chain->tag == 0 && claim->style != salvage->volume->style);
 }
 
@@ -71,7 +71,7 @@ static const char *doubt_about_whole(struct salvage *salvage, const struct traff
     EACH (unit, claim->units)
         if (*unit == NO_UNIT || traffic->uses[*unit] > 1 || unit_is_dead(volume, claim->style, *unit))
             return "another entry leads to some of the same units";
-    if (chain->role != CHAIN_DATA || is_numbered(salvage, claim))
+    if (chain->role != CHAIN_DATA || is_numbered(salvage, traffic, claim))
         return NULL;
     if (chain->shape == SHAPE_LISTED)
         return "a later file may have used its sectors and gone again";

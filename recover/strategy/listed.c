@@ -95,7 +95,7 @@ static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
 static bool adopt_lost_info(struct salvage *salvage, struct claim *claim)
 {
     const struct fragment *found = NULL;
-    EACH (fragment, salvage->loose) {
+    EACH (fragment, salvage->loose.fragments) {
         const unit_id unit = fragment->units.at[0];
         if (fragment->units.count != 1 || !fragment->allocated || salvage->taken[unit] ||
             !salvage_spend(salvage, 16) || !unit_reads_as(salvage->volume, unit, "geos-info"))
@@ -128,13 +128,27 @@ static bool has_stray_cell(const struct volume *volume, const struct claim *clai
     return false;
 }
 
+/* A sparse file takes no unit for its hole. This one has stepped over one, and something was written there.
+ */
+static bool skips_written_unit(const struct volume *volume, const struct claim *claim)
+{
+    const unit_id *units = claim->units.at;
+    for (uint32_t i = 0; i + 1 < claim->units.count; i++) {
+        const unit_id skipped = units[i + 1] - 1;
+        if (units[i] == NO_UNIT && units[i + 1] != NO_UNIT && is_possible(volume, skipped) &&
+            !volume->owner[skipped] && !unit_is_blank(volume, skipped))
+            return true;
+    }
+    return false;
+}
+
 static bool map_adds_up(const struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
     EACH (count, volume->free_counts)
         if (count->stored != count->counted)
             return false;
-    return !volume->map_fault && !volume->boot_fault && salvage->lost == 0;
+    return !volume->map_fault && !volume->boot_fault && salvage->loose.lost == 0;
 }
 
 void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
@@ -148,11 +162,10 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
     }
     /* Only a map that accounts for every unit shows that no cell has let one go. */
-    const bool unaccounted =
-        salvage->lost > 0 || memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN,
-                                    holes || freed || strays ? volume->end_unit - volume->first_unit : 0);
+    const bool unaccounted = salvage->loose.lost > 0 || salvage->map_has_holes;
     /* An empty file and one that was never closed differ only in the map. */
-    disputed |= (claim->size == 0 && !map_adds_up(salvage)) || (freed && strays);
+    disputed |= (claim->size == 0 && !map_adds_up(salvage)) || (freed && strays) ||
+                (holes && skips_written_unit(volume, claim));
     if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");
@@ -161,7 +174,8 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         if (claim->whole || !adopt_orphan_map(salvage, claim))
             patch_list(salvage, claim);
     } else if (claim->chain->role == CHAIN_INFO && adopt_lost_info(salvage, claim)) {
-        claim_decide(salvage, claim, salvage->lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED, true);
+        claim_decide(salvage, claim, salvage->loose.lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
+                     true);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",
                    volume->fs->unit_noun);

@@ -57,8 +57,7 @@ static void find_contests(struct court *court)
             for (uint32_t r = 0; r < readings; r++)
                 for (uint32_t p = 0; p < suit->found.best[r].piece_count; p++) {
                     const struct piece *piece = &suit->found.best[r].pieces[p];
-                    unit_id unit = piece->first;
-                    for (uint32_t n = 0; n < piece->length; n++, unit = suit->graph->vertices[unit].next) {
+                    EACH_UNIT (unit, suit->graph, piece) {
                         const bool mine = wanted_by[unit] == 0 || wanted_by[unit] == (int32_t)i + 1;
                         suit->contested |= pass == 1 && !mine;
                         /* A reading with a hole in it is no rival to one that fits. */
@@ -89,13 +88,10 @@ static int by_urgency(const void *left, const void *right)
 static bool is_available(const struct salvage *salvage, const struct suit *suit,
                          const struct reading *reading)
 {
-    for (const struct piece *piece = reading->pieces; piece < reading->pieces + reading->piece_count;
-         piece++) {
-        unit_id unit = piece->first;
-        for (uint32_t n = 0; n < piece->length; n++, unit = suit->graph->vertices[unit].next)
+    for (const struct piece *piece = reading->pieces; piece < reading->pieces + reading->piece_count; piece++)
+        EACH_UNIT (unit, suit->graph, piece)
             if (salvage->taken[unit])
                 return false;
-    }
     return true;
 }
 
@@ -178,10 +174,18 @@ static const char *weak_join(const struct court *court, const struct suit *suit)
     uint32_t regained = 0;
     EACH (unit, suit->claim->units)
         regained += *unit != NO_UNIT && unit_is_lost(volume, *unit);
-    const bool adds_up = regained == salvage->lost && !volume->map_fault;
+    const bool adds_up = regained == salvage->loose.lost && !volume->map_fault;
     const bool tagged = suit->claim->chain->tag != NO_TAG;
     if (reading->piece_count > 2 && (reading->far || reading->cost > 2 * COST_MARGIN + 4 || !adds_up))
         return "it took several joins";
+    /* It may be the length that is wrong, and the tail one of several files that have lost their entries. */
+    const uint32_t own = reading->pieces[0].length;
+    const unit_id *units = suit->claim->units.at;
+    if (!adds_up && !tagged && suit->claim->chain->end == END_PROPER && own > 0 &&
+        own == suit->claim->chain->units.count &&
+        volume->fs->step(volume, own > 1 ? units[own - 2] : NO_UNIT, units[own - 1],
+                         reading->pieces[1].first) != STEP_EXPECTED)
+        return "its own chain ends properly, and other chains are lost besides this one";
     const bool new_start = reading->pieces[0].length == 0;
     if ((reading->far || new_start || reading->pieces[1].length < 3) && !adds_up && !tagged &&
         reading->cost > COST_MARGIN + (new_start && suit->claim->wanted >= 8 ? 4U : 0U))
@@ -196,7 +200,7 @@ static const char *objection(const struct court *court, const struct suit *suit)
         return reading->doubt;
     const struct volume *volume = court->salvage->volume;
     if (volume->map[suit->claim->units.at[0]] == ALLOC_FREE && volume->fs->links_in_units &&
-        fragments_include(volume, court->salvage->loose, suit->claim->wanted))
+        loose_has_chain(&court->salvage->loose, suit->claim->wanted))
         return "it lies in free space, and a chain of the same length is lost";
     if ((reading->piece_count > 1 || suit->graph->broken_claims > 1) && !reading->far &&
         suit->claim->chain->tag == NO_TAG && units_leap(volume, suit->claim->units))
@@ -249,11 +253,9 @@ static void grant(struct court *court, struct suit *suit)
                    doubt ? doubt : "no other reading fits, and no other file needs these units");
     /* A dead unit is a hole in the file, but it is not for another to have. */
     for (const struct piece *piece = reading->pieces;
-         !court->among_free && piece < reading->pieces + reading->piece_count; piece++) {
-        unit_id unit = piece->first;
-        for (uint32_t n = 0; n < piece->length; n++, unit = suit->graph->vertices[unit].next)
+         !court->among_free && piece < reading->pieces + reading->piece_count; piece++)
+        EACH_UNIT (unit, suit->graph, piece)
             salvage->taken[unit] = true;
-    }
     const enum confidence vouched = as_read && !doubt ? CONFIDENCE_INTACT : CONFIDENCE_REBUILT;
     claim_decide(salvage, claim,
                  holes              ? CONFIDENCE_PARTIAL

@@ -376,8 +376,7 @@ unit_list reading_units(struct salvage *salvage, const struct graph *graph, cons
          piece++) {
         for (uint32_t i = 0; i < piece->gap; i++)
             LIST_ADD(salvage->arena, units, NO_UNIT);
-        unit_id unit = piece->first;
-        for (uint32_t i = 0; i < piece->length; i++, unit = graph->vertices[unit].next)
+        EACH_UNIT (unit, graph, piece)
             LIST_ADD(salvage->arena, units, graph->vertices[unit].dead ? NO_UNIT : unit);
     }
     return units;

@@ -19,6 +19,11 @@ struct piece {
     uint32_t length, gap;
 };
 
+/* Loops over the units that a piece lies in, dead ones too. */
+#define EACH_UNIT(unit, graph, piece)                                      \
+    for (unit_id(unit) = (piece)->first, left = (piece)->length; left > 0; \
+         left--, (unit) = (graph)->vertices[unit].next)
+
 struct reading {
     uint32_t cost;
     uint32_t piece_count;

@@ -2,6 +2,7 @@
  * Current chains that need no search: whole by their own links or by a second record of them, and disputed
  * by nothing. The rest are left for mend.c, with their best straight reading.
  */
+#include "recover/strategy/crossed.h"
 #include "recover/strategy/listed.h"
 
 static bool is_shared(const struct volume *volume, const struct claim *claim)
@@ -33,8 +34,11 @@ static bool differs_by_damage(const struct volume *volume, const struct claim *c
 static void weigh_copies(struct salvage *salvage, struct claim *claim)
 {
     struct volume *volume = salvage->volume;
-    const link_style styles[] = { !claim->style, claim->style, volume->style, 0, 1 };
-    for (size_t i = claim->style < volume->link_copies ? 0 : 3; i < COUNT_OF(styles); i++) {
+    /* The other copy, its own, and the better cell of each; or both copies, if it was read that last way. */
+    const bool from_one = claim->style < volume->link_copies;
+    const link_style styles[] = { from_one && !claim->style, from_one ? claim->style : 1, volume->style };
+    const size_t count = COUNT_OF(styles) - (!from_one || volume->style < volume->link_copies);
+    for (size_t i = 0; i < count; i++) {
         struct chain other = *claim->chain;
         other.style = styles[i];
         chain_walk(volume, &other);
@@ -94,7 +98,7 @@ static struct claim *find_shortened(struct salvage *salvage, struct claim *const
     const struct volume *volume = salvage->volume;
     struct claim *best = NULL;
     enum step best_step = STEP_FAR;
-    EACH (fragment, salvage->loose)
+    EACH (fragment, salvage->loose.fragments)
         for (uint32_t i = 0; fragment->ends && fragment->units.count == missing &&
                              i < claims[0]->entry->chains.count && salvage_spend(salvage, 1);
              i++) {
@@ -138,7 +142,7 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
         faulty->wanted = entry->listed_units - (found - faulty->units.count);
         faulty->whole &= faulty->wanted == faulty->units.count;
     } else if (found != entry->listed_units &&
-               (entry->listed_units > 0 || salvage->lost > 0 || entry->origin != ORIGIN_LIVE)) {
+               (entry->listed_units > 0 || salvage->loose.lost > 0 || entry->origin != ORIGIN_LIVE)) {
         claim_doubt(claims[0], CONFIDENCE_GUESSED);
         claim_note(salvage, claims[0], "its parts come to %s, but it is listed with %" PRIu32,
                    unit_amount(salvage->volume, found), entry->listed_units);
@@ -149,9 +153,8 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
 static void find_twin(struct salvage *salvage, struct claim *claim, struct claim *first)
 {
     const struct volume *volume = salvage->volume;
-    if (first == claim || first->entry == claim->entry ||
-        fragments_include(volume, salvage->loose, claim->wanted) ||
-        fragments_include(volume, salvage->loose, first->wanted))
+    if (first == claim || first->entry == claim->entry || loose_has_chain(&salvage->loose, claim->wanted) ||
+        loose_has_chain(&salvage->loose, first->wanted))
         return;
     claim->twin = first;
     first->twins++;
@@ -160,7 +163,7 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
     /* The lost units may be the tail of a file that was saved over. */
-    if (salvage->lost > 0 && !lost_to_loader(volume, salvage->lost) && claim->wanted > 1 &&
+    if (salvage->loose.lost > 0 && !lost_to_loader(volume, salvage->loose.lost) && claim->wanted > 1 &&
         first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
         claim_note(salvage, first, "another entry has the same start, and may have been saved over it");
@@ -198,13 +201,14 @@ static uint8_t *count_uses(struct salvage *salvage)
             if (*unit != NO_UNIT && uses[*unit] < UINT8_MAX - 1)
                 uses[*unit]++;
     }
-    EACH (fragment, salvage->loose) {
-        const unit_id last = fragment->units.at[fragment->units.count - 1];
-        const struct link link = unit_link(volume, volume->style, last);
-        if (link.kind == LINK_NEXT && unit_exists(volume, link.next) && uses[link.next] == 1 && !uses[last] &&
-            volume->map[last] != ALLOC_FREE && unit_link(volume, volume->style, link.next).tag == link.tag)
-            uses[link.next]++;
-    }
+    EACH (fragment, salvage->loose.fragments)
+        EACH (unit, fragment->units) {
+            const struct link link = unit_link(volume, volume->style, *unit);
+            if (link.kind == LINK_NEXT && unit_exists(volume, link.next) && uses[link.next] == 1 &&
+                !uses[*unit] && volume->map[*unit] != ALLOC_FREE &&
+                unit_link(volume, volume->style, link.next).tag == link.tag)
+                uses[link.next]++;
+        }
     return uses;
 }
 
@@ -225,7 +229,7 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
         claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
     } else if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA) {
         decide_listed(salvage, claim, disputed);
-    } else if (claim->whole && !disputed && !(freed && salvage->lost > 0)) {
+    } else if (claim->whole && !disputed && !(freed && salvage->loose.lost > 0)) {
         if (claim->evidence.count == 0)
             claim_note(salvage, claim, "its chain is whole, as long as listed, and no other file's");
         claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
@@ -246,7 +250,7 @@ static bool may_have_changed_places(struct salvage *salvage, const struct claim 
             return true;
     }
     /* A lost chain with the entry's own number is the likelier file. */
-    EACH (fragment, salvage->loose)
+    EACH (fragment, salvage->loose.fragments)
         if (fragment->allocated && fragment->tag == claim->entry->tag)
             return true;
     return !claim->whole || claim->wanted == 1;
@@ -305,6 +309,7 @@ void accept_sound(struct salvage *salvage)
             prepare(salvage, *claim);
     if (volume->fs->has_aliases)
         find_twins(salvage);
+    doubt_crossed_tails(salvage);
     const uint8_t *uses = count_uses(salvage);
     EACH (claim, salvage->claims)
         if (uses && !(*claim)->decided && claim_is_current(salvage, *claim))

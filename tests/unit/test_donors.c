@@ -2,6 +2,7 @@
 #include "recover/donors/donors.h"
 
 #include <setjmp.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include <cmocka.h>
@@ -27,7 +28,7 @@ static void *open_shelf(const void *context, const char *path, file_list *files,
     assert_string_equal(path, "shelf.atr");
     *files = bench->shelf;
     if (bench->shelf_gone)
-        fail(error, "%s: it is gone", path);
+        snprintf(error->message, sizeof error->message, "%s: it is gone", path);
     return bench->shelf_gone ? NULL : malloc(1);
 }
 

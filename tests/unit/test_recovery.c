@@ -45,6 +45,43 @@ EXPECT(two_files_have_swapped_tails, "atari-mydos-ed", "damaged: error chain.len
 EXPECT(two_files_have_swapped_tails, "cbm-1541 fat-360k", "damaged: error chain.length-mismatch x2",
        "GAME.EXE live whole; DATA.DAT live whole");
 
+/* Both chains keep their length, and all bookkeeping holds. */
+DISK_CASE(two_files_have_swapped_tails_of_one_length)
+{
+    const struct saved *far = save_units(floppy, "FAR", SAMPLE_TEXT, 6, 600);
+    floppy_set_link(floppy, game, game->units.count - 4, far->units.at[3]);
+    floppy_set_link(floppy, far, 2, game->units.at[game->units.count - 3]);
+}
+EXPECT(two_files_have_swapped_tails_of_one_length, "atari-mydos-ed cbm-1541 cbm-1581", "clean",
+       "GAME.EXE live guessed wrong; FAR live guessed wrong");
+
+/* One of the lost chains has just the length by which the size is wrong. */
+DISK_CASE(size_is_too_large_where_files_have_lost_their_entries)
+{
+    struct saved *first =
+        save_file(floppy, (struct saved){ .path = "FIRST" }, SAMPLE_NOISE, (size_t)2 * floppy->payload);
+    save_units(floppy, "STAYS", SAMPLE_TEXT, 1, 0);
+    struct saved *lost[] = { save_units(floppy, "THREE", SAMPLE_NOISE, 3, 0),
+                             save_units(floppy, "FIVE", SAMPLE_NOISE, 5, 0) };
+    floppy_forget(floppy, lost[1]);
+    floppy_forget(floppy, lost[0]);
+    floppy_set_length(floppy, first, (uint32_t)first->data.size + 3 * floppy->payload);
+}
+EXPECT(size_is_too_large_where_files_have_lost_their_entries, "fat-360k",
+       "damaged: error chain.length-mismatch, warning chain.orphan x2, warning alloc.lost",
+       "FIRST live guessed padded; (FIVE) orphan guessed padded; THREE missing");
+
+DISK_CASE(hidden_entry_starts_within_a_lost_chain)
+{
+    struct saved *lost = save_units(floppy, "LOST", SAMPLE_NOISE, 5, 0);
+    floppy_set_start(floppy, save_units(floppy, "BEHIND", SAMPLE_TEXT, 2, 0), lost->units.at[3]);
+    for (uint32_t offset = 0; offset < 32; offset++)
+        *floppy_entry(floppy, lost, offset) = 0;
+}
+EXPECT(hidden_entry_starts_within_a_lost_chain, "fat-360k",
+       "irregular: warning dir.hidden-entry, warning chain.orphan x2, warning alloc.lost",
+       "BEHIND hidden guessed wrong; (LOST) orphan partial 3072; (BEHIND) orphan guessed padded");
+
 DISK_CASE(one_file_breaks_twice)
 {
     floppy_set_link(floppy, game, 1, floppy->end_unit + 20);

@@ -43,6 +43,7 @@ DISK_CASE(sparse_file)
     uint8_t *bytes = arena_copy(&floppy->arena, game->data.data, game->data.size);
     memset(bytes + (size_t)2 * floppy->payload, 0, floppy->payload);
     game->data.data = bytes;
+    memset(floppy_unit(floppy, game->units.at[2]), 0, floppy->unit_size);
     floppy_set_link(floppy, game, 1, CHAIN_END);
     floppy_mark(floppy, game->units.at[2], true);
 }
@@ -108,6 +109,29 @@ static void has_its_date(struct exam *exam, struct floppy *floppy)
     assert_int_equal(stamp_seconds(stamp), 574371012); /* 1988-03-14 19:30:12 */
 }
 EXPECT(as_it_is, "sparta-sd", "clean", "", .check = has_its_date);
+
+/* It reads as a sparse file, and the bitmap adds up. */
+DISK_CASE(cell_is_zeroed_and_its_sector_freed)
+{
+    floppy_set_link(floppy, game, 0, CHAIN_END);
+    floppy_mark(floppy, game->units.at[1], true);
+}
+EXPECT(cell_is_zeroed_and_its_sector_freed, "sparta-sd", "clean", "GAME.EXE live partial 5872");
+
+DISK_CASE(hidden_file_lies_under_a_nameless_one)
+{
+    struct saved *under = floppy_find(floppy, "DATA.DAT");
+    floppy_mark(floppy, under->units.at[under->units.count - 1], true);
+    struct saved *over =
+        save_file(floppy, (struct saved){ .path = "OVER", .from = under->units.at[under->units.count - 1] },
+                  SAMPLE_TEXT, 300);
+    floppy_forget(floppy, over);
+    *floppy_entry(floppy, game, 0) = 0;
+}
+EXPECT(hidden_file_lies_under_a_nameless_one, "sparta-sd",
+       "damaged: warning dir.hidden-entry x3, error dir.broken, warning chain.orphan, warning alloc.lost",
+       "GAME.EXE hidden intact; DATA.DAT hidden guessed wrong; DOCS/NOTES.TXT hidden intact; "
+       "(OVER) orphan guessed padded");
 
 int main(void)
 {

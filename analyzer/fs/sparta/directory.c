@@ -239,6 +239,12 @@ static void adopt(struct volume *volume, struct entry *entry, unit_id unit)
     add_chains(volume, entry, unit);
 }
 
+/* No live entry guards it, so what keeps it allocated may be a later file. */
+static bool may_be_saved_over(const struct volume *volume, const struct chain *chain, unit_id unit)
+{
+    return chain->entry->origin == ORIGIN_HIDDEN && chain->role == CHAIN_DATA && unit_is_lost(volume, unit);
+}
+
 /* A first map that no entry names is a file that has lost its name and its length. */
 static void adopt_files(struct tree *tree)
 {
@@ -246,7 +252,7 @@ static void adopt_files(struct tree *tree)
     EACH (entry, volume->entries)
         EACH (chain, (*entry)->chains)
             EACH (unit, (*chain)->units)
-                if (*unit != NO_UNIT)
+                if (*unit != NO_UNIT && !may_be_saved_over(volume, *chain, *unit))
                     tree->seen[*unit] = true;
     bool has_lost = false;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
