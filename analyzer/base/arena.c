@@ -12,12 +12,13 @@
 #endif
 #if defined(SANITIZED) || defined(__SANITIZE_ADDRESS__)
 #include <sanitizer/asan_interface.h>
-enum { MARGIN = 32, BLOCK_SIZE = 256 << 10 };
+/* Poisoning a block touches an eighth of it, so blocks start small. */
+enum { MARGIN = 32, SMALLEST_BLOCK = 256 << 10, LARGEST_BLOCK = 32 << 20 };
 #else
 #define ASAN_POISON_MEMORY_REGION(at, size) ((void)0)
 #define ASAN_UNPOISON_MEMORY_REGION(at, size) ((void)0)
 /* Any floppy and its files fit in one block, whose pages cost nothing until they are touched. */
-enum { MARGIN = 0, BLOCK_SIZE = 8 << 20 };
+enum { MARGIN = 0, SMALLEST_BLOCK = 8 << 20, LARGEST_BLOCK = SMALLEST_BLOCK };
 #endif
 
 enum { ALIGNMENT = 16, FIRST_ROOM = 4 };
@@ -38,14 +39,14 @@ void arena_reset(struct arena *arena)
     struct arena_block *kept = NULL;
     for (struct arena_block *block = arena->blocks, *older; block; block = older) {
         older = block->older;
-        if (kept || block->size != BLOCK_SIZE) {
-            free(block);
-            continue;
-        }
-        kept = block;
+        const bool better = block->size <= LARGEST_BLOCK && (!kept || block->size > kept->size);
+        free(better ? kept : block);
+        kept = better ? block : kept;
+    }
+    if (kept) {
+        ASAN_POISON_MEMORY_REGION(kept->bytes, kept->used);
         kept->older = NULL;
         kept->used = 0;
-        ASAN_POISON_MEMORY_REGION(kept->bytes, kept->size);
     }
     *arena = (struct arena){ .blocks = kept, .limit = arena->limit };
 }
@@ -59,8 +60,8 @@ void arena_free(struct arena *arena)
 
 static struct arena_block *add_block(struct arena *arena, size_t needed)
 {
-    const bool alone = needed > BLOCK_SIZE / 2;
-    const size_t size = alone ? needed : BLOCK_SIZE;
+    const bool alone = needed > LARGEST_BLOCK / 2;
+    const size_t size = alone ? needed : MIN(MAX(arena->used + needed, SMALLEST_BLOCK), LARGEST_BLOCK);
     struct arena_block *block = malloc(sizeof *block + size);
     if (!block)
         return NULL;

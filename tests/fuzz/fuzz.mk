@@ -2,20 +2,23 @@
 # make fuzz-disks   only those for the file systems
 # make fuzz-NAME    one of them; what it has learnt stays in build/fuzz/corpus/NAME for the next run
 
-PACKAGES_fuzz += clang libclang-rt-dev python3
+PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools
 FUZZ_SECONDS ?= 300
-FUZZ_DISKS := atari sparta cbm fat
+FUZZ_DISKS := atari sparta cbm fat packed merge
 FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive dat record $(FUZZ_DISKS)
 FUZZ := $(BUILD)/fuzz
 
-$(eval $(call flavour,fuzz,clang,$$(SANITIZE) -fsanitize=fuzzer-no-link))
+# Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
+FUZZ_TRACE := -fno-sanitize-coverage=trace-cmp
+$(FUZZ)/analyzer/image/%.o $(FUZZ)/analyzer/input/%.o $(FUZZ)/report/catalogue/%.o: FUZZ_TRACE :=
+$(eval $(call flavour,fuzz,clang,$$(SANITIZE) -O2 -fsanitize=fuzzer-no-link $$(FUZZ_TRACE)))
 
 $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_SOURCES)) $(FUZZ)/libflopsy.a
 	@echo "  LD $@"
 	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
-$(FUZZ)/seeded: tests/fuzz/seeds.py $(MAKE_CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
-	@$(PYTHON) $< $(BUILD) $(FUZZ)/corpus && touch $@
+$(FUZZ)/seeded: tests/fuzz/seeds.py $(CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
+	@PYTHONPATH=tests/e2e $(PYTHON) -B $< $(BUILD) $(FUZZ)/corpus && touch $@
 
 .PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
@@ -23,6 +26,6 @@ fuzz-disks: $(FUZZ_DISKS:%=fuzz-%)
 
 $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(FUZZ)/fuzzer $(FUZZ)/seeded
 	@echo "  FUZZ $* for $(FUZZ_SECONDS) s"
-	@$< --target=$* -max_total_time=$(FUZZ_SECONDS) -timeout=30 -print_final_stats=1 \
+	@$< --target=$* -max_total_time=$(FUZZ_SECONDS) -timeout=30 -entropic_scale_per_exec_time=1 -print_final_stats=1 \
 	    -artifact_prefix=$(FUZZ)/$*- $(FUZZ)/corpus/$* 2>$(FUZZ)/$*.log || { tail -n 60 $(FUZZ)/$*.log; exit 1; }
 	@grep '^Done' $(FUZZ)/$*.log

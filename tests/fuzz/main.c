@@ -26,6 +26,8 @@ static const struct target targets[] = {
     { "sparta", fuzz_disk, &(const enum family){ FAMILY_SPARTA } },
     { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },
     { "fat", fuzz_disk, &(const enum family){ FAMILY_FAT } },
+    { "packed", fuzz_packed_disk, NULL },
+    { "merge", fuzz_merge, NULL },
 };
 
 /* libFuzzer's entry points take no context. */

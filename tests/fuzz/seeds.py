@@ -3,15 +3,15 @@
 import bz2
 import gzip
 import hashlib
-import io
 import lzma
 import random
 import subprocess
 import sys
-import tarfile
 import tempfile
 import zipfile
 from pathlib import Path
+
+from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
 
 # Their harness takes a file's first bytes and its size.
 SIZES = {
@@ -38,36 +38,31 @@ def container_seeds(build: Path) -> dict[str, list[bytes]]:
 def disk_seeds() -> list[bytes]:
     """Each base disk as it is, and after a few blows."""
     dice = random.Random(1)
-    return [bytes([base, 0]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
+    return [bytes([base, 8 * (base % 4 == 0)]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
 
 
-def zipped(members: dict[str, bytes], method: int) -> bytes:
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, data in members.items():
-            archive.writestr(zipfile.ZipInfo(name), data, method)
-    return file.getvalue()
+def merge_seeds() -> list[bytes]:
+    dice = random.Random(1)
+    return [bytes([family, base]) + dice.randbytes(36) for family in range(8) for base in range(0, 48, 4)]
 
 
-def tarred(members: dict[str, bytes]) -> bytes:
-    file = io.BytesIO()
-    with tarfile.open(fileobj=file, mode="w") as archive:
-        for name, data in members.items():
-            member = tarfile.TarInfo(name)
-            member.size = len(data)
-            archive.addfile(member, io.BytesIO(data))
-    return file.getvalue().rstrip(b"\0") + bytes(1536)
+def packed_seeds(build: Path) -> list[bytes]:
+    paths = sorted((build / "containers").iterdir())
+    return [bytes([options]) + path.read_bytes()
+            for path in paths if path.suffix in (".dcm", ".imd", ".td0", ".msa") for options in (0, 10)]
 
 
 def archive_seeds(build: Path, image: bytes) -> list[bytes]:
     members = {"a/disk.atr": image, "\u00fc.d64": image[:300], "inner.gz": gzip.compress(image, mtime=0)}
-    seeds = [zipped(members, method) for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)]
-    seeds += [tarred(members), zipped({"inner.zip": seeds[1]}, zipfile.ZIP_BZIP2)]
-    for data in (image, tarred(members)):
+    plain = {"A.ATR": image, "B.D64": image[:300]}
+    tar = tar_of(members).rstrip(b"\0") + bytes(1536)
+    seeds = [zip_of(members, method) for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)]
+    seeds += [tar, zip_of({"inner.zip": seeds[1]}, zipfile.ZIP_BZIP2)]
+    seeds += [lha_of(plain), rar4_of(plain), rar5_of(plain)]
+    seeds += [bsdtar_of(plain, "--format=7zip", f"--options=compression={method}")
+              for method in ("copy", "lzma1", "ppmd")]
+    for data in (image, tar):
         seeds += [gzip.compress(data, mtime=0), bz2.compress(data), lzma.compress(data)]
-    lha = b"-lh0-" + 2 * len(image).to_bytes(4, "little") + bytes(4) + b"\x20\x00\x05A.ATR\0\0"
-    seeds += [bytes([len(lha), sum(lha) & 0xFF]) + lha + image + b"\0"]
-    seeds += [b"Rar!\x1a\x07" + version + image for version in (b"\0", b"\x01\0")]
     with tempfile.TemporaryDirectory() as folder:
         for name in ("out.7z", "out.tar.zst"):
             out = Path(folder, name)
@@ -112,7 +107,7 @@ def main(build: Path, out: Path) -> None:
     targets = container_seeds(build)
     targets |= dict.fromkeys(("atari", "sparta", "cbm", "fat"), disk_seeds())
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
-                "record": record_seeds(build)}
+                "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds()}
     for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):

@@ -24,6 +24,10 @@ void fuzz_sized_container(const struct target *target, struct arena *arena, stru
 /* `subject` is an enum family. */
 void fuzz_disk(const struct target *target, struct arena *arena, struct view input);
 
+/* A byte of options, and then a whole disk in a container that leaves out blank sectors. */
+void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input);
+void fuzz_merge(const struct target *target, struct arena *arena, struct view input);
+
 void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
 void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input);
 void fuzz_records(const struct target *target, struct arena *arena, struct view input);
