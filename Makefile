@@ -28,14 +28,16 @@ all: $(BUILD)/flopsy
 
 # Debian packages. PACKAGES_goal lists what a goal needs beyond a plain build.
 PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libicu-dev
-PACKAGES_lint := clang-format clang-tidy libcmocka-dev
+PACKAGES_lint := clang-format clang-tidy libcmocka-dev shellcheck
 PACKAGES_format := clang-format
+# A goal such as fuzz-atr or test-e2e-faults needs what its group does.
+GOAL_GROUPS = $(patsubst fuzz-%,fuzz,$(patsubst test-unit-%,test-unit,$(patsubst test-e2e%,test,$(MAKECMDGOALS))))
 # Whatever needs a package waits for this, so that `make -j setup test` installs first.
 AFTER_SETUP := $(filter setup,$(MAKECMDGOALS))
 
 setup:
 	@missing=; \
-	for package in $(sort $(PACKAGES) $(foreach goal,$(MAKECMDGOALS),$(PACKAGES_$(goal)))); do \
+	for package in $(sort $(PACKAGES) $(foreach goal,$(GOAL_GROUPS),$(PACKAGES_$(goal)))); do \
 	    dpkg-query -W -f '$${Status}\n' $$package 2>/dev/null | grep -q 'ok installed' || missing="$$missing $$package"; \
 	done; \
 	if [ -n "$$missing" ]; then \
@@ -75,7 +77,13 @@ $(BUILD)/lint/%.ok: % .clang-format .clang-tidy | $(AFTER_SETUP) generated
 	@touch $@
 -include $(wildcard $(SOURCES:%=$(BUILD)/lint/%.ok.d))
 
-lint: $(ALL_CODE:%=$(BUILD)/lint/%.ok)
+$(BUILD)/lint/shell.ok: .ci/run $(call files,cli docs,*.sh) | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "  LINT $^"
+	@shellcheck $^
+	@touch $@
+
+lint: $(ALL_CODE:%=$(BUILD)/lint/%.ok) $(BUILD)/lint/shell.ok
 
 format: | $(AFTER_SETUP)
 	@clang-format -i $(ALL_CODE)

@@ -18,14 +18,15 @@ static void close_image(void *image)
     free(image);
 }
 
-static void *open_image(const void *options, const char *path, file_list *files, struct error *error)
+static void *open_image(const void *options, const char *path, const struct room *room, file_list *files,
+                        struct error *error)
 {
     struct loaded_image *image = malloc(sizeof *image);
     if (!image) {
         fail(error, "%s: out of memory", path);
         return NULL;
     }
-    if (!load_image(image, path, options, error)) {
+    if (!load_image(image, path, options, room, error)) {
         close_image(image);
         return NULL;
     }

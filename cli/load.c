@@ -8,6 +8,7 @@ struct search {
     struct loaded_image *image;
     const char *wanted;
     const struct read_options *options;
+    const struct room *room;
     struct input_rules rules;
     struct error *error;
     struct error member_fault; /* the first, for when no image turns up */
@@ -72,7 +73,7 @@ static void visit_members(struct search *search, struct cursor *cursor)
         if (relation != UNRELATED) {
             member.named |= done;
             if (member.state == INPUT_MEMORY)
-                cursor->fetch(cursor, &member, AMPLE_ROOM);
+                cursor->fetch(cursor, &member, search->room);
             visit(search, &member);
         }
         input_free(&member);
@@ -86,7 +87,7 @@ static void visit(struct search *search, struct input *input)
     struct loaded_image rival = { 0 };
     struct loaded_image *image = search->found ? &rival : search->image;
     const struct examiner examiner = {
-        &search->rules, search->options, AMPLE_ROOM, &image->arena, &image->source, &image->autopsy,
+        &search->rules, search->options, search->room, &image->arena, &image->source, &image->autopsy,
     };
     arena_reset(&image->arena);
     struct cursor *cursor = examine(input, &examiner);
@@ -123,10 +124,12 @@ static int find_host(char *path, struct stat *status)
 }
 
 bool load_image(struct loaded_image *image, const char *path, const struct read_options *options,
-                struct error *error)
+                const struct room *room, struct error *error)
 {
     *image = (struct loaded_image){ .path = path };
-    struct search search = { image, path, options, { .limits = options->limits }, error, { "" }, false };
+    struct search search = {
+        image, path, options, room, { .limits = options->limits }, error, { "" }, false
+    };
     struct input input = { .path = strdup(path), .named = true };
     if (!input.path)
         return fail(error, "%s: out of memory", path);

@@ -22,7 +22,7 @@ struct loaded_image {
  * False if it is unreadable or no disk. Call unload_image either way. `options` must outlive the image.
  */
 bool load_image(struct loaded_image *image, const char *path, const struct read_options *options,
-                struct error *error);
+                const struct room *room, struct error *error);
 void unload_image(struct loaded_image *image);
 
 #endif

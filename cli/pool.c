@@ -197,6 +197,7 @@ static void examine_job(struct worker *worker, struct job *job)
     const struct examiner examiner = {
         pool->plan->rules, pool->plan->options, &worker->room, &worker->arena, &source, &autopsy,
     };
+    job->room = &worker->room;
     job->cursor = examine(&job->input, &examiner);
     job->holds_others = job->cursor != NULL;
     if (!job->holds_others && input_is_recorded(&job->input)) {

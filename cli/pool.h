@@ -13,11 +13,12 @@
 /* One input. A client's own structure begins with this, and starts as zeros. */
 struct job {
     struct input input;
-    bool holds_others;  /* its members are committed before it */
-    bool unreadable;    /* and the input's `cause` says why */
-    bool settled;       /* set by `admit`: there is no need to look at it */
-    size_t weight;      /* set by `work`: the bytes that wait for `commit` */
-    struct error error; /* set by any step: ends the run once all before it is committed */
+    const struct room *room; /* of the worker that has it */
+    bool holds_others;       /* its members are committed before it */
+    bool unreadable;         /* and the input's `cause` says why */
+    bool settled;            /* set by `admit`: there is no need to look at it */
+    size_t weight;           /* set by `work`: the bytes that wait for `commit` */
+    struct error error;      /* set by any step: ends the run once all before it is committed */
 
     struct job *next;
     struct cursor *cursor;

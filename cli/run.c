@@ -45,7 +45,7 @@ static void work(void *context, struct job *job, struct arena *arena, struct aut
 {
     struct run_state *run = context;
     struct image_job *own = (struct image_job *)job;
-    donors_heal(run->donors, arena, autopsy);
+    donors_heal(run->donors, arena, job->room, autopsy);
     const bool was_exhausted = arena->exhausted; /* which has made this image unreadable, and no more */
     const member_list members =
         own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };

@@ -38,7 +38,16 @@ static enum line_end read_line(struct record_reader *reader)
     buffer_clear(text);
     reader->line_at = reader->next_at;
     reader->line++;
-    for (int character; (character = next_character(reader)) != '\n';) {
+    for (;;) {
+        const int character = next_character(reader);
+        const bool ends_pair = reader->after_return && character == '\n';
+        reader->after_return = character == '\r';
+        if (ends_pair) {
+            reader->line_at = reader->next_at;
+            continue;
+        }
+        if (character == '\n' || character == '\r')
+            return LINE_WHOLE;
         if (character == EOF)
             return LINE_LAST;
         if (text->size >> 20 >= MOST_MEBIBYTES || text->failed)
@@ -48,14 +57,13 @@ static enum line_end read_line(struct record_reader *reader)
         else if (character != BYTE_ORDER_MARK || text->size != 0)
             buffer_printf(text, "\\u%04x", (unsigned)character);
     }
-    return LINE_WHOLE;
 }
 
 /* Any line may begin with a byte-order mark, once files that had one are joined. */
 static struct view trimmed(struct view line)
 {
     size_t at = view_has(line, 0, u8"\uFEFF") ? strlen(u8"\uFEFF") : 0;
-    while (at < line.size && line.data[at] != '\0' && strchr(" \t\r\x1A", line.data[at]))
+    while (at < line.size && line.data[at] != '\0' && strchr(" \t\x1A", line.data[at]))
         at++;
     return at < line.size ? (struct view){ line.data + at, line.size - at } : (struct view){ 0 };
 }

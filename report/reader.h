@@ -27,6 +27,7 @@ struct record_reader {
     uint64_t skipped; /* the run's count of skipped files, which is taken out of its last record */
 
     struct buffer text;
+    bool after_return;
     enum { READER_UTF8, READER_UTF16LE, READER_UTF16BE } encoding;
 };
 

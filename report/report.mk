@@ -12,6 +12,14 @@ $(PAGE_PARTS):
 	@sed 's/[0-9][0-9]*/&,/g' $@.bytes >$@
 	@rm $@.bytes
 
+PACKAGES_lint += node-typescript
+$(BUILD)/lint/page.ok: $(PAGE_SCRIPTS) report/page/jsconfig.json | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "  LINT report/page"
+	@tsc --project report/page/jsconfig.json
+	@touch $@
+lint: $(BUILD)/lint/page.ok
+
 # For the tests of DFXML and of --dat.
 PACKAGES_test += libxml2-utils
 

@@ -8,6 +8,7 @@ PYTHON := /usr/bin/python3
 TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema dosfstools mtools cc1541
 PACKAGES_test += $(TEST_PACKAGES)
 PACKAGES_coverage += $(PACKAGES_test) gcovr
+PACKAGES_test-unit += libcmocka-dev python3
 PACKAGES_properties += libcmocka-dev
 PACKAGES_lint += flake8
 

@@ -118,7 +118,7 @@ static bool merge_and_report(struct job *job, struct buffer *report)
     const char *hosts[MOST_DUMPS];
     EACH (path, options->arguments) {
         struct loaded_image *dump = &job->dumps[job->count++];
-        if (!load_image(dump, *path, &options->read, &job->error))
+        if (!load_image(dump, *path, &options->read, AMPLE_ROOM, &job->error))
             return false;
         if (dump->input.suspect)
             return fail(&job->error,

@@ -99,7 +99,7 @@ static bool heal(struct job *job)
     job->donors = donors_gather(job->options, &job->error);
     if (!job->donors)
         return false;
-    donors_heal(job->donors, &job->image.arena, autopsy);
+    donors_heal(job->donors, &job->image.arena, AMPLE_ROOM, autopsy);
     return autopsy->audit.verdict != VERDICT_UNREADABLE ||
            fail(&job->error, "%s: %s", job->image.path, autopsy->disk.description);
 }
@@ -108,7 +108,7 @@ static bool repair_and_report(struct job *job, struct buffer *report)
 {
     const struct options *options = job->options;
     struct loaded_image *image = &job->image;
-    if (!load_image(image, options->arguments.at[0], &options->read, &job->error))
+    if (!load_image(image, options->arguments.at[0], &options->read, AMPLE_ROOM, &job->error))
         return false;
     string_list inputs = { 0 };
     LIST_ADD(&image->arena, inputs, image->host_path);

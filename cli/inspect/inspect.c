@@ -10,7 +10,7 @@ static enum exit_status inspect(const struct options *options, inspector *look, 
     struct error error = { 0 };
     const struct disk *disk = &image.autopsy.disk;
     enum exit_status status;
-    if (!load_image(&image, options->arguments.at[0], &options->read, &error))
+    if (!load_image(&image, options->arguments.at[0], &options->read, AMPLE_ROOM, &error))
         status = complain("%s", error.message);
     else if (!disk->image || disk->image->unsupported)
         status = complain("%s: its sectors cannot be read: %s", image.path, disk->description);

@@ -18,6 +18,7 @@ mkdir -p "$work"
 
 # An exit status cannot tell an unreadable disk from a shard that was cut short, but only a finished shard
 # writes its text report. parallel gives each core a shard, so each takes one.
+# shellcheck disable=SC2016 # the shell that parallel starts is to expand these
 shard='rm -f "$3/$4.txt"
 "$1" audit --jobs 1 --no-progress --shard "$4/$5" --resume --report "$3/$4.jsonl" --report "$3/$4.txt" \
     -- "$2" >/dev/null

@@ -11,6 +11,7 @@
 
 #include "analyzer/base/buffer.h"
 #include "analyzer/base/error.h"
+#include "analyzer/input/input.h"
 #include "recover/autopsy.h"
 
 struct donors;
@@ -19,7 +20,8 @@ struct donors;
 struct donor_reader {
     const void *context;
     /* A handle for `close`, until which the files hold. NULL on failure. Called on any thread. */
-    void *(*open)(const void *context, const char *path, file_list *files, struct error *error);
+    void *(*open)(const void *context, const char *path, const struct room *room, file_list *files,
+                  struct error *error);
     void (*close)(void *handle);
 };
 
@@ -38,6 +40,7 @@ void donors_seal(struct donors *donors);
  * no gaps and no runs; its chains stay as they were. Makes the autopsy unreadable if memory runs out, or if a
  * donor cannot be read again.
  */
-void donors_heal(const struct donors *donors, struct arena *arena, struct autopsy *autopsy);
+void donors_heal(const struct donors *donors, struct arena *arena, const struct room *room,
+                 struct autopsy *autopsy);
 
 #endif

@@ -5,6 +5,7 @@
 struct healer {
     const struct donors *donors;
     struct arena *arena;
+    const struct room *room; /* for a donor that is read again */
     const char *failure;
 
     /* The disk that was read last: the files of one disk tend to have their copies on one other. */
@@ -43,7 +44,7 @@ static const struct file *read_donor(struct healer *healer, const struct donor *
     if (!healer->handle || healer->path != path) {
         close_donor(healer);
         healer->path = path;
-        healer->handle = reader->open(reader->context, path, &healer->files, &error);
+        healer->handle = reader->open(reader->context, path, healer->room, &healer->files, &error);
     }
     if (!healer->handle) {
         healer->failure = arena_printf(healer->arena, "a donor cannot be read again: %s",
@@ -168,11 +169,12 @@ static bool is_redundant(file_list files, const struct file *file, const struct 
     return false;
 }
 
-void donors_heal(const struct donors *donors, struct arena *arena, struct autopsy *autopsy)
+void donors_heal(const struct donors *donors, struct arena *arena, const struct room *room,
+                 struct autopsy *autopsy)
 {
     if (donors->files.size == 0)
         return;
-    struct healer healer = { .donors = donors, .arena = arena };
+    struct healer healer = { .donors = donors, .arena = arena, .room = room };
     uint64_t allowance = autopsy->disk.volume ? autopsy->disk.volume->options->limits.recovered_bytes : 0;
     EACH (file, autopsy->files) {
         if ((file_is_vouched(file) && (file->entry || !file->size_exact)) || healer.failure)

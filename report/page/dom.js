@@ -1,7 +1,9 @@
 'use strict';
 // Building the page. Text from a disk only ever becomes a text node.
 
+/** @type {(id: string) => any} Each caller knows its element from body.html. */
 const byId = id => document.getElementById(id);
+/** @type {(kind: string) => NodeListOf<HTMLScriptElement>} */
 const dataBlocks = kind => byId('data').querySelectorAll(`script.${kind}`);
 const summary = JSON.parse(dataBlocks('summary')[0].text);
 const glossary = new Map(JSON.parse(dataBlocks('glossary')[0].text).map(entry => [entry.code, entry]));

@@ -142,7 +142,7 @@ class SectorMap {
     const { side, column, row } = this.surface.cells[this.cursor];
     let cell = this.cellAt.get(`${side},${column + move[0]},${row + move[1]}`);
     if (move[1] > 0) cell ??= this.cellAt.get(`${side + 1},${column},0`);
-    if (move[1] < 0) cell ??= this.surface.cells.findLastIndex(each => each.side === side - 1 && each.column === column);
+    if (move[1] < 0) cell ??= this.surface.cells.map(each => each.side === side - 1 && each.column === column).lastIndexOf(true);
     if (cell >= 0) this.point(cell);
   }
 

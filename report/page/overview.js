@@ -57,7 +57,7 @@ byId('headline').textContent = [amount(summary.images, 'disk image') + (diskTabl
 document.querySelector('main').hidden = false;
 matchMedia('(prefers-color-scheme: dark)').onchange = () => diskTable.draw();
 document.onkeydown = event => {
-  if (event.key !== '/' || event.target.matches('input')) return;
+  if (event.key !== '/' || event.target instanceof HTMLInputElement) return;
   event.preventDefault();
   byId('search').focus();
 };

@@ -15,6 +15,10 @@ const parseRanges = (text = '') => text.split(',').filter(part => part && part !
 const rangesSize = ranges => ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
 
 class Surface {
+  round = false; // it has tracks, and is drawn as a disc too
+  sides = 1;
+  columns = PLAIN_COLUMNS;
+
   constructor({ geometry, layout, unit_states: unitStates = {} }) {
     this.geometry = geometry;
     this.layout = layout;
@@ -54,7 +58,7 @@ class Surface {
   layPlain() {
     this.perCell = Math.ceil(this.geometry.sectors / (PLAIN_COLUMNS * PLAIN_ROWS));
     const count = Math.ceil(this.geometry.sectors / this.perCell);
-    Object.assign(this, { round: false, sides: 1, columns: PLAIN_COLUMNS, rows: Math.ceil(count / PLAIN_COLUMNS) });
+    this.rows = Math.ceil(count / PLAIN_COLUMNS);
     for (let i = 0; i < count; i++) {
       this.cells.push({ side: 0, column: i % PLAIN_COLUMNS, row: Math.floor(i / PLAIN_COLUMNS) });
     }

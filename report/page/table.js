@@ -3,7 +3,7 @@
 
 const PAGE_SIZE = 100;
 const collator = new Intl.Collator('en', { numeric: true });
-const byText = key => (a, b) => !a[key] - !b[key] || collator.compare(a[key] ?? '', b[key] ?? '');
+const byText = key => (a, b) => Number(!a[key]) - Number(!b[key]) || collator.compare(a[key] ?? '', b[key] ?? '');
 const byMost = key => (a, b) => (b[key] ?? 0) - (a[key] ?? 0);
 const worstFirst = (a, b) => a.rank - b.rank || byMost('at_risk')(a, b) || b.errors - a.errors || b.warnings - a.warnings;
 const countCell = key => row => element(row[key] ? `td.number.${key}` : 'td.number.zero', row[key] ? number(row[key]) : '–');
@@ -19,6 +19,7 @@ function diskCell(row, table) {
       ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')));
 }
 
+/** @type {{ title: string, order: Function, cell: Function, numeric?: boolean }[]} */
 const COLUMNS = [
   { title: 'Verdict', order: worstFirst, cell: row => element('td', badge(row.verdict)) },
   { title: 'Disk', order: byText('path'), cell: diskCell },
@@ -29,11 +30,13 @@ const COLUMNS = [
 ];
 
 const TRAITS = new Map([
-  ['at_risk', ['With files at risk', row => row.at_risk]],
-  ['won_back', ['With files won back', row => row.won_back]],
-  ['duplicate', ['With a duplicate', row => row.groups.length]],
-  ...Object.keys(summary.catalogue ?? {}).map(status => [`catalogue ${status}`, [status, row => row.catalogue?.status === status]]),
+  ['at_risk', { title: 'With files at risk', fits: row => row.at_risk }],
+  ['won_back', { title: 'With files won back', fits: row => row.won_back }],
+  ['duplicate', { title: 'With a duplicate', fits: row => row.groups.length }],
 ]);
+for (const status of Object.keys(summary.catalogue ?? {})) {
+  TRAITS.set(`catalogue ${status}`, { title: status, fits: row => row.catalogue?.status === status });
+}
 
 function readRows() {
   const groups = new Map();
@@ -75,7 +78,7 @@ class DiskTable {
     offer('verdict', VERDICTS.filter(verdict => summary.verdicts[verdict]).map(verdict => [verdict]));
     offer('filesystem', Object.keys(summary.filesystems).map(name => [name]));
     offer('code', [...glossary.keys()].sort().map(code => [code]));
-    offer('trait', [...TRAITS].map(([value, [text]]) => [value, text]));
+    offer('trait', [...TRAITS].map(([value, { title }]) => [value, title]));
 
     this.headings = COLUMNS.map(column => element(column.numeric ? 'th.number' : 'th', { scope: 'col' },
       element('button', { onclick: () => this.sortBy(column) }, column.title)));
@@ -116,7 +119,7 @@ class DiskTable {
     const words = search.toLowerCase().split(/\s+/).filter(Boolean);
     const text = row => row.text ??= [row.path, row.label, row.format, row.codes, row.names, row.catalogue?.title].join('\n').toLowerCase();
     this.shown = this.sorted.filter(row => (!verdict || row.verdict === verdict) && (!filesystem || row.filesystem === filesystem) &&
-      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait)[1](row)) && words.every(word => text(row).includes(word)));
+      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait).fits(row)) && words.every(word => text(row).includes(word)));
     this.page = 0;
     this.draw();
   }

@@ -203,6 +203,18 @@ class Streams(Faults):
                 (status, said, left), (2, b"flopsy: standard output: cannot be written: Broken pipe\n", {})
             )
 
+    def test_a_crash_names_its_input(self) -> None:
+        """It stays a crash. The signal comes while the input, a pipe, is being read."""
+        reader, writer = os.pipe()
+        with subprocess.Popen([RELEASE, "audit", "-j1", f"/dev/fd/{reader}"], pass_fds=[reader], cwd=self.folder,
+                              stderr=subprocess.PIPE) as process, open(writer, "wb") as pipe:
+            os.close(reader)
+            pipe.write(bytes(4 << 20))
+            process.send_signal(signal.SIGSEGV)
+            said = process.communicate()[1].decode()
+        self.assertEqual(process.returncode, -signal.SIGSEGV)
+        self.assertEqual(said, f"flopsy: /dev/fd/{reader}: flopsy crashed while it was reading this\n")
+
     def test_a_report_that_cannot_be_made(self) -> None:
         for name in ("gone/run.jsonl", "gone/run.html"):
             self.assertEqual(

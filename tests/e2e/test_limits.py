@@ -10,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 from packers import tar_of, zip_of, zstd_of
-from support import RELEASE, Case, Record, disk
+from support import RELEASE, Case, Record, disk, files, truth
 
 MIB = 1 << 20
 SOUND = "cbm-1541.d64"
@@ -154,3 +154,10 @@ class Limits(Case):
         self.assertEqual(
             [(file["size"], file["confidence"]) for file in record["files"]], [(400 * MIB, "intact")]
         )
+
+    def test_a_large_donor_is_read_by_one_worker_at_a_time(self) -> None:
+        self.fat16("donor.img", 512, 1, 1)
+        game = self.write("GAME.EXE", truth("fat-bad-sector.img")["GAME.EXE"])
+        subprocess.run(["mcopy", "-i", self.folder / "donor.img", game, "::"], check=True)
+        records = self.capped(*[disk("fat-bad-sector.img")] * 6, "--donors", "donor.img", status=1)
+        self.assertEqual({files(record)["GAME.EXE"]["confidence"] for record in records}, {"rebuilt"})

@@ -8,6 +8,7 @@ import subprocess
 import zipfile
 from dataclasses import dataclass
 
+from packers import flipped, tar_of
 from support import BUILD, MAKE_DISKS, Case, Record, disk
 
 CONTAINERS = BUILD / "containers"
@@ -211,6 +212,18 @@ class MergeTest(Case):
         result = self.flopsy("merge", disk(ATARI.name), disk(CBM.name), "-o", "new", status=2)
         self.assertIn(b"different formats", result.stderr)
         self.assertFalse((self.folder / "new").exists())
+
+    def test_disks_of_different_file_systems_are_refused(self) -> None:
+        pair = []
+        for name in ("atari-dos20s", "sparta-sd"):
+            subprocess.run([MAKE_DISKS, "sound", self.folder, "1", name, "1"], check=True)
+            pair += (self.folder / name).iterdir()
+        self.assertIn(b"not dumps of one disk", self.flopsy("merge", *pair, "-o", "new", status=2).stderr)
+
+    def test_a_dump_from_an_archive_that_fails_its_checksum_is_refused(self) -> None:
+        self.write("a.tgz", flipped(gzip.compress(tar_of({"a.img": FAT.original()})), -8))
+        result = self.flopsy("merge", "a.tgz/a.img", disk(FAT.name), "-o", "new", status=2)
+        self.assertIn(b"a.tgz/a.img: its archive fails its checksum", result.stderr)
 
     def test_nothing_is_overwritten_or_written_in_vain(self) -> None:
         dumps = self.dumps(FAT.spoilt([20], b"\0"), FAT.original())

@@ -84,6 +84,7 @@ class SameBytes(ReportCase):
         expected = self.output("report", "run.jsonl", "--format", "json")
         for name, data in {
             "BOM and CRLF": text.replace("\n", "\r\n").encode("utf-8-sig"),
+            "CR": text.replace("\n", "\r").encode(),
             "UTF-16": text.replace("\n", "\r\n").encode("utf-16"),
             "UTF-16BE": ("\ufeff" + text).encode("utf-16-be"),
             "a BOM on each line": b"".join(line.encode("utf-8-sig") + b"\n" for line in text.splitlines()),

@@ -121,6 +121,18 @@ DISK_CASE(geos_record_ends_early)
 EXPECT(geos_record_ends_early, "cbm-1541", "damaged: error chain.length-mismatch, " LOST_TAIL,
        "Letter live whole");
 
+/* Convert counts a record's blocks in one byte. */
+DISK_CASE(geos_record_is_too_long_to_convert)
+{
+    static const uint32_t records[] = { 256 * 254 };
+    cbm_make_geos(floppy);
+    save_file(floppy,
+              (struct saved){ .path = "Book", .type = CBM_VLIR, .records = records, .record_count = 1 },
+              SAMPLE_TEXT, records[0]);
+}
+EXPECT(geos_record_is_too_long_to_convert, "cbm-1541", "damaged: error dir.bad-entry",
+       "Book live guessed wrong");
+
 DISK_CASE(geos_file_is_scratched)
 {
     floppy_delete(floppy, save_geos_files(floppy));

@@ -22,10 +22,12 @@ struct bench {
     struct file *file;
 };
 
-static void *open_shelf(const void *context, const char *path, file_list *files, struct error *error)
+static void *open_shelf(const void *context, const char *path, const struct room *room, file_list *files,
+                        struct error *error)
 {
     const struct bench *bench = context;
     assert_string_equal(path, "shelf.atr");
+    assert_non_null(room);
     *files = bench->shelf;
     if (bench->shelf_gone)
         snprintf(error->message, sizeof error->message, "%s: it is gone", path);
@@ -101,7 +103,7 @@ static void heal(struct bench *bench)
     struct buffer donation = donation_make(bench->shelf);
     assert_true(donors_add(donors, "shelf.atr", &donation));
     donors_seal(donors);
-    donors_heal(donors, &bench->arena, &bench->autopsy);
+    donors_heal(donors, &bench->arena, AMPLE_ROOM, &bench->autopsy);
     buffer_free(&donation);
     donors_free(donors);
 }

@@ -77,6 +77,16 @@ DISK_CASE(number_of_fats_is_wrong)
 }
 EXPECT(number_of_fats_is_wrong, "fat-360k", "irregular: warning boot.bad-parameters", "");
 
+/* With the second FAT's place given to the first, this is a disk with just one. */
+DISK_CASE(the_only_fat_has_a_sector_of_noise)
+{
+    floppy_wipe(floppy, PART_MAP_COPY, 0);
+    floppy->bytes[FATS] = 1;
+    floppy->bytes[FAT_SECTORS] *= 2;
+    memcpy(floppy->bytes + (size_t)5 * 512, sample(floppy, &(struct dice){ 1 }, SAMPLE_NOISE, 512).data, 512);
+}
+EXPECT(the_only_fat_has_a_sector_of_noise, "fat-1440k", "damaged: error alloc.bad-map", "");
+
 DISK_CASE(boot_sector_of_another_format)
 {
     struct floppy *other = floppy_new("fat-1440k", "");
@@ -150,6 +160,17 @@ static struct view behind_a_partition_table(struct floppy *floppy)
     return (struct view){ image, start + floppy->size };
 }
 EXPECT(as_it_is, "fat-1440k fat16", "clean", "", .pack = behind_a_partition_table);
+
+static struct view as_a_huge_blank_partition(struct floppy *floppy)
+{
+    enum { COUNT_AT = 0x1BE + 12 };
+    memset(floppy->bytes, 0, floppy->size);
+    const struct view image = behind_a_partition_table(floppy);
+    put_le32((uint8_t *)image.data + COUNT_AT, UINT32_MAX);
+    return image;
+}
+EXPECT(as_it_is, "fat-360k", "no-filesystem: warning image.truncated, note image.no-filesystem", "",
+       .blank = true, .pack = as_a_huge_blank_partition);
 
 int main(void)
 {
