@@ -132,6 +132,11 @@ const struct base *base_of(enum family family, uint8_t number)
     return &shelf->bases[number % shelf->count];
 }
 
+struct view base_file(const struct base *base)
+{
+    return base->file;
+}
+
 struct view base_struck(const struct base *base, struct arena *arena, struct view blows)
 {
     size_t size = base->file.size;

@@ -14,7 +14,8 @@ struct base;
 /* Any number picks one. They are built at first use, and kept for the life of the process. */
 const struct base *base_of(enum family family, uint8_t number);
 
-/* The base's file after those blows, in memory of just its size. */
+struct view base_file(const struct base *base);
+/* The same after those blows, in memory of just its size. */
 struct view base_struck(const struct base *base, struct arena *arena, struct view blows);
 
 #endif

@@ -1,11 +1,22 @@
-/* A disk, through checks, recovery, the record and repair. */
+/* A disk, through checks, recovery, donors, the naming of outputs, the record and repair. */
+#include "recover/donors/donors.h"
+#include "recover/output/layout.h"
 #include "recover/repair/repair.h"
 #include "report/record.h"
 #include "tests/fuzz/bases.h"
 #include "tests/fuzz/target.h"
 
+#include <strings.h>
+
 enum { PICK_BASE, PICK_OPTIONS, PICK_BYTES };
-enum { OPTION_QUICK = 0x01, OPTION_UNDELETE = 0x02, OPTION_TIGHT_LIMITS = 0x04, OPTION_RENDER = 0x08 };
+enum {
+    OPTION_QUICK = 0x01,
+    OPTION_UNDELETE = 0x02,
+    OPTION_TIGHT_LIMITS = 0x04,
+    OPTION_RENDER = 0x08,
+    OPTION_DONORS = 0x10,
+    OPTION_NAMES = 0x20
+};
 
 static void check_files(const struct autopsy *autopsy)
 {
@@ -16,6 +27,52 @@ static void check_files(const struct autopsy *autopsy)
         EACH (run, file->runs)
             REQUIRE(run->offset + run->size <= file->data.size);
     }
+}
+
+static void check_names(struct arena *arena, struct autopsy *autopsy)
+{
+    struct names names = { 0 };
+    const member_list members = layout_image(arena, &(struct output_options){ 0 }, &names, "disk/", autopsy);
+    names_free(&names);
+    if (arena->exhausted)
+        return;
+    EACH (member, members) {
+        const char *path = member->path;
+        REQUIRE(strncmp(path, "disk/", strlen("disk/")) == 0 && !strpbrk(path, "\\:\n\x1B"));
+        REQUIRE(!strstr(path, "//") && !strstr(path, "./") && path[strlen(path) - 1] != '.');
+        for (const struct member *earlier = members.at; earlier < member; earlier++)
+            REQUIRE(strcasecmp(earlier->path, path) != 0);
+    }
+}
+
+static void *open_donor(const void *context, const char *path, const struct room *room, file_list *files,
+                        struct error *error)
+{
+    (void)path;
+    (void)room;
+    (void)error;
+    *files = *(const file_list *)context;
+    return files;
+}
+
+static void close_donor(void *handle)
+{
+    (void)handle;
+}
+
+static void heal(struct arena *arena, struct autopsy *autopsy, struct view donor,
+                 const struct read_options *options)
+{
+    struct source source = source_of_memory(donor);
+    struct autopsy giver;
+    autopsy_run(&giver, arena, &source, NULL, options);
+    struct donors *donors = donors_new((struct donor_reader){ &giver.files, open_donor, close_donor });
+    struct buffer donation = donation_make(giver.files);
+    REQUIRE(donors && donors_add(donors, "donor", &donation));
+    donors_seal(donors);
+    donors_heal(donors, arena, NULL, autopsy);
+    buffer_free(&donation);
+    donors_free(donors);
 }
 
 static struct read_options options_of(uint8_t flags)
@@ -32,14 +89,18 @@ static struct read_options options_of(uint8_t flags)
     return options;
 }
 
-static void examine(struct arena *arena, struct view file, uint8_t flags)
+static void examine(struct arena *arena, struct view file, struct view donor, uint8_t flags)
 {
     const struct read_options options = options_of(flags);
     const struct view before = { arena_copy(arena, file.data, file.size), file.size };
     struct source source = source_of_memory(file);
     struct autopsy autopsy;
     autopsy_run(&autopsy, arena, &source, NULL, &options);
+    if ((flags & OPTION_DONORS) && donor.size > 0 && !options.quick)
+        heal(arena, &autopsy, donor, &options);
     check_files(&autopsy);
+    if (flags & OPTION_NAMES)
+        check_names(arena, &autopsy);
     if (flags & OPTION_RENDER) {
         json_t *record = record_make("disk", &autopsy, &(struct record_options){ .quick = options.quick });
         REQUIRE(record);
@@ -60,12 +121,12 @@ void fuzz_disk(const struct target *target, struct arena *arena, struct view inp
         return;
     const struct base *base = base_of(*(const enum family *)target->subject, input.data[PICK_BASE]);
     const struct view blows = { input.data + PICK_BYTES, input.size - PICK_BYTES };
-    examine(arena, base_struck(base, arena, blows), input.data[PICK_OPTIONS]);
+    examine(arena, base_struck(base, arena, blows), base_file(base), input.data[PICK_OPTIONS]);
 }
 
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input)
 {
     (void)target;
     if (input.size > 1)
-        examine(arena, (struct view){ input.data + 1, input.size - 1 }, input.data[0]);
+        examine(arena, (struct view){ input.data + 1, input.size - 1 }, (struct view){ 0 }, input.data[0]);
 }

@@ -5,19 +5,19 @@
 PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools
 FUZZ_SECONDS ?= 300
 FUZZ_DISKS := atari sparta cbm fat packed merge
-FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive dat record $(FUZZ_DISKS)
+FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive dat record content $(FUZZ_DISKS)
 FUZZ := $(BUILD)/fuzz
 
 # Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
 FUZZ_TRACE := -fno-sanitize-coverage=trace-cmp
-$(FUZZ)/analyzer/image/%.o $(FUZZ)/analyzer/input/%.o $(FUZZ)/report/catalogue/%.o: FUZZ_TRACE :=
+$(foreach part,analyzer/image analyzer/input report/catalogue recover/content,$(FUZZ)/$(part)/%.o): FUZZ_TRACE :=
 $(eval $(call flavour,fuzz,clang,$$(SANITIZE) -O2 -fsanitize=fuzzer-no-link $$(FUZZ_TRACE)))
 
 $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_SOURCES)) $(FUZZ)/libflopsy.a
 	@echo "  LD $@"
 	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
-$(FUZZ)/seeded: tests/fuzz/seeds.py $(CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
+$(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
 	@PYTHONPATH=tests/e2e $(PYTHON) -B $< $(BUILD) $(FUZZ)/corpus && touch $@
 
 .PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)

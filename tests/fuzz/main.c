@@ -22,6 +22,7 @@ static const struct target targets[] = {
     { "archive", fuzz_archive, NULL },
     { "dat", fuzz_catalogue, NULL },
     { "record", fuzz_records, NULL },
+    { "content", fuzz_content, NULL },
     { "atari", fuzz_disk, &(const enum family){ FAMILY_ATARI } },
     { "sparta", fuzz_disk, &(const enum family){ FAMILY_SPARTA } },
     { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },

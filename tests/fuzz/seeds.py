@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import lzma
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -38,7 +39,7 @@ def container_seeds(build: Path) -> dict[str, list[bytes]]:
 def disk_seeds() -> list[bytes]:
     """Each base disk as it is, and after a few blows."""
     dice = random.Random(1)
-    return [bytes([base, 8 * (base % 4 == 0)]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
+    return [bytes([base, (8, 0, 16, 32)[base % 4]]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
 
 
 def merge_seeds() -> list[bytes]:
@@ -88,6 +89,13 @@ def catalogue_seeds() -> list[bytes]:
     return [text.encode(encoding) for text in texts for encoding in encodings]
 
 
+def content_seeds(build: Path) -> list[bytes]:
+    samples = (Path(__file__).parent.parent / "unit" / "content_samples.h").read_text()
+    seeds = [bytes.fromhex(value.replace('"', "")) for value in re.findall(r"_hex\[] =([^;]+)", samples)]
+    saved = {path.read_bytes()[:1024] for path in (build / "catalogue" / "truth").rglob("*") if path.is_file()}
+    return seeds + sorted(saved)
+
+
 def run_flopsy(build: Path, *arguments: str) -> bytes:
     result = subprocess.run([build / "flopsy", *arguments], cwd=build / "catalogue" / "disks",
                             stdout=subprocess.PIPE)
@@ -107,7 +115,8 @@ def main(build: Path, out: Path) -> None:
     targets = container_seeds(build)
     targets |= dict.fromkeys(("atari", "sparta", "cbm", "fat"), disk_seeds())
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
-                "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds()}
+                "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
+                "content": content_seeds(build)}
     for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):

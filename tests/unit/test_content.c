@@ -11,38 +11,6 @@
 
 enum { ROOM = 4096, SMALLEST_UNIT = 125 };
 
-static const char jpeg_hex[] = "ffd8ffe000040000ffda000301"
-                               "12ff0034ffd056"
-                               "ffd9";
-static const char wave_hex[] = "524946460800000057415645"
-                               "01020304";
-static const char bmp_hex[] = "424d1e000000000000001a0000000c0000000100010001001800"
-                              "ffffff00";
-/* Four bytes at $2000, two at $3000, and the run address. */
-static const char xex_hex[] = "ffff00200320a9006060"
-                              "ffff00300130eaea"
-                              "e002e1020020";
-/* 10 A=A:END, 20 REM, and the line of direct mode. */
-static const char atari_basic_hex[] = "00000001010102010a011c012201"
-                                      "c100"
-                                      "0000000000000000"
-                                      "0a000c0936802d80140c1516"
-                                      "14000606009b"
-                                      "008006061916";
-/* 10 PRINT to 40 PRINT. */
-static const char cbm_basic_hex[] = "0108"
-                                    "07080a009900"
-                                    "0d0814009900"
-                                    "13081e009900"
-                                    "190828009900"
-                                    "0000";
-/* 10 PRINT 256 to 30 PRINT 256, which has a zero in it. */
-static const char gw_basic_hex[] = "ff"
-                                   "0a800a00911c000100"
-                                   "13801400911c000100"
-                                   "1c801e00911c000100"
-                                   "00001a";
-
 static const struct sample {
     enum machine machine;
     enum content_fit fit;
