@@ -108,7 +108,8 @@ class Memory(Faults):
         self.fail_each("recover", "-j1", "../box", "-o", "out.zip", "--report", "run.csv")
 
     def test_every_kind_of_output(self) -> None:
-        self.write("x.img", disk("fat-long-names.img").read_bytes().replace(b"README  TXT", b"L\x8eSMIG  TXT"))
+        image = disk("fat-long-names.img").read_bytes()
+        self.write("x.img", image.replace(b"README  TXT", b"L\x8eSMIG  TXT"))
         for options in (["out"], ["out.7z"], ["out.tar.gz", "--bag"], ["out.tar.zst", "--codepage", "932"]):
             with self.subTest(options):
                 self.fail_each("recover", "-j1", "../x.img", "-o", *options)
@@ -206,8 +207,8 @@ class Streams(Faults):
     def test_a_crash_names_its_input(self) -> None:
         """It stays a crash. The signal comes while the input, a pipe, is being read."""
         reader, writer = os.pipe()
-        with subprocess.Popen([RELEASE, "audit", "-j1", f"/dev/fd/{reader}"], pass_fds=[reader], cwd=self.folder,
-                              stderr=subprocess.PIPE) as process, open(writer, "wb") as pipe:
+        with subprocess.Popen([RELEASE, "audit", "-j1", f"/dev/fd/{reader}"], pass_fds=[reader],
+                              cwd=self.folder, stderr=subprocess.PIPE) as process, open(writer, "wb") as pipe:
             os.close(reader)
             pipe.write(bytes(4 << 20))
             process.send_signal(signal.SIGSEGV)

@@ -14,6 +14,8 @@ from pathlib import Path
 
 from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
 
+RENDER, DONORS, NAMES = 0x08, 0x10, 0x20  # options of disks.c
+
 # Their harness takes a file's first bytes and its size.
 SIZES = {
     "atr": [92176, 133136, 183952, 184336, 368272],
@@ -39,7 +41,8 @@ def container_seeds(build: Path) -> dict[str, list[bytes]]:
 def disk_seeds() -> list[bytes]:
     """Each base disk as it is, and after a few blows."""
     dice = random.Random(1)
-    return [bytes([base, (8, 0, 16, 32)[base % 4]]) + dice.randbytes(6 * blows) for base in range(96) for blows in (0, 4)]
+    return [bytes([base, (RENDER, 0, DONORS, NAMES)[base % 4]]) + dice.randbytes(6 * blows)
+            for base in range(96) for blows in (0, 4)]
 
 
 def merge_seeds() -> list[bytes]:
@@ -92,8 +95,8 @@ def catalogue_seeds() -> list[bytes]:
 def content_seeds(build: Path) -> list[bytes]:
     samples = (Path(__file__).parent.parent / "unit" / "content_samples.h").read_text()
     seeds = [bytes.fromhex(value.replace('"', "")) for value in re.findall(r"_hex\[] =([^;]+)", samples)]
-    saved = {path.read_bytes()[:1024] for path in (build / "catalogue" / "truth").rglob("*") if path.is_file()}
-    return seeds + sorted(saved)
+    saved = (build / "catalogue" / "truth").rglob("*")
+    return seeds + sorted({path.read_bytes()[:1024] for path in saved if path.is_file()})
 
 
 def run_flopsy(build: Path, *arguments: str) -> bytes:
