@@ -23,8 +23,11 @@ struct loose loose_find(const struct volume *volume, enum loose_reach reach)
     uint8_t *taken = volume_taken(volume);
     if (!taken)
         return loose;
-    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-        loose.lost += !taken[unit] && unit_is_lost(volume, unit);
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
+        const bool lost = !taken[unit] && unit_is_lost(volume, unit);
+        loose.lost += lost;
+        loose.lost_unread += lost && unit_state(volume, unit) == SECTOR_MISSING;
+    }
     if (reach == LOOSE_IF_DAMAGED && loose.lost == 0 && !volume->map_fault)
         return loose;
     for (unit_id unit = volume->first_unit; reach == LOOSE_ALLOCATED && unit < volume->end_unit; unit++)

@@ -5,7 +5,8 @@
 #include "analyzer/fragments.h"
 
 struct loose {
-    uint32_t lost; /* units that are allocated, but nobody's */
+    uint32_t lost;        /* units that are allocated, but nobody's */
+    uint32_t lost_unread; /* those of them that the dump does not hold */
     fragment_list fragments;
     uint8_t *lengths; /* by length, up to the longest: whether loose_has_chain */
     uint32_t longest;

@@ -187,6 +187,8 @@ static const char *weak_join(const struct court *court, const struct suit *suit)
                          reading->pieces[1].first) != STEP_EXPECTED)
         return "its own chain ends properly, and other chains are lost besides this one";
     const bool new_start = reading->pieces[0].length == 0;
+    if (new_start && !adds_up && !tagged && volume->directory_faults.count > 0)
+        return "the chain may be that of an entry that the broken directory has lost";
     if ((reading->far || new_start || reading->pieces[1].length < 3) && !adds_up && !tagged &&
         reading->cost > COST_MARGIN + (new_start && suit->claim->wanted >= 8 ? 4U : 0U))
         return "only the length speaks for the join";

@@ -167,6 +167,11 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
         first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
         claim_note(salvage, first, "another entry has the same start, and may have been saved over it");
+    } else if (salvage->loose.lost_unread >= MAX(claim->wanted, 1U) &&
+               first->confidence < CONFIDENCE_GUESSED) {
+        claim_doubt(first, CONFIDENCE_GUESSED);
+        claim_note(salvage, first,
+                   "another entry has the same start, and one of the two may belong to what was not read");
     }
 }
 

@@ -36,6 +36,19 @@ DISK_CASE(loop_entry)
 }
 EXPECT(loop_entry, "cbm-1541", "clean: note chain.shared-start", "ALIAS live intact");
 
+DISK_CASE(start_slips_onto_a_twin_in_a_short_dump)
+{
+    struct saved *twin =
+        save_file(floppy, (struct saved){ .path = "TWIN", .from = 600 }, SAMPLE_TEXT, game->data.size);
+    floppy_forget(floppy,
+                  save_file(floppy, (struct saved){ .path = "LOADER", .from = 600 }, SAMPLE_TEXT, 9000));
+    floppy_set_start(floppy, twin, game->units.at[0]);
+    floppy_cut_at(floppy, 590);
+}
+EXPECT(start_slips_onto_a_twin_in_a_short_dump, "cbm-1541",
+       "irregular: warning image.truncated, note chain.shared-start, warning alloc.lost",
+       "GAME.EXE live guessed; TWIN live guessed wrong; LOADER missing");
+
 DISK_CASE(entry_joins_in_the_middle)
 {
     put_le16(add_entry(floppy, "TAIL", CLOSED | 2, game->units.at[4]) + COUNT, game->units.count - 4);
@@ -190,6 +203,22 @@ DISK_CASE(directory_runs_into_a_file)
 EXPECT(directory_runs_into_a_file, "cbm-1541",
        "damaged: warning dir.hidden-entry x2, error dir.broken, warning alloc.lost",
        "PAGE5 hidden intact; PAGE6 hidden intact");
+
+/* Its own chain is spoilt, and the only one that fits is that of a file whose entry is gone. */
+DISK_CASE(wrong_start_beside_a_broken_directory)
+{
+    save_many(floppy, "PAGE", 4);
+    save_file(floppy, (struct saved){ .path = "OTHER" }, SAMPLE_TEXT, game->data.size);
+    save_many(floppy, "LEAF", 2);
+    memset(floppy_unit(floppy, floppy->root.units.at[1]), 0x55, floppy->unit_size);
+
+    floppy_mark(floppy, game->units.at[3], true);
+    floppy_set_start(floppy, game, 600);
+}
+EXPECT(wrong_start_beside_a_broken_directory, "cbm-1541",
+       "damaged: error dir.broken, error chain.bad-link, warning chain.orphan x5, warning alloc.lost",
+       "GAME.EXE live guessed wrong; (GAME.EXE) orphan partial 1016; (GAME.EXE) orphan guessed part; "
+       "(LEAF1) orphan guessed; (LEAF2) orphan guessed; OTHER missing");
 
 /* Only the first directory block is cleared. */
 DISK_CASE(quick_format_leaves_later_entries)
