@@ -14,14 +14,18 @@ struct scanner {
     bool recognised; /* a header or a game has been seen */
 };
 
-static bool is_blank(uint8_t byte)
+/* 0 if there is none here. Text that was copied from a web page has no-break spaces. */
+static size_t blank_size(const struct scanner *scanner)
 {
-    return byte <= ' ';
+    const ptrdiff_t left = scanner->end - scanner->at;
+    if (left >= 2 && memcmp(scanner->at, "\xC2\xA0", 2) == 0)
+        return 2;
+    return left >= 1 && *scanner->at <= ' ';
 }
 
 static void skip_blanks(struct scanner *scanner)
 {
-    for (; scanner->at < scanner->end && is_blank(*scanner->at); scanner->at++)
+    for (; blank_size(scanner) > 0; scanner->at += blank_size(scanner))
         if (*scanner->at == '\n' ||
             (*scanner->at == '\r' && scanner->at + 1 < scanner->end && scanner->at[1] != '\n'))
             scanner->parser->line++;
@@ -30,7 +34,7 @@ static void skip_blanks(struct scanner *scanner)
 /* A bare word may hold parentheses of its own, as a(1).atr does; one that it did not open ends it. */
 static void take_bare(struct scanner *scanner, struct buffer *word, bool is_key)
 {
-    for (size_t depth = 0; scanner->at < scanner->end && !is_blank(*scanner->at); scanner->at++) {
+    for (size_t depth = 0; scanner->at < scanner->end && blank_size(scanner) == 0; scanner->at++) {
         if (*scanner->at == '(' && is_key)
             break;
         if (*scanner->at == ')' && depth-- == 0)

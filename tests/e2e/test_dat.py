@@ -64,6 +64,11 @@ class Matching(ReportCase):
                 with self.subTest(name=name, how=how):
                     self.assertEqual(self.match(SOUND, data), expected)
 
+    def test_no_break_spaces_part_words_too(self) -> None:
+        text = catalogues()["clrmamepro"].replace("\t", "\xa0\xa0").replace(" crc ", "\xa0crc\xa0")
+        for encoding in ("utf-8", "latin-1"):
+            self.assertEqual(self.match(SOUND, text.encode(encoding))["title"], TITLE)
+
     def test_a_stray_byte_leaves_the_rest_as_utf_8(self) -> None:
         mixed = catalogues()["logiqx"].encode().replace(b"Club", b"Cl\xfcb")
         match = self.match(SOUND, mixed)
