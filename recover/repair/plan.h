@@ -152,7 +152,7 @@ struct family {
 
 extern const struct family atari_family, sparta_family, cbm_family, fat_family;
 
-/* The steps. Each does nothing of use once the arena is exhausted, which the caller checks between them. */
+/* The steps. The caller stops between them once the arena is exhausted, or the root has found no room. */
 void plan_choose(struct plan *plan);
 void plan_claim(struct plan *plan);
 void plan_furnish(struct plan *plan);

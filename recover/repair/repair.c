@@ -83,7 +83,7 @@ static bool run_pass(struct plan *plan, struct error *error)
     /* A later pass reads the bytes of the one before, and needs its own only to change them. */
     if (!idle || !plan->bytes)
         plan->bytes = image_copy(volume->image, arena, 0, plan->size);
-    for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted; i++)
+    for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted && plan->root->listed; i++)
         steps[i](plan);
     if (arena->exhausted || !plan->root)
         return fail(error, "out of memory");

@@ -289,6 +289,25 @@ static void a_full_directory_leaves_a_lost_chain_allocated(void **state)
     assert_int_equal(bench->repair.changes.at[0].id, LEFT_FILE);
 }
 
+static void a_root_that_finds_no_room_is_refused(void **state)
+{
+    struct bench *bench = *state;
+    struct floppy *floppy = start(bench, floppy_new("sparta-sd", "FULL"));
+    for (uint32_t number = 0; number < 12; number++)
+        floppy_save(floppy, arena_printf(&bench->arena, "F%u", number), noise(bench, 100, number));
+
+    for (uint32_t unit = floppy->first_unit; unit < floppy->end_unit; unit++)
+        if (floppy_is_free(floppy, unit)) {
+            memcpy(floppy_unit(floppy, unit), noise(bench, floppy->unit_size, unit).data, floppy->unit_size);
+            floppy_mark(floppy, unit, false);
+        }
+    floppy_set_link(floppy, &floppy->root, 0, CHAIN_END);
+    struct error error = { 0 };
+    assert_false(repair_disk(&bench->repair, &bench->arena, examine(bench, snapshot(bench)),
+                             &(struct repair_options){ 0 }, &error));
+    assert_string_equal(error.message, "there is no room for a root directory");
+}
+
 static void both_versions_of_an_unfinished_replace_are_kept(void **state)
 {
     struct bench *bench = *state;
@@ -332,6 +351,7 @@ int main(void)
         TEST(a_cut_directory_is_joined_again_in_its_order),
         TEST(lost_chains_become_files_and_directories_grow),
         TEST(a_full_directory_leaves_a_lost_chain_allocated),
+        TEST(a_root_that_finds_no_room_is_refused),
         TEST(both_versions_of_an_unfinished_replace_are_kept),
         TEST(a_file_in_a_partition_stays_in_it),
     };
