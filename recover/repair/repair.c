@@ -63,6 +63,11 @@ static bool has_work(const struct plan *plan)
     return work;
 }
 
+static bool can_go_on(const struct plan *plan)
+{
+    return !plan->arena->exhausted && plan->root && plan->root->listed;
+}
+
 static bool run_pass(struct plan *plan, struct error *error)
 {
     static void (*const steps[])(struct plan *) = { plan_claim, plan_furnish, plan_seat, plan_write };
@@ -83,7 +88,7 @@ static bool run_pass(struct plan *plan, struct error *error)
     /* A later pass reads the bytes of the one before, and needs its own only to change them. */
     if (!idle || !plan->bytes)
         plan->bytes = image_copy(volume->image, arena, 0, plan->size);
-    for (size_t i = 0; i < COUNT_OF(steps) && !idle && !arena->exhausted && plan->root->listed; i++)
+    for (size_t i = 0; i < COUNT_OF(steps) && !idle && can_go_on(plan); i++)
         steps[i](plan);
     if (arena->exhausted || !plan->root)
         return fail(error, "out of memory");
