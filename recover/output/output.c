@@ -23,7 +23,7 @@ struct output {
     char payload[LONGEST_NAME + sizeof "/" BAG_PAYLOAD]; /* of the images' folders */
 
     pthread_mutex_t lock; /* over all below */
-    bool changed;
+    bool old_tags_gone;
     struct names names;
     struct arena scratch;
 };
@@ -99,20 +99,25 @@ void parcel_free(struct parcel *parcel)
     free(parcel);
 }
 
+static bool remove_tags(const struct output *output, struct error *error)
+{
+    if (!folder_remove(&output->destination, REPORT_NAME, error))
+        return false;
+    for (const char *const *name = bag_tag_names; output->options.bag && *name; name++)
+        if (!folder_remove(&output->destination, *name, error))
+            return false;
+    return true;
+}
+
 /* What an earlier run left would make this one look finished before it is. */
 static bool remove_old_tags(struct output *output, struct error *error)
 {
     pthread_mutex_lock(&output->lock);
-    if (!output->changed && !output_is_archive(output->options.path)) {
-        output->changed = folder_remove(&output->destination, REPORT_NAME, error);
-        for (const char *const *name = bag_tag_names; output->options.bag && *name && output->changed; name++)
-            output->changed = folder_remove(&output->destination, *name, error);
-    } else {
-        output->changed = true;
-    }
-    const bool removed = output->changed;
+    const bool gone =
+        output->old_tags_gone || output_is_archive(output->options.path) || remove_tags(output, error);
+    output->old_tags_gone = gone;
     pthread_mutex_unlock(&output->lock);
-    return removed;
+    return gone;
 }
 
 /* Writes members that belong to no image. */

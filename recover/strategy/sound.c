@@ -162,16 +162,15 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
     if (claim->wanted != first->wanted && claim->wanted > 0)
         claim_doubt(claim, CONFIDENCE_GUESSED);
+    const char *doubt = NULL;
     /* The lost units may be the tail of a file that was saved over. */
-    if (salvage->loose.lost > 0 && !lost_to_loader(volume, salvage->loose.lost) && claim->wanted > 1 &&
-        first->confidence < CONFIDENCE_GUESSED) {
+    if (salvage->loose.lost > 0 && !lost_to_loader(volume, salvage->loose.lost) && claim->wanted > 1)
+        doubt = "may have been saved over it";
+    else if (salvage->loose.lost_unread >= MAX(claim->wanted, 1U))
+        doubt = "one of the two may belong to what was not read";
+    if (doubt && first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
-        claim_note(salvage, first, "another entry has the same start, and may have been saved over it");
-    } else if (salvage->loose.lost_unread >= MAX(claim->wanted, 1U) &&
-               first->confidence < CONFIDENCE_GUESSED) {
-        claim_doubt(first, CONFIDENCE_GUESSED);
-        claim_note(salvage, first,
-                   "another entry has the same start, and one of the two may belong to what was not read");
+        claim_note(salvage, first, "another entry has the same start, and %s", doubt);
     }
 }
 

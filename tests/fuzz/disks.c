@@ -70,7 +70,7 @@ static void heal(struct arena *arena, struct autopsy *autopsy, struct view donor
     struct buffer donation = donation_make(giver.files);
     REQUIRE(donors && donors_add(donors, "donor", &donation));
     donors_seal(donors);
-    donors_heal(donors, arena, NULL, autopsy);
+    donors_heal(donors, arena, AMPLE_ROOM, autopsy);
     buffer_free(&donation);
     donors_free(donors);
 }
