@@ -6,8 +6,8 @@
 #define FLOPSY_SALVAGE_H
 
 #include "analyzer/chain.h"
+#include "analyzer/content/content.h"
 #include "analyzer/loose.h"
-#include "recover/content/content.h"
 #include "recover/files.h"
 
 #include <inttypes.h>

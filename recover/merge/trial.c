@@ -1,5 +1,5 @@
 /* Where the dumps are tied, puts each version of a sector into the image in turn, and audits the whole. */
-#include "recover/content/content.h"
+#include "analyzer/content/content.h"
 #include "recover/merge/panel.h"
 
 /* One fault can hide another further down its chain, so choices are gone over again while any changes. */

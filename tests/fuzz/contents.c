@@ -1,5 +1,5 @@
 /* The bytes of a file on a disk, through the validators of every machine. */
-#include "recover/content/content.h"
+#include "analyzer/content/content.h"
 #include "tests/fuzz/target.h"
 
 void fuzz_content(const struct target *target, struct arena *arena, struct view input)

@@ -10,7 +10,7 @@ FUZZ := $(BUILD)/fuzz
 
 # Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
 FUZZ_TRACE := -fno-sanitize-coverage=trace-cmp
-$(foreach part,analyzer/image analyzer/input report/catalogue recover/content,$(FUZZ)/$(part)/%.o): FUZZ_TRACE :=
+$(foreach part,analyzer/image analyzer/input report/catalogue analyzer/content,$(FUZZ)/$(part)/%.o): FUZZ_TRACE :=
 $(eval $(call flavour,fuzz,clang,$$(SANITIZE) -O2 -fsanitize=fuzzer-no-link $$(FUZZ_TRACE)))
 
 $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_SOURCES)) $(FUZZ)/libflopsy.a

@@ -1,4 +1,4 @@
-#include "recover/content/content.h"
+#include "analyzer/content/content.h"
 #include "tests/unit/content_samples.h"
 
 #include <setjmp.h>

@@ -1,5 +1,5 @@
 /* Commodore programs: a load address, then lines of BASIC, machine code, or a line that calls the code. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { FIRST_LINE = 2, LINE_NUMBER = 2, LINE_TEXT = 4, LONGEST_LINE = 256, TOKEN_SYS = 0x9E };
 enum { TELLING_LINES = 3, SPARE_BYTES = 2 };

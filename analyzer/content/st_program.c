@@ -1,5 +1,5 @@
 /* An Atari ST program. Its last part lists the addresses in it, and each of those must point into it. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { BRANCH = 0x601A, TEXT = 2, DATA = 6, BSS = 10, SYMBOLS = 14, ABSOLUTE = 26, HEADER_SIZE = 28 };
 enum { LARGEST = 1 << 24, ADDRESS_SIZE = 4, LONG_STEP = 1, LONG_STEP_BYTES = 254 };

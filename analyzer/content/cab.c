@@ -1,6 +1,6 @@
 /* A cabinet's data blocks. Their checksum is an XOR, blind to units that changed places, so it proves
  * nothing. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { LENGTH = 8, VERSION = 24, FOLDERS = 26, FLAGS = 30, HEADER_SIZE = 36, RESERVES_SIZE = 4 };
 enum { HAS_PREVIOUS = 1, HAS_NEXT = 2, HAS_RESERVES = 4 };

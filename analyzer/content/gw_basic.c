@@ -1,6 +1,6 @@
 /* Microsoft BASIC as GW-BASIC, BASICA and MSX save it: $FF, then lines that each begin with the next's
  * address. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum {
     MARK = 0xFF,

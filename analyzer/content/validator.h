@@ -2,7 +2,7 @@
 #ifndef FLOPSY_VALIDATOR_H
 #define FLOPSY_VALIDATOR_H
 
-#include "recover/content/content.h"
+#include "analyzer/content/content.h"
 
 enum {
     ON_ATARI = 1 << MACHINE_ATARI,

@@ -1,6 +1,6 @@
 /* An Atari binary load file: $FFFF, then segments of a first address, a last address and the bytes between.
  */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { MARK = 0xFFFF, MARK_SIZE = 2, SEGMENT_HEADER = 4, RUN_VECTOR = 0x02E0, INIT_VECTOR = 0x02E2 };
 enum { FIRST_FREE_PAGE = 0x0200, RAM_END = 0xC000, LONGEST_PADDING = 256 };

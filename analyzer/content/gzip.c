@@ -1,5 +1,5 @@
-#include "recover/content/unpack.h"
-#include "recover/content/validator.h"
+#include "analyzer/content/unpack.h"
+#include "analyzer/content/validator.h"
 
 enum { FLAGS = 3, HEADER_SIZE = 10, TRAILER_SIZE = 8 };
 enum { HAS_CRC = 0x02, HAS_EXTRA = 0x04, HAS_NAME = 0x08, HAS_COMMENT = 0x10, RESERVED = 0xE0 };

@@ -1,5 +1,5 @@
 /* Text in each machine's character set. A stray control code is no fault; several close together are. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 #include "analyzer/base/charset_8bit.h"
 

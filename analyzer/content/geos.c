@@ -1,5 +1,5 @@
 /* A GEOS info block, without its link, and the Convert file that holds a whole GEOS file in one chain. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { BLOCK = 254, INFO_AT = BLOCK, INDEX_AT = 2 * BLOCK, RECORDS_AT = 3 * BLOCK };
 enum { STRUCTURE = 21, BLOCK_COUNT = 28, SIGNATURE = 33, VLIR = 1 };

@@ -1,4 +1,4 @@
-#include "recover/content/unpack.h"
+#include "analyzer/content/unpack.h"
 
 #include <limits.h>
 #include <stdalign.h>

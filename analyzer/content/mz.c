@@ -1,5 +1,5 @@
 /* An MS-DOS program: its header, its relocations, and the checksum that early linkers filled in. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum {
     LAST_PAGE = 2,

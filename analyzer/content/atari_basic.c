@@ -1,5 +1,5 @@
 /* Atari BASIC as SAVE writes it: seven pointers, the variables' names and values, and the lines. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { NAMES = 2, NAMES_END = 4, VALUES = 6, LINES = 8, DIRECT_LINE = 10, END = 12, HEADER_SIZE = 14 };
 enum { LEAST_NAMES = 0x0100, MOST_NAMES = 0x1000, VALUE_SIZE = 8, DIRECT_NUMBER = 32768 };

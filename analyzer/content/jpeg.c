@@ -1,5 +1,5 @@
 /* A JPEG's markers. Between them, coded data may hold $FF only before a 0 or a restart marker. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { MARK = 0xFF, FIRST_MARKER = 0xC0, FIRST_RESTART = 0xD0, START = 0xD8, END = 0xD9, SCAN = 0xDA };
 

@@ -1,4 +1,4 @@
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 /* The first to know a file takes it, so long signatures come before short ones, and text comes last. */
 static const struct validator *const validators[] = {

@@ -1,5 +1,5 @@
 /* Formats whose header gives their length, and whose body could be anything. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { FORM_LENGTH = 4, FORM_BODY = 8, FORM_HEADER_SIZE = 12 };
 enum {

@@ -1,6 +1,6 @@
 /* The members in the order that they lie, then the central directory, which must say the same of them. */
-#include "recover/content/unpack.h"
-#include "recover/content/validator.h"
+#include "analyzer/content/unpack.h"
+#include "analyzer/content/validator.h"
 
 #include <zlib.h>
 

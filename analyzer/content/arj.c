@@ -1,5 +1,5 @@
 /* ARJ's headers, each under a CRC: one for the archive, one a member, and an empty one to end them. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 #include <zlib.h>
 

@@ -1,6 +1,6 @@
 /* SEA's ARC: a header before each member, and a header of method 0 to end them. */
-#include "recover/content/unpack.h"
-#include "recover/content/validator.h"
+#include "analyzer/content/unpack.h"
+#include "analyzer/content/validator.h"
 
 enum { MARK = 0x1A, METHOD = 1, NAME = 2, PACKED = 15, CRC = 23, SIZE = 25, HEADER_SIZE = 29, END_SIZE = 2 };
 enum { LAST_METHOD = 11 /* PAK's */, FIRST_NOTE = 20, LAST_NOTE = 31, LARGEST = 1 << 26, SPARE_BYTES = 4 };

@@ -1,5 +1,5 @@
-#include "recover/content/unpack.h"
-#include "recover/content/validator.h"
+#include "analyzer/content/unpack.h"
+#include "analyzer/content/validator.h"
 
 enum { REPEAT = 0x90, SQUEEZE_END = 256, MOST_NODES = 256, NODE_SIZE = 4 };
 enum { CLEAR = 256, FIRST_CODE = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WIDTH = 13, GROUP = 8 };

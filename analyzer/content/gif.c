@@ -1,6 +1,6 @@
 /* A GIF's blocks and its LZW codes. Only the length of each code's string is kept, so no picture is a bomb.
  */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { SCREEN_FLAGS = 10, HEADER_SIZE = 13, HAS_PALETTE = 0x80 };
 enum { IMAGE_WIDTH = 5, IMAGE_HEIGHT = 7, IMAGE_FLAGS = 9, IMAGE_SIZE = 10 };

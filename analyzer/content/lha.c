@@ -1,5 +1,5 @@
 /* LHA's headers, of levels 0 to 2, and the CRC of members that are stored. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 enum { SUM = 1, METHOD = 2, PACKED = 7, LEVEL = 20, NAME_LENGTH = 21, NAME = 22, LEAST_HEADER = 24 };
 

@@ -1,5 +1,5 @@
 /* Every chunk of a PNG ends in a CRC. */
-#include "recover/content/validator.h"
+#include "analyzer/content/validator.h"
 
 #include <zlib.h>
 
