@@ -1,7 +1,7 @@
 #include "analyzer/image/plain.h"
 
-#include "analyzer/image/atari.h"
-#include "analyzer/image/commodore.h"
+#include "analyzer/image/atari/atari.h"
+#include "analyzer/image/commodore/commodore.h"
 
 struct file {
     uint8_t *bytes;

@@ -3,7 +3,7 @@
 #ifndef FLOPSY_UNPACK_H
 #define FLOPSY_UNPACK_H
 
-#include "analyzer/image/mbr.h"
+#include "analyzer/image/pc/mbr.h"
 #include "analyzer/input/stream.h"
 
 /* `compression` is that of a compressed tar, or NULL. */

@@ -1,5 +1,5 @@
 /* XFD: an Atari disk's sectors, and nothing else. */
-#include "analyzer/image/atari.h"
+#include "analyzer/image/atari/atari.h"
 
 enum {
     SINGLE = ATARI_USUAL_SECTORS * ATARI_SHORT_SECTOR,

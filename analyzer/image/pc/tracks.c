@@ -1,4 +1,4 @@
-#include "analyzer/image/tracks.h"
+#include "analyzer/image/pc/tracks.h"
 
 #include "analyzer/image/assembly.h"
 

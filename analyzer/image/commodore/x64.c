@@ -1,5 +1,5 @@
 /* X64: a 64-byte header before a Commodore sector image. Writers are careless with it, so the size leads. */
-#include "analyzer/image/commodore.h"
+#include "analyzer/image/commodore/commodore.h"
 
 enum { HEADER = 64, HEADER_DRIVE = 6 };
 

@@ -1,5 +1,5 @@
 /* D64, D71, D81, D80 and D82: blocks in track order, and perhaps an error byte for each. */
-#include "analyzer/image/commodore.h"
+#include "analyzer/image/commodore/commodore.h"
 
 static const struct model {
     const char *container;

@@ -1,4 +1,4 @@
-#include "analyzer/image/atari.h"
+#include "analyzer/image/atari/atari.h"
 
 static const struct standard_disk {
     uint32_t sector_size, heads, track_sectors;

@@ -1,6 +1,6 @@
 /* G64: each track of a 1541 disk as the ring of GCR bits that passes the head. */
 #include "analyzer/image/assembly.h"
-#include "analyzer/image/commodore.h"
+#include "analyzer/image/commodore/commodore.h"
 
 enum { FILE_HEADER = 12, FILE_SLOTS = 9, MOST_SLOTS = 2 * D64_MOST_TRACKS, DIRECTORY_TRACK = 18 };
 enum { HEADER_MARK = 0x08, HEADER_CHECK = 1, HEADER_SECTOR, HEADER_TRACK, HEADER_ID, HEADER_BYTES = 6 };

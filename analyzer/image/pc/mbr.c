@@ -1,4 +1,4 @@
-#include "analyzer/image/mbr.h"
+#include "analyzer/image/pc/mbr.h"
 
 enum {
     SECTOR = 512,

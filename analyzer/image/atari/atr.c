@@ -1,5 +1,5 @@
 /* ATR: a 16-byte header, then an Atari disk's sectors. */
-#include "analyzer/image/atari.h"
+#include "analyzer/image/atari/atari.h"
 
 #include <inttypes.h>
 #include <zlib.h>

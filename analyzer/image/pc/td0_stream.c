@@ -1,4 +1,4 @@
-#include "analyzer/image/td0_stream.h"
+#include "analyzer/image/pc/td0_stream.h"
 
 enum { FIRST_ROOM = 512 << 10 };
 

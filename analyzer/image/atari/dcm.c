@@ -1,6 +1,6 @@
 /* DCM (DiskComm): passes of records, each of which edits the sector before it into the next. */
 #include "analyzer/image/assembly.h"
-#include "analyzer/image/atari.h"
+#include "analyzer/image/atari/atari.h"
 #include "analyzer/image/scanner.h"
 
 enum { PASS_HEADER = 4, PASS_IN_ONE_FILE = 0xFA, PASS_IN_OWN_FILE = 0xF9 };

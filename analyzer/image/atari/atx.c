@@ -1,6 +1,6 @@
 /* ATX: an Atari disk track by track, with the controller's status for each sector. */
 #include "analyzer/image/assembly.h"
-#include "analyzer/image/atari.h"
+#include "analyzer/image/atari/atari.h"
 
 enum { FILE_HEADER = 48, FILE_DENSITY = 18, FILE_FIRST_RECORD = 28, FILE_SIZE = 32 };
 enum { DENSITY_SINGLE, DENSITY_ENHANCED, DENSITY_DOUBLE };

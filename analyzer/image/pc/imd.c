@@ -1,6 +1,6 @@
 /* IMD (ImageDisk): a line of text, then tracks, each with its sectors' numbers and how each was read. */
+#include "analyzer/image/pc/tracks.h"
 #include "analyzer/image/scanner.h"
-#include "analyzer/image/tracks.h"
 
 enum { END_OF_TEXT = 0x1A, LAST_MODE = 9 /* ImageDisk has 0-5; later tools added 1 Mbit/s */ };
 enum { TRACK_MODE, TRACK_CYLINDER, TRACK_HEAD, TRACK_COUNT, TRACK_SIZE_CODE, TRACK_HEADER };

@@ -1,6 +1,6 @@
 /* Raw images of FAT disks. The size is only a hint here: the file system's reader finds the layout. */
 #include "analyzer/image/decoder.h"
-#include "analyzer/image/mbr.h"
+#include "analyzer/image/pc/mbr.h"
 
 /* Where two rows give one size, the commoner disk comes first. */
 static const struct format {

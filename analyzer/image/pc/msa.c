@@ -1,6 +1,6 @@
 /* MSA (Magic Shadow Archiver): an Atari ST disk's tracks, each plain or with its runs packed. */
+#include "analyzer/image/pc/tracks.h"
 #include "analyzer/image/scanner.h"
-#include "analyzer/image/tracks.h"
 
 enum { MAGIC = 0x0E0F, HEADER_SECTORS = 2, HEADER_SIDES = 4, HEADER_FIRST = 6, HEADER_LAST = 8, HEADER = 10 };
 enum { SIZE_CODE = 2, SECTOR = SMALLEST_SECTOR << SIZE_CODE, MOST_TRACK_SECTORS = 56, LAST_CYLINDER = 86 };

@@ -1,5 +1,5 @@
 /* LZSS whose literals and lengths are coded by a Huffman tree that adapts as it goes. */
-#include "analyzer/image/td0_stream.h"
+#include "analyzer/image/pc/td0_stream.h"
 
 enum { LITERALS = 256, SHORTEST_COPY = 3, SYMBOLS = 314, NODES = 2 * SYMBOLS - 1, ROOT = NODES - 1 };
 enum { HEAVIEST = 0x8000, LOW_DISTANCE_BITS = 6 };

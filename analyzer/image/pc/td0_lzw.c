@@ -1,6 +1,6 @@
 /* LZW in blocks of 12-bit codes, each block with a new dictionary. */
+#include "analyzer/image/pc/td0_stream.h"
 #include "analyzer/image/scanner.h"
-#include "analyzer/image/td0_stream.h"
 
 enum { FIRST_STRING = 256, CODES = 4096, CODE_NIBBLES = 3 };
 

@@ -1,7 +1,7 @@
 /* TD0 (TeleDisk): tracks of sectors, each packed by itself, and perhaps all packed once more. */
+#include "analyzer/image/pc/td0_stream.h"
+#include "analyzer/image/pc/tracks.h"
 #include "analyzer/image/scanner.h"
-#include "analyzer/image/td0_stream.h"
-#include "analyzer/image/tracks.h"
 
 enum {
     HEADER_VOLUME = 2,
