@@ -5,7 +5,7 @@
 #ifndef FLOPSY_COMMAND_H
 #define FLOPSY_COMMAND_H
 
-#include "cli/options.h"
+#include "cli/options/options.h"
 
 enum exit_status {
     EXIT_SOUND = 0,

@@ -1,6 +1,6 @@
-#include "cli/help.h"
-#include "cli/last_words.h"
-#include "cli/suggest.h"
+#include "cli/crash.h"
+#include "cli/options/help.h"
+#include "cli/options/suggest.h"
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
 
@@ -105,7 +105,7 @@ int main(int count, char **words)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     json_object_seed(0);
-    if (count < 1 || !fix_locale() || !last_words_arm())
+    if (count < 1 || !fix_locale() || !crash_handler_install())
         return (int)complain("cannot start: out of memory, or the system lacks the C.UTF-8 locale");
     enum exit_status status = dispatch(words + 1);
     errno = 0;
@@ -114,6 +114,6 @@ int main(int count, char **words)
         fail_to_write(&error, "standard output");
         status = complain("%s", error.message);
     }
-    last_words_disarm();
+    crash_handler_remove();
     return (int)status;
 }

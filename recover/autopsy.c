@@ -45,3 +45,17 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
         autopsy->disk.image = image;
     }
 }
+
+void autopsy_distrust(struct autopsy *autopsy, struct arena *arena, const char *cause)
+{
+    const struct finding finding = { .id = F_BAD_HEADER, .severity = SEV_ERROR, .message = cause };
+    (void)LIST_ADD(arena, autopsy->audit.findings, finding);
+    if (autopsy->audit.verdict <= VERDICT_IRREGULAR)
+        autopsy->audit.verdict = VERDICT_DAMAGED;
+    EACH (file, autopsy->files) {
+        file->confidence = MAX(file->confidence, CONFIDENCE_GUESSED);
+        (void)LIST_ADD(arena, file->evidence, cause);
+    }
+    if (arena->exhausted)
+        autopsy_unreadable(autopsy, "out of memory");
+}

@@ -23,4 +23,7 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
 /* For an input that never became bytes. Needs no memory, and keeps `cause` without copying it. */
 void autopsy_unreadable(struct autopsy *autopsy, const char *cause);
 
+/* For bytes that may be wrong anywhere: the disk is damaged, and no file is promised. Keeps `cause`. */
+void autopsy_distrust(struct autopsy *autopsy, struct arena *arena, const char *cause);
+
 #endif

@@ -1,6 +1,6 @@
-#include "cli/help.h"
 #include "cli/inspect/severity.h"
-#include "cli/suggest.h"
+#include "cli/options/help.h"
+#include "cli/options/suggest.h"
 #include "cli/terminal.h"
 
 #include <strings.h>

@@ -1,7 +1,7 @@
 #include "recover/merge/merge.h"
 
+#include "cli/inspect/load.h"
 #include "cli/json.h"
-#include "cli/load.h"
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
 #include "report/escape.h"

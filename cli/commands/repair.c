@@ -1,8 +1,8 @@
 #include "recover/repair/repair.h"
 
-#include "cli/donors.h"
+#include "cli/batch/donors.h"
+#include "cli/inspect/load.h"
 #include "cli/json.h"
-#include "cli/load.h"
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
 #include "report/escape.h"

@@ -1,4 +1,4 @@
-#include "cli/sinks.h"
+#include "cli/batch/sinks.h"
 #include "cli/terminal.h"
 #include "report/join.h"
 

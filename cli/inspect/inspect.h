@@ -3,7 +3,7 @@
 #define FLOPSY_INSPECT_H
 
 #include "cli/command.h"
-#include "cli/load.h"
+#include "cli/inspect/load.h"
 
 typedef enum exit_status inspector(struct loaded_image *image, const struct options *options);
 

@@ -6,7 +6,7 @@
 #define FLOPSY_POOL_H
 
 #include "analyzer/base/error.h"
-#include "cli/examine.h"
+#include "recover/autopsy_input.h"
 
 #include <stdatomic.h>
 

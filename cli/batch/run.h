@@ -2,11 +2,11 @@
 #ifndef FLOPSY_RUN_H
 #define FLOPSY_RUN_H
 
-#include "cli/donors.h"
-#include "cli/pool.h"
-#include "cli/progress.h"
-#include "cli/resume.h"
-#include "cli/sinks.h"
+#include "cli/batch/donors.h"
+#include "cli/batch/pool.h"
+#include "cli/batch/progress.h"
+#include "cli/batch/resume.h"
+#include "cli/batch/sinks.h"
 #include "recover/output/output.h"
 
 struct run_state {

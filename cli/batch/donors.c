@@ -1,8 +1,8 @@
-#include "cli/donors.h"
+#include "cli/batch/donors.h"
 
 #include "analyzer/input/walk.h"
-#include "cli/load.h"
-#include "cli/pool.h"
+#include "cli/batch/pool.h"
+#include "cli/inspect/load.h"
 #include "cli/terminal.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "cli/progress.h"
+#include "cli/batch/progress.h"
 
 #include "cli/terminal.h"
 

@@ -1,5 +1,5 @@
 #include "cli/command.h"
-#include "cli/suggest.h"
+#include "cli/options/suggest.h"
 
 #include <ctype.h>
 #include <inttypes.h>

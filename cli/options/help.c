@@ -1,4 +1,4 @@
-#include "cli/help.h"
+#include "cli/options/help.h"
 
 enum { WIDTH = 80, OPTION_HELP_AT = 28, PURPOSE_AT = 6 };
 

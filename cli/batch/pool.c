@@ -9,9 +9,9 @@
  * than its share waits until it is first, so there is one large image in memory at a time. Neither can
  * deadlock: since the first free cursor is always the one taken, some worker is busy ahead of any that waits.
  */
-#include "cli/pool.h"
+#include "cli/batch/pool.h"
 
-#include "cli/last_words.h"
+#include "cli/crash.h"
 
 #include <malloc.h>
 #include <pthread.h>
@@ -163,9 +163,9 @@ static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
 {
     const struct pool_client *client = worker->pool->client;
     struct cursor *cursor = parent->cursor, *detached = NULL;
-    last_words_about(parent->input.path);
+    crash_note_input(parent->input.path);
     const enum step_result step = cursor->next(cursor, &job->input);
-    last_words_about(job->input.path);
+    crash_note_input(job->input.path);
     if (step == CURSOR_NO_MEMORY)
         fail(&job->error, "out of memory");
     if (step == CURSOR_INPUT && client->admit)
@@ -189,16 +189,16 @@ static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
     return filled && !job->settled;
 }
 
-static void examine_job(struct worker *worker, struct job *job)
+static void autopsy_job(struct worker *worker, struct job *job)
 {
     const struct pool *pool = worker->pool;
     struct source source;
     struct autopsy autopsy;
-    const struct examiner examiner = {
+    const struct workbench bench = {
         pool->plan->rules, pool->plan->options, &worker->room, &worker->arena, &source, &autopsy,
     };
     job->room = &worker->room;
-    job->cursor = examine(&job->input, &examiner);
+    job->cursor = autopsy_input(&job->input, &bench);
     job->holds_others = job->cursor != NULL;
     if (!job->holds_others && input_is_recorded(&job->input)) {
         pool->client->work(pool->client->context, job, &worker->arena, &autopsy);
@@ -216,8 +216,8 @@ static bool do_one_job(struct worker *worker)
     if (!job)
         return false;
     if (fill_job(worker, job, parent))
-        examine_job(worker, job);
-    last_words_about(NULL);
+        autopsy_job(worker, job);
+    crash_note_input(NULL);
     put_back(worker->pool, job);
     return true;
 }

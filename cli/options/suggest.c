@@ -1,4 +1,4 @@
-#include "cli/suggest.h"
+#include "cli/options/suggest.h"
 
 #include <ctype.h>
 #include <strings.h>

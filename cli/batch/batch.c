@@ -1,8 +1,8 @@
-#include "cli/batch.h"
+#include "cli/batch/batch.h"
 
-#include "cli/guard.h"
+#include "cli/batch/guard.h"
+#include "cli/batch/run.h"
 #include "cli/inspect/inspect.h"
-#include "cli/run.h"
 #include "cli/terminal.h"
 
 #include <signal.h>
@@ -173,7 +173,7 @@ static bool prepare(struct batch *batch, struct error *error)
     return true;
 }
 
-static bool examine_all(struct batch *batch, struct error *error)
+static bool run_all(struct batch *batch, struct error *error)
 {
     struct run_state *run = &batch->run;
     const struct options *options = run->options;
@@ -206,7 +206,7 @@ enum exit_status batch_run(const struct options *options)
     struct run_state *run = &batch.run;
     struct error error = { 0 };
     arena_init(&batch.arena, SIZE_MAX);
-    const bool done = prepare(&batch, &error) && examine_all(&batch, &error) && finish(run, &error);
+    const bool done = prepare(&batch, &error) && run_all(&batch, &error) && finish(run, &error);
     const enum exit_status status = done ? sinks_status(&run->sinks, options) : EXIT_TROUBLE;
     if (error.message[0])
         complain("%s", error.message);

@@ -1,4 +1,4 @@
-#include "cli/guard.h"
+#include "cli/batch/guard.h"
 
 #include "analyzer/image/container.h"
 #include "analyzer/input/open.h"

@@ -2,7 +2,7 @@
 #ifndef FLOPSY_BATCH_H
 #define FLOPSY_BATCH_H
 
-#include "cli/sinks.h"
+#include "cli/batch/sinks.h"
 
 #define TAKES_BATCH                                                                                \
     (TAKES_READING | TAKES_REPORTING | TAKES(DONORS) | TAKES(FILES_FROM) | TAKES(NULL_SEPARATED) | \

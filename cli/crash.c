@@ -4,7 +4,7 @@
  * end as "out of memory". Any other crash stays a crash, but first names its input, so that an overnight run
  * can go on without that one.
  */
-#include "cli/last_words.h"
+#include "cli/crash.h"
 
 #include "cli/terminal.h"
 
@@ -80,7 +80,7 @@ static void catch_crash(int number, siginfo_t *info, void *context)
         raise(number);
 }
 
-bool last_words_arm(void)
+bool crash_handler_install(void)
 {
     const struct sigaction action = { .sa_sigaction = catch_crash, .sa_flags = SA_SIGINFO };
     for (size_t i = 0; i < COUNT_OF(fatal_signals); i++)
@@ -91,12 +91,12 @@ bool last_words_arm(void)
     return atexit(catch_exit) == 0;
 }
 
-void last_words_disarm(void)
+void crash_handler_remove(void)
 {
     armed = false;
 }
 
-void last_words_about(const char *path)
+void crash_note_input(const char *path)
 {
     in_hand = path;
 }

@@ -1,6 +1,6 @@
-#include "cli/load.h"
+#include "cli/inspect/load.h"
 
-#include "cli/examine.h"
+#include "recover/autopsy_input.h"
 
 #include <errno.h>
 
@@ -86,11 +86,11 @@ static void visit(struct search *search, struct input *input)
 {
     struct loaded_image rival = { 0 };
     struct loaded_image *image = search->found ? &rival : search->image;
-    const struct examiner examiner = {
+    const struct workbench bench = {
         &search->rules, search->options, search->room, &image->arena, &image->source, &image->autopsy,
     };
     arena_reset(&image->arena);
-    struct cursor *cursor = examine(input, &examiner);
+    struct cursor *cursor = autopsy_input(input, &bench);
     if (cursor) {
         visit_members(search, cursor);
     } else if (!input_is_recorded(input) || input->state == INPUT_EMPTY) {

@@ -2,7 +2,7 @@
 #ifndef FLOPSY_CLI_DONORS_H
 #define FLOPSY_CLI_DONORS_H
 
-#include "cli/options.h"
+#include "cli/options/options.h"
 #include "recover/donors/donors.h"
 
 /*

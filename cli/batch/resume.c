@@ -1,4 +1,4 @@
-#include "cli/resume.h"
+#include "cli/batch/resume.h"
 
 #include "recover/output/staged.h"
 #include "report/record.h"

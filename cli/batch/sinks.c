@@ -1,6 +1,6 @@
-#include "cli/sinks.h"
+#include "cli/batch/sinks.h"
 
-#include "cli/guard.h"
+#include "cli/batch/guard.h"
 #include "cli/terminal.h"
 
 #include <limits.h>

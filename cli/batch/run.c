@@ -1,4 +1,4 @@
-#include "cli/run.h"
+#include "cli/batch/run.h"
 
 #include "cli/terminal.h"
 
