@@ -76,10 +76,10 @@ static bool follow(struct volume *volume, struct chain *chain, unit_id *cursor)
 
 static void take_given(struct volume *volume, struct chain *chain)
 {
-    const bool listed = chain->shape == SHAPE_LISTED;
-    const uint32_t count = listed ? chain->witness.count : chain->wanted;
+    const bool listed = chain->linkage == BY_INDEX;
+    const uint32_t count = listed ? chain->indexed.count : chain->wanted;
     for (uint32_t i = 0; i < count; i++) {
-        const unit_id unit = listed ? chain->witness.at[i] : chain->start + i;
+        const unit_id unit = listed ? chain->indexed.at[i] : chain->start + i;
         const bool hole = listed && unit == NO_UNIT;
         if (!(hole || may_enter(volume, chain, unit)) || !LIST_ADD(volume->arena, chain->units, unit))
             return;
@@ -92,7 +92,7 @@ void chain_walk(struct volume *volume, struct chain *chain)
     chain->end = END_PROPER;
     chain->stop = chain->bad_count = NO_UNIT;
     volume->walks++;
-    if (chain->shape != SHAPE_LINKED) {
+    if (chain->linkage != BY_LINKS) {
         take_given(volume, chain);
         return;
     }
@@ -108,8 +108,8 @@ static void claim(struct volume *volume, struct chain *chain)
             continue;
         if (!volume->owner[*unit])
             volume->owner[*unit] = chain;
-        if (volume->claims[*unit] < UINT8_MAX)
-            volume->claims[*unit]++;
+        if (volume->owner_count[*unit] < UINT8_MAX)
+            volume->owner_count[*unit]++;
     }
 }
 

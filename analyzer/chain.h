@@ -9,7 +9,7 @@ struct chain chain_plan(enum chain_role role, link_style style, unit_id start);
 
 /*
  * Fills in `units`, `end` and `stop`. An extent takes `wanted` units from `start`; a listed chain takes those
- * in `witness`. The walk goes on through units that others own: it cannot know whose they are.
+ * in `indexed`. The walk goes on through units that others own: it cannot know whose they are.
  */
 void chain_walk(struct volume *volume, struct chain *chain);
 

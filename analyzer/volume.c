@@ -11,7 +11,7 @@ bool volume_allocate(struct volume *volume)
     volume->roles = ARENA_NEW(volume->arena, uint8_t, units);
     volume->map = arena_bytes(volume->arena, units);
     volume->owner = ARENA_NEW(volume->arena, struct chain *, units);
-    volume->claims = ARENA_NEW(volume->arena, uint8_t, units);
+    volume->owner_count = ARENA_NEW(volume->arena, uint8_t, units);
     volume->visited = ARENA_NEW(volume->arena, uint32_t, units);
     if (volume->arena->exhausted)
         return false;
@@ -106,7 +106,8 @@ uint8_t *volume_taken(const struct volume *volume)
 {
     uint8_t *taken = arena_bytes(volume->arena, volume->end_unit);
     for (unit_id unit = 0; taken && unit < volume->end_unit; unit++)
-        taken[unit] = unit < volume->first_unit || volume->claims[unit] || volume->roles[unit] == UNIT_SYSTEM;
+        taken[unit] =
+            unit < volume->first_unit || volume->owner_count[unit] || volume->roles[unit] == UNIT_SYSTEM;
     return taken;
 }
 

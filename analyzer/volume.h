@@ -59,10 +59,10 @@ enum chain_role {
     CHAIN_AREA,      /* a partition */
 };
 
-enum chain_shape {
-    SHAPE_LINKED,
-    SHAPE_EXTENT, /* consecutive units */
-    SHAPE_LISTED, /* units named by an index; NO_UNIT there is a hole that reads as zeros */
+enum linkage {
+    BY_LINKS,
+    BY_EXTENT, /* consecutive units */
+    BY_INDEX,  /* units named by an index; NO_UNIT there is a hole that reads as zeros */
 };
 
 /* Why a walk stopped. `stop` in the chain is the unit that it would not enter, or could not leave. */
@@ -81,7 +81,7 @@ enum chain_end {
 struct chain {
     struct entry *entry;
     enum chain_role role;
-    enum chain_shape shape;
+    enum linkage linkage;
     link_style style;
     int32_t tag;     /* what its units must carry, or NO_TAG */
     unit_id start;   /* NO_UNIT: the entry names none */
@@ -95,7 +95,7 @@ struct chain {
 
     /* The units as another structure gives them: side sectors, a sector map, or a search for a directory's.
      */
-    unit_list witness;
+    unit_list indexed;
 };
 
 enum entry_kind {
@@ -224,7 +224,7 @@ struct volume {
 
     /* Ownership by live entries: the first chain to reach each unit, and how many did (at most 255). */
     struct chain **owner;
-    uint8_t *claims;
+    uint8_t *owner_count;
 
     uint32_t *visited, walks; /* the walk that last entered each unit */
     uint64_t steps_left;

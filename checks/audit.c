@@ -20,7 +20,8 @@ static const struct {
 
 static enum verdict check_volume(struct check *check)
 {
-    check->loose = loose_find(check->volume, check->volume->options->quick ? LOOSE_ALLOCATED : LOOSE_ALL);
+    check->unowned =
+        unowned_find(check->volume, check->volume->options->quick ? UNOWNED_ALLOCATED : UNOWNED_ALL);
     if (!check->arena->exhausted)
         check->formatted = looks_formatted(check);
     for (size_t i = 0; i < COUNT_OF(checks) && !check->volume->over_limit; i++)

@@ -17,13 +17,12 @@ static enum severity severity_of_break(const struct chain *chain)
 static const char *way_to(struct check *check, const struct chain *chain, uint32_t index, unit_id unit)
 {
     const struct volume *volume = check->volume;
-    if (chain->shape == SHAPE_LISTED)
+    if (chain->linkage == BY_INDEX)
         return arena_printf(check->arena, "its map lists %s", unit_name(volume, unit));
     if (index == 0)
         return arena_printf(check->arena, "it starts at %s", unit_name(volume, unit));
     return arena_printf(check->arena, "%s %s %s", unit_name(volume, chain->units.at[index - 1]),
-                        chain->shape == SHAPE_LINKED ? "links to" : "is followed by",
-                        unit_name(volume, unit));
+                        chain->linkage == BY_LINKS ? "links to" : "is followed by", unit_name(volume, unit));
 }
 
 static void report_foreign(struct check *check, const struct chain *chain, const char *way)
@@ -78,19 +77,19 @@ static bool is_torn(const struct check *check, const struct entry *entry, uint32
     if (chain_has_opposite(volume, entry_chain(entry, CHAIN_DATA)))
         return true;
     if (entry->listed_bytes != NO_SIZE)
-        return found < listed || loose_has_chain(&check->loose, listed);
+        return found < listed || unowned_has_chain(&check->unowned, listed);
     const struct chain *data = entry_chain(entry, CHAIN_DATA);
-    if (listed > 1 && loose_has_chain(&check->loose, listed) &&
-        !(lost_to_loader(volume, check->loose.lost) && check->loose.fragments.count > 8))
+    if (listed > 1 && unowned_has_chain(&check->unowned, listed) &&
+        !(lost_to_loader(volume, check->unowned.lost) && check->unowned.fragments.count > 8))
         return true;
-    if (found < listed && (check->loose.lost == listed - found ||
-                           (listed - found > 1 && loose_has_chain(&check->loose, listed - found))))
+    if (found < listed && (check->unowned.lost == listed - found ||
+                           (listed - found > 1 && unowned_has_chain(&check->unowned, listed - found))))
         return true;
-    if (check->loose.lost > 0 && !lost_to_loader(volume, check->loose.lost))
-        return found < listed ? check->loose.lost <= listed : lies_in_free_space(volume, data);
+    if (check->unowned.lost > 0 && !lost_to_loader(volume, check->unowned.lost))
+        return found < listed ? check->unowned.lost <= listed : lies_in_free_space(volume, data);
     /* Among a loader's blocks, only a chain that begins just where this one would go on is its tail. */
     const unit_id before = data->units.count > 1 ? data->units.at[data->units.count - 2] : NO_UNIT;
-    EACH (fragment, check->loose.fragments)
+    EACH (fragment, check->unowned.fragments)
         if (found < listed && data->units.count > 0 && volume->map[fragment->units.at[0]] != ALLOC_FREE &&
             volume->fs->step(volume, before, chain_last(data), fragment->units.at[0]) == STEP_EXPECTED &&
             fragment_is_well_formed(volume, fragment))
@@ -120,7 +119,7 @@ static void report_length(struct check *check, const struct entry *entry, const 
 static bool is_crossed(const struct check *check, const struct chain *chain)
 {
     EACH (unit, chain->units)
-        if (*unit != NO_UNIT && check->volume->claims[*unit] > 1)
+        if (*unit != NO_UNIT && check->volume->owner_count[*unit] > 1)
             return !is_alias(check, chain);
     return false;
 }
@@ -130,7 +129,7 @@ static void check_holes(struct check *check, const struct chain *chain)
 {
     const bool maps_whole = chain->entry->chains.at[0]->end == END_PROPER;
     for (uint32_t i = 0;
-         chain->shape == SHAPE_LISTED && check->loose.lost > 0 && maps_whole && i < chain->units.count; i++)
+         chain->linkage == BY_INDEX && check->unowned.lost > 0 && maps_whole && i < chain->units.count; i++)
         if (chain->units.at[i] == NO_UNIT) {
             report(check, F_BAD_LINK, SEV_ERROR, chain->entry, NO_UNITS,
                    "its map lists no %s for the bytes from %" PRIu64, check->volume->fs->unit_noun,
@@ -153,7 +152,7 @@ static bool check_chain(struct check *check, const struct chain *chain)
                "its chain from %s carries file number %" PRId32 " throughout, not %" PRId32,
                unit_name(volume, chain->start), chain->tag, entry->tag);
     if (chain->end == END_PROPER && chain->start == NO_UNIT && chain->role == CHAIN_DIRECTORY)
-        report(check, F_BAD_ENTRY, check->loose.lost > 0 ? SEV_ERROR : SEV_WARNING, entry, NO_UNITS,
+        report(check, F_BAD_ENTRY, check->unowned.lost > 0 ? SEV_ERROR : SEV_WARNING, entry, NO_UNITS,
                "the directory has no first %s", volume->fs->unit_noun);
     check_holes(check, chain);
     if (chain->end == END_PROPER)

@@ -79,10 +79,10 @@ const char *name_ranges(struct check *check, range_list ranges)
 bool is_alias(const struct check *check, const struct chain *chain)
 {
     const struct volume *volume = check->volume;
-    if (!volume->fs->has_aliases || chain->units.count == 0 || volume->claims[chain->start] < 2)
+    if (!volume->fs->has_aliases || chain->units.count == 0 || volume->owner_count[chain->start] < 2)
         return false;
     /* An entry whose start has slipped onto another's leaves its own chain behind. */
     const struct chain *first = volume->owner[chain->start];
-    return first->start == chain->start && !loose_has_chain(&check->loose, chain->wanted) &&
-           !loose_has_chain(&check->loose, first->wanted);
+    return first->start == chain->start && !unowned_has_chain(&check->unowned, chain->wanted) &&
+           !unowned_has_chain(&check->unowned, first->wanted);
 }

@@ -3,7 +3,7 @@
 #define FLOPSY_CHECK_H
 
 #include "analyzer/chain.h"
-#include "analyzer/loose.h"
+#include "analyzer/unowned.h"
 #include "checks/findings.h"
 
 #include <inttypes.h>
@@ -15,7 +15,7 @@ struct check {
     struct audit *audit;
     uint32_t complaints; /* warnings and errors so far */
     bool formatted;      /* the root lists nothing at all, yet the files of an earlier life survive */
-    struct loose loose;
+    struct unowned unowned;
 };
 
 #define NO_UNITS ((range_list){ 0 })

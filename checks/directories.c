@@ -7,7 +7,7 @@ static bool may_hide_files(const struct check *check)
     bool hidden = false;
     EACH (entry, check->volume->entries)
         hidden |= (*entry)->origin == ORIGIN_HIDDEN;
-    return hidden || check->loose.lost > 0 || check->volume->map_fault;
+    return hidden || check->unowned.lost > 0 || check->volume->map_fault;
 }
 
 /* The file numbers that go with the entries' slots. A number is one byte at most. */
@@ -39,7 +39,7 @@ static void check_wiped(struct check *check)
     uint32_t chained = 0;
     const struct fragment *slotless = NULL;
     bool entries_gone = false;
-    EACH (fragment, check->loose.fragments) {
+    EACH (fragment, check->unowned.fragments) {
         if (!fragment->ends || volume->map[fragment->units.at[0]] == ALLOC_FREE)
             continue;
         const bool well_formed = fragment_is_well_formed(volume, fragment);
@@ -53,8 +53,8 @@ static void check_wiped(struct check *check)
         entries_gone = numbers.highest > fragment->tag || (slotless && slotless->tag != fragment->tag);
         slotless = slotless ? slotless : fragment;
     }
-    if (!has_files && chains > 0 && chained * 2 >= check->loose.lost &&
-        (check->loose.lost > 0 || volume->map_fault))
+    if (!has_files && chains > 0 && chained * 2 >= check->unowned.lost &&
+        (check->unowned.lost > 0 || volume->map_fault))
         report(check, F_DIRECTORY_BROKEN, SEV_ERROR, NULL, NO_UNITS,
                "the directory lists no files, but the disk holds %" PRIu32 " chain%s of %s in all", chains,
                plural(chains), unit_amount(volume, chained));
@@ -76,11 +76,11 @@ bool looks_formatted(const struct check *check)
             return false;
         has_hidden |= (*entry)->origin == ORIGIN_HIDDEN;
     }
-    if (has_hidden || volume->map_fault || check->loose.lost > 0 || volume->options->quick)
-        return has_hidden && !volume->map_fault && check->loose.lost == 0;
+    if (has_hidden || volume->map_fault || check->unowned.lost > 0 || volume->options->quick)
+        return has_hidden && !volume->map_fault && check->unowned.lost == 0;
     uint32_t chained = 0;
     uint32_t written = 0;
-    EACH (fragment, check->loose.fragments)
+    EACH (fragment, check->unowned.fragments)
         chained += fragment->ends && fragment_is_well_formed(volume, fragment) ? fragment->units.count : 0;
     for (unit_id unit = volume->first_unit; chained > 0 && unit < volume->end_unit; unit++)
         written += volume->roles[unit] == UNIT_DATA && !unit_is_blank(volume, unit);
@@ -115,7 +115,7 @@ void check_directories(struct check *check)
         report(check, F_DIRECTORY_BROKEN, severity, fault->directory, one_unit(check, fault->unit),
                "the directory is broken: %s", fault->what);
     }
-    if (!root_broken && check->loose.fragments.count > 0)
+    if (!root_broken && check->unowned.fragments.count > 0)
         check_wiped(check);
 
     /* What a made-up directory holds follows it in the list. */

@@ -59,7 +59,7 @@ void check_entries(struct check *check)
         else if (entry->origin == ORIGIN_HIDDEN)
             check_hidden(check, entry);
         else if (entry->origin == ORIGIN_LIVE && entry->flaw && !is_explained(entry)) {
-            const bool harms = entry->flaw_harms || (entry->kind != ENTRY_FILE && check->loose.lost > 0);
+            const bool harms = entry->flaw_harms || (entry->kind != ENTRY_FILE && check->unowned.lost > 0);
             report(check, F_BAD_ENTRY, harms ? SEV_ERROR : SEV_WARNING, entry, start_of(check, entry), "%s",
                    entry->flaw);
         }

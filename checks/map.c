@@ -44,7 +44,7 @@ static void check_lost(struct check *check)
             range_add(check->arena, &lost, unit);
     uint32_t chains = 0;
     uint32_t chained = 0;
-    EACH (fragment, check->loose.fragments)
+    EACH (fragment, check->unowned.fragments)
         if (fragment->allocated && fragment_is_well_formed(volume, fragment)) {
             chains++;
             chained += fragment->units.count;
@@ -52,9 +52,9 @@ static void check_lost(struct check *check)
     const char *grouped =
         chains == 0 ? ""
                     : arena_printf(check->arena, "%s in %" PRIu32 " chain%s",
-                                   chained >= check->loose.lost ? "" : ", partly", chains, plural(chains));
+                                   chained >= check->unowned.lost ? "" : ", partly", chains, plural(chains));
     report(check, F_LOST, SEV_WARNING, NULL, lost, "%" PRIu32 " lost %s%s%s, allocated but in no file: %s",
-           check->loose.lost, volume->fs->unit_noun, plural(check->loose.lost), grouped,
+           check->unowned.lost, volume->fs->unit_noun, plural(check->unowned.lost), grouped,
            name_ranges(check, lost));
 }
 
@@ -78,6 +78,6 @@ void check_map(struct check *check)
     EACH (entry, volume->entries)
         if ((*entry)->origin == ORIGIN_LIVE)
             check_marked_free(check, *entry);
-    if (check->loose.lost > 0)
+    if (check->unowned.lost > 0)
         check_lost(check);
 }

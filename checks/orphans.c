@@ -26,10 +26,10 @@ static void report_allocated(struct check *check, const struct fragment *fragmen
 void check_orphans(struct check *check)
 {
     const struct volume *volume = check->volume;
-    const uint8_t *named = check->loose.fragments.count > 0 ? find_named(check) : NULL;
+    const uint8_t *named = check->unowned.fragments.count > 0 ? find_named(check) : NULL;
     range_list heads = { 0 };
     uint64_t units = 0;
-    EACH (fragment, check->loose.fragments) {
+    EACH (fragment, check->unowned.fragments) {
         if (!named || named[fragment->units.at[0]] || !fragment_is_well_formed(volume, fragment))
             continue;
         if (fragment->allocated) {

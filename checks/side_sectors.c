@@ -54,26 +54,26 @@ static bool check_among_themselves(struct check *check, const struct chain *side
 static void check_against_data(struct check *check, const struct chain *data)
 {
     const struct volume *volume = check->volume;
-    const uint32_t common = MIN(data->units.count, data->witness.count);
+    const uint32_t common = MIN(data->units.count, data->indexed.count);
     uint32_t same = 0;
-    while (same < common && data->units.at[same] == data->witness.at[same])
+    while (same < common && data->units.at[same] == data->indexed.at[same])
         same++;
     if (same < common) {
         /* If what they list is no other file's, either of the two can be right. */
-        const unit_id listed = data->witness.at[same];
+        const unit_id listed = data->indexed.at[same];
         const bool plausible =
             unit_exists(volume, listed) &&
             (!chain_is_whole(data) || unit_is_lost(volume, listed) || volume->owner[listed] == data);
         report(check, F_BAD_SIDE_SECTOR, plausible ? SEV_ERROR : SEV_WARNING, data->entry,
                one_unit(check, data->units.at[same]),
                "the side sectors have %s as block %" PRIu32 " of the data, but the chain has %s",
-               unit_name(volume, data->witness.at[same]), same + 1, unit_name(volume, data->units.at[same]));
-    } else if (data->end == END_PROPER && data->units.count != data->witness.count) {
+               unit_name(volume, data->indexed.at[same]), same + 1, unit_name(volume, data->units.at[same]));
+    } else if (data->end == END_PROPER && data->units.count != data->indexed.count) {
         report(check, F_BAD_SIDE_SECTOR,
-               chain_is_whole(data) || data->units.count > data->witness.count ? SEV_WARNING : SEV_ERROR,
+               chain_is_whole(data) || data->units.count > data->indexed.count ? SEV_WARNING : SEV_ERROR,
                data->entry, one_unit(check, chain_last(data)),
                "the side sectors list %s, but the chain has %" PRIu32,
-               unit_amount(volume, data->witness.count), data->units.count);
+               unit_amount(volume, data->indexed.count), data->units.count);
     }
 }
 

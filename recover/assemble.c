@@ -118,7 +118,7 @@ static void put_together(struct salvage *salvage, const struct claim *claim, str
     if (!assembly.bytes)
         return;
     /* Only a map can say that a stretch was never written, and reads as zeros. */
-    const bool sparse = claim->whole && claim->chain && claim->chain->shape == SHAPE_LISTED;
+    const bool sparse = claim->whole && claim->chain && claim->chain->linkage == BY_INDEX;
     for (uint32_t i = 0; i < claim->units.count && assembly.size < room; i++) {
         const uint64_t size = MIN(payload_of(volume, claim, i), room - assembly.size);
         if (claim->units.at[i] == NO_UNIT)
@@ -153,7 +153,7 @@ struct content claim_content(struct salvage *salvage, const struct claim *claim,
     struct file trial = { 0 };
     put_together(salvage, claim, &trial);
     *size = trial.data.size;
-    return content_examine(salvage->volume->fs->machine, trial.data);
+    return content_validate(salvage->volume->fs->machine, trial.data);
 }
 
 bool content_proves(const struct volume *volume, const struct claim *claim, const struct content *content,

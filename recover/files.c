@@ -24,8 +24,8 @@ static void take_directories(struct salvage *salvage)
         if (entry->kind != ENTRY_DIRECTORY && entry->kind != ENTRY_AREA)
             continue;
         EACH (chain, entry->chains) {
-            if ((*chain)->shape == SHAPE_LINKED && (*chain)->role == CHAIN_DIRECTORY)
-                take_all(salvage, (*chain)->witness);
+            if ((*chain)->linkage == BY_LINKS && (*chain)->role == CHAIN_DIRECTORY)
+                take_all(salvage, (*chain)->indexed);
             else if (entry->origin == ORIGIN_LIVE || entry->origin == ORIGIN_ORPHAN)
                 take_all(salvage, (*chain)->units);
         }
@@ -58,7 +58,7 @@ static bool begin(struct salvage *salvage)
         return false;
     for (unit_id unit = 0; unit < volume->end_unit; unit++)
         salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
-    salvage->loose = loose_find(volume, LOOSE_IF_DAMAGED);
+    salvage->unowned = unowned_find(volume, UNOWNED_IF_DAMAGED);
     salvage->map_has_holes =
         memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN, volume->end_unit - volume->first_unit);
     take_directories(salvage);

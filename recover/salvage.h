@@ -7,7 +7,7 @@
 
 #include "analyzer/chain.h"
 #include "analyzer/content/content.h"
-#include "analyzer/loose.h"
+#include "analyzer/unowned.h"
 #include "recover/files.h"
 
 #include <inttypes.h>
@@ -40,7 +40,7 @@ struct salvage {
 
     uint8_t *taken; /* by unit: it is some file's or the system's, beyond dispute */
     uint8_t *saved; /* by unit: it has been given out as part of some file, however doubtful */
-    struct loose loose;
+    struct unowned unowned;
     bool map_has_holes; /* it does not say of every unit whether that is free */
 
     uint64_t effort; /* steps left for searching; a hostile disk must not cost much more than a sound one */

@@ -18,22 +18,22 @@ static int compare_numbers(uint64_t a, uint64_t b)
 }
 
 /* The verdict weighs most, then files at risk, errors and warnings. */
-static uint64_t harm_of(const struct gist *gist)
+static uint64_t harm_of(const struct disk_totals *totals)
 {
-    const uint64_t weights[] = { gist->verdict, gist->files.at_risk, gist->findings[SEV_ERROR],
-                                 gist->findings[SEV_WARNING] };
+    const uint64_t weights[] = { totals->verdict, totals->files.at_risk, totals->findings[SEV_ERROR],
+                                 totals->findings[SEV_WARNING] };
     uint64_t harm = 0;
     for (size_t i = 0; i < COUNT_OF(weights); i++)
         harm = harm << 16 | MIN(weights[i], UINT16_MAX);
     return harm;
 }
 
-void duplicates_add(struct duplicates *index, const struct gist *gist)
+void duplicates_add(struct duplicates *index, const struct disk_totals *totals)
 {
-    if (is_none(&gist->image))
+    if (is_none(&totals->image))
         return;
-    const char *path = (const char *)gist->words.data;
-    const struct copy copy = { gist->image, gist->file_set, index->paths.size, harm_of(gist) };
+    const char *path = (const char *)totals->words.data;
+    const struct copy copy = { totals->image, totals->file_set, index->paths.size, harm_of(totals) };
     buffer_add(&index->copies, &copy, sizeof copy);
     buffer_add(&index->paths, path, strlen(path) + 1);
 }

@@ -2,7 +2,7 @@
 #ifndef FLOPSY_DUPLICATES_H
 #define FLOPSY_DUPLICATES_H
 
-#include "report/gist.h"
+#include "report/totals.h"
 
 /* With its path, this is all that a run keeps of an image. */
 struct copy {
@@ -26,7 +26,7 @@ struct copy_group {
     const struct copy *soundest; /* the first of them, among equals */
 };
 
-void duplicates_add(struct duplicates *index, const struct gist *gist);
+void duplicates_add(struct duplicates *index, const struct disk_totals *totals);
 /* To be called once, after the last image. False if memory ran out, now or before. */
 bool duplicates_group(struct duplicates *index);
 void duplicates_free(struct duplicates *index);

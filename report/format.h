@@ -17,7 +17,7 @@ struct report_format {
 
     /* Optional, and only `record` is called from several threads. */
     void (*begin)(struct buffer *out);
-    void (*record)(struct buffer *out, const json_t *record, const struct gist *gist,
+    void (*record)(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                    struct report_style style);
     const char *between;
     /* Edits the bytes of the last record, which are held back for it. */

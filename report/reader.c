@@ -1,7 +1,7 @@
 #include "report/reader.h"
 
 #include "report/format.h"
-#include "report/shape.h"
+#include "report/schema.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -21,7 +21,7 @@ struct report {
 };
 
 struct rendered {
-    struct gist gist;
+    struct disk_totals totals;
     size_t count;
     struct buffer parts[]; /* one for each output */
 };
@@ -94,12 +94,12 @@ struct rendered *report_render(const struct report *report, const json_t *record
     for (size_t i = 0; i < count; i++)
         summarised |= report->outputs[i].to.format->summarises;
     rendered->count = count;
-    rendered->gist = gist_of(record, summarised);
+    rendered->totals = disk_totals_of(record, summarised);
 
-    bool failed = rendered->gist.words.failed;
+    bool failed = rendered->totals.words.failed;
     for (size_t i = 0; i < count; i++) {
         const struct report_output *to = &report->outputs[i].to;
-        to->format->record(&rendered->parts[i], record, &rendered->gist, to->style);
+        to->format->record(&rendered->parts[i], record, &rendered->totals, to->style);
         failed |= rendered->parts[i].failed;
     }
     if (failed)
@@ -109,7 +109,7 @@ struct rendered *report_render(const struct report *report, const json_t *record
 
 size_t rendered_size(const struct rendered *rendered)
 {
-    size_t size = sizeof *rendered + rendered->gist.words.room;
+    size_t size = sizeof *rendered + rendered->totals.words.room;
     for (size_t i = 0; i < rendered->count; i++)
         size += rendered->parts[i].room;
     return size;
@@ -121,7 +121,7 @@ void rendered_free(struct rendered *rendered)
         return;
     for (size_t i = 0; i < rendered->count; i++)
         buffer_free(&rendered->parts[i]);
-    buffer_free(&rendered->gist.words);
+    buffer_free(&rendered->totals.words);
     free(rendered);
 }
 
@@ -173,7 +173,7 @@ bool report_append(struct report *report, struct rendered *rendered, struct erro
     bool done = true;
     for (size_t i = 0; i < report->output_count; i++)
         done &= append_part(&report->outputs[i], &rendered->parts[i], report->summary.images, error);
-    summary_add(&report->summary, &rendered->gist);
+    summary_add(&report->summary, &rendered->totals);
     rendered_free(rendered);
     return done;
 }

@@ -23,16 +23,16 @@ static const char *next_word(const char *word)
     return word + strlen(word) + 1;
 }
 
-void summary_add(struct summary *summary, const struct gist *gist)
+void summary_add(struct summary *summary, const struct disk_totals *totals)
 {
     const uint64_t image = ++summary->images;
-    summary->quick_images += gist->quick;
-    summary->bytes = MIN(summary->bytes + gist->size, (uint64_t)INT64_MAX);
-    summary->verdicts[gist->verdict]++;
-    file_counts_add(&summary->files, &gist->files);
-    duplicates_add(&summary->duplicates, gist);
+    summary->quick_images += totals->quick;
+    summary->bytes = MIN(summary->bytes + totals->size, (uint64_t)INT64_MAX);
+    summary->verdicts[totals->verdict]++;
+    file_counts_add(&summary->files, &totals->files);
+    duplicates_add(&summary->duplicates, totals);
 
-    const char *path = (const char *)gist->words.data, *end = path + gist->words.size;
+    const char *path = (const char *)totals->words.data, *end = path + totals->words.size;
     const char *filesystem = next_word(path), *status = next_word(filesystem);
     tally_add(&summary->filesystems, filesystem, SEV_NOTE, image);
     tally_add(&summary->catalogue, status, SEV_NOTE, image);

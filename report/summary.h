@@ -25,7 +25,7 @@ struct summary {
     struct duplicates duplicates;
 };
 
-void summary_add(struct summary *summary, const struct gist *gist);
+void summary_add(struct summary *summary, const struct disk_totals *totals);
 /* Sorts each tally, commonest first, and groups the duplicates. False if memory ran out. */
 bool summary_close(struct summary *summary);
 /* Of a closed summary. NULL if memory ran out. */

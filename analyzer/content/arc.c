@@ -45,7 +45,7 @@ static bool check_member(struct view data, struct content *content, const uint8_
            content_breaks_within(content, start, start + got.used);
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     enum content_fit fit = FIT_PROVEN;
     uint64_t budget = content_budget(data);
@@ -81,4 +81,4 @@ const struct validator content_arc = { ON_ANY,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff,
-                                       .examine = examine };
+                                       .validate = validate };

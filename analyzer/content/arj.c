@@ -14,7 +14,7 @@ static bool sniff(struct view head, struct content *content)
            head.data[KIND] == KIND_ARCHIVE;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     for (uint64_t at = 0; content_needs(content, data, at, BODY);) {
         const uint8_t *header = data.data + at;
@@ -45,4 +45,4 @@ const struct validator content_arj = { ON_PC,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff,
-                                       .examine = examine };
+                                       .validate = validate };

@@ -38,7 +38,7 @@ static size_t find_fault(const uint8_t *line, size_t length, size_t present)
                : length - 1;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const size_t direct = offset_of(data.data, DIRECT_LINE);
     size_t at = offset_of(data.data, LINES);
@@ -67,6 +67,6 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_atari_basic = {
-    ON_ATARI,       "atari-basic",     "bas", "an Atari BASIC program", .signature = true,
-    .sniff = sniff, .examine = examine
+    ON_ATARI,       "atari-basic",       "bas", "an Atari BASIC program", .signature = true,
+    .sniff = sniff, .validate = validate
 };

@@ -22,7 +22,7 @@ static bool covers(uint32_t first, uint32_t last, uint32_t vector)
     return first <= vector && last > vector && last - first < SEGMENT_HEADER;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     bool runs = false, calls = false; /* of the segment before */
     size_t at = 0;
@@ -60,6 +60,6 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_atari_binary = {
-    ON_ATARI,       "atari-binary",    "xex", "an Atari binary load file", .may_trail = true,
-    .sniff = sniff, .examine = examine
+    ON_ATARI,       "atari-binary",      "xex", "an Atari binary load file", .may_trail = true,
+    .sniff = sniff, .validate = validate
 };

@@ -42,7 +42,7 @@ static bool check_block(struct view data, struct content *content, size_t reserv
     return true;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const uint8_t flags = data.data[FLAGS], *reserves = data.data + HEADER_SIZE;
     size_t at = HEADER_SIZE, folder_reserve = 0, block_reserve = 0, blocks_end = 0;
@@ -79,4 +79,4 @@ const struct validator content_cab = { ON_PC,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff,
-                                       .examine = examine };
+                                       .validate = validate };

@@ -73,7 +73,7 @@ static bool sniff_basic(struct view head, struct content *content)
     return listing.lines >= TELLING_LINES || (usual && listing.lines > 0 && (linked || listing.calls));
 }
 
-static void examine_basic(struct view data, struct content *content)
+static void validate_basic(struct view data, struct content *content)
 {
     const struct listing listing = walk_lines(data, first_line(data));
     const size_t end = listing.at + 2;
@@ -110,6 +110,6 @@ const struct validator content_cbm_basic = { ON_COMMODORE,
                                              .signature = true,
                                              .may_trail = true,
                                              .sniff = sniff_basic,
-                                             .examine = examine_basic };
+                                             .validate = validate_basic };
 const struct validator content_cbm_code = { ON_COMMODORE, .extension = "prg", .signature = true,
                                             .sniff = sniff_code };

@@ -39,12 +39,12 @@ struct content content_sniff(enum machine machine, struct view data)
     return content;
 }
 
-struct content content_examine(enum machine machine, struct view data)
+struct content content_validate(enum machine machine, struct view data)
 {
     struct content content;
     const struct validator *validator = identify(machine, data, &content);
-    if (validator && validator->examine)
-        validator->examine(data, &content);
+    if (validator && validator->validate)
+        validator->validate(data, &content);
     return content;
 }
 

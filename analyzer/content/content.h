@@ -30,6 +30,6 @@ struct content {
 struct content content_sniff(enum machine machine, struct view data);
 
 /* Validates all of it, in time linear in its size. `data` may run on past the end of the file. */
-struct content content_examine(enum machine machine, struct view data);
+struct content content_validate(enum machine machine, struct view data);
 
 #endif

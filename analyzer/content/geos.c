@@ -12,7 +12,7 @@ static bool sniff_info(struct view head, struct content *content)
     return view_has(head, 0, ICON_HEADER);
 }
 
-static void examine_info(struct view data, struct content *content)
+static void validate_info(struct view data, struct content *content)
 {
     content_ends(content, data, BLOCK, FIT_PLAUSIBLE);
 }
@@ -23,7 +23,7 @@ static bool sniff_convert(struct view head, struct content *content)
     return view_has(head, SIGNATURE, " formatted GEOS file");
 }
 
-static void examine_convert(struct view data, struct content *content)
+static void validate_convert(struct view data, struct content *content)
 {
     if (!content_needs(content, data, INFO_AT, BLOCK))
         return;
@@ -45,9 +45,13 @@ static void examine_convert(struct view data, struct content *content)
     content_ends(content, data, length, counted && length == data.size ? FIT_PARSES : FIT_PLAUSIBLE);
 }
 
-const struct validator content_geos_info = { ON_COMMODORE,           "geos-info",       "bin",
-                                             "a GEOS info block",    .signature = true, .sniff = sniff_info,
-                                             .examine = examine_info };
+const struct validator content_geos_info = { ON_COMMODORE,
+                                             "geos-info",
+                                             "bin",
+                                             "a GEOS info block",
+                                             .signature = true,
+                                             .sniff = sniff_info,
+                                             .validate = validate_info };
 const struct validator content_geos_convert = { ON_ANY,
                                                 "geos-convert",
                                                 "cvt",
@@ -55,4 +59,4 @@ const struct validator content_geos_convert = { ON_ANY,
                                                 .signature = true,
                                                 .may_trail = true,
                                                 .sniff = sniff_convert,
-                                                .examine = examine_convert };
+                                                .validate = validate_convert };

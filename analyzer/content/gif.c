@@ -99,7 +99,7 @@ static bool check_image(struct view data, struct content *content, size_t *at, s
     return check_pieces(data, content, at, decoder);
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     struct decoder decoder = { 0 };
     size_t at = HEADER_SIZE + palette_size(data.data[SCREEN_FLAGS]);
@@ -125,4 +125,4 @@ const struct validator content_gif = { ON_ANY,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff,
-                                       .examine = examine };
+                                       .validate = validate };

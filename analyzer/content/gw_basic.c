@@ -60,7 +60,7 @@ static bool sniff(struct view head, struct content *content)
     return head.data[0] == MARK && best_walk(head).lines >= TELLING_LINES;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const struct listing listing = best_walk(data);
     const size_t end = listing.at + 2;
@@ -80,4 +80,4 @@ const struct validator content_gw_basic = { ON_PC,
                                             .signature = true,
                                             .may_trail = true,
                                             .sniff = sniff,
-                                            .examine = examine };
+                                            .validate = validate };

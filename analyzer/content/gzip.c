@@ -29,7 +29,7 @@ static size_t skip_header(struct view data, size_t at)
     return flags & HAS_CRC ? at + 2 : at;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     enum content_fit fit = FIT_PROVEN;
     uint64_t budget = content_budget(data);
@@ -59,5 +59,5 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_gzip = {
-    ON_ANY, "gzip", "gz", "a gzip file", .signature = true, .sniff = sniff, .examine = examine
+    ON_ANY, "gzip", "gz", "a gzip file", .signature = true, .sniff = sniff, .validate = validate
 };

@@ -20,7 +20,7 @@ static size_t skip_scan(struct view data, size_t at)
     return at;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     for (size_t at = 2; content_needs(content, data, at, 2);) {
         const uint8_t marker = data.data[at + 1];
@@ -50,4 +50,4 @@ const struct validator content_jpeg = { ON_PC,
                                         .signature = true,
                                         .may_trail = true,
                                         .sniff = sniff,
-                                        .examine = examine };
+                                        .validate = validate };

@@ -45,7 +45,7 @@ static bool check_member(struct view data, struct content *content, size_t *at)
     return crc == le16(header + crc_at) || content_breaks_within(content, start, *at);
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     size_t at = 0;
     do {
@@ -62,4 +62,4 @@ const struct validator content_lha = { ON_ANY,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff,
-                                       .examine = examine };
+                                       .validate = validate };

@@ -44,7 +44,7 @@ static bool checksum_holds(struct view program)
     return sum == UINT16_MAX || sum == 0;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const uint8_t *header = data.data;
     if (content->length == 0)
@@ -76,4 +76,4 @@ const struct validator content_mz = { ON_PC,
                                       .signature = true,
                                       .may_trail = true,
                                       .sniff = sniff,
-                                      .examine = examine };
+                                      .validate = validate };

@@ -26,7 +26,7 @@ static bool check_chunk(struct view data, struct content *content, size_t *at)
            content_breaks_within(content, start, *at);
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     size_t at = SIGNATURE_SIZE;
     for (bool last = false; !last;) {
@@ -39,5 +39,5 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_png = {
-    ON_PC, "png", "png", "a PNG picture", .signature = true, .sniff = sniff, .examine = examine
+    ON_PC, "png", "png", "a PNG picture", .signature = true, .sniff = sniff, .validate = validate
 };

@@ -11,7 +11,7 @@ enum {
     BMP_WINDOWS_INFO = 40
 };
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     if (content->length)
         content_ends(content, data, content->length, FIT_PLAUSIBLE);
@@ -51,7 +51,7 @@ static bool sniff_bmp(struct view head, struct content *content)
 }
 
 const struct validator content_iff = { ON_PC, .signature = true, .may_trail = true, .sniff = sniff_form,
-                                       .examine = examine };
+                                       .validate = validate };
 const struct validator content_bmp = { ON_PC,
                                        "bmp",
                                        "bmp",
@@ -59,4 +59,4 @@ const struct validator content_bmp = { ON_PC,
                                        .signature = true,
                                        .may_trail = true,
                                        .sniff = sniff_bmp,
-                                       .examine = examine };
+                                       .validate = validate };

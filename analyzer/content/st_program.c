@@ -15,7 +15,7 @@ static bool sniff(struct view head, struct content *content)
                LARGEST;
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const uint32_t loaded = be32(data.data + TEXT) + be32(data.data + DATA),
                    memory = loaded + be32(data.data + BSS);
@@ -47,6 +47,6 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_st_program = {
-    ON_PC,          "st-program",      "prg", "an Atari ST program", .signature = true, .may_trail = true,
-    .sniff = sniff, .examine = examine
+    ON_PC,          "st-program",        "prg", "an Atari ST program", .signature = true, .may_trail = true,
+    .sniff = sniff, .validate = validate
 };

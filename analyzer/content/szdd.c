@@ -9,7 +9,7 @@ static bool sniff(struct view head, struct content *content)
     return head.size >= HEADER_SIZE && view_has(head, 0, "SZDD\x88\xF0\x27\x33");
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     const uint32_t size = le32(data.data + SIZE);
     size_t at = HEADER_SIZE;
@@ -31,5 +31,5 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_szdd = {
-    ON_PC, "szdd", "sz_", "a file packed by COMPRESS", .signature = true, .sniff = sniff, .examine = examine
+    ON_PC, "szdd", "sz_", "a file packed by COMPRESS", .signature = true, .sniff = sniff, .validate = validate
 };

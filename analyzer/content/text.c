@@ -87,7 +87,7 @@ static bool sniff_text(const struct alphabet *alphabet, struct view head)
     return ends_well && (plain * 4 >= length * 3 || lined) && !bytes_uniform(head.data, head.size);
 }
 
-static void examine_text(const struct alphabet *alphabet, struct view data, struct content *content)
+static void validate_text(const struct alphabet *alphabet, struct view data, struct content *content)
 {
     size_t plain = 0;
     size_t length = text_length(alphabet, data, &plain);
@@ -104,23 +104,23 @@ static void examine_text(const struct alphabet *alphabet, struct view data, stru
         *content = (struct content){ .fit = FIT_UNKNOWN, .valid = data.size, .reached = data.size };
 }
 
-#define TEXT_VALIDATOR(alphabet, machines, description)                       \
-    static bool sniff_##alphabet(struct view head, struct content *content)   \
-    {                                                                         \
-        (void)content;                                                        \
-        return sniff_text(&(alphabet), head);                                 \
-    }                                                                         \
-    static void examine_##alphabet(struct view data, struct content *content) \
-    {                                                                         \
-        examine_text(&(alphabet), data, content);                             \
-    }                                                                         \
-    const struct validator content_##alphabet = { machines,                   \
-                                                  "text",                     \
-                                                  "txt",                      \
-                                                  description,                \
-                                                  .may_trail = true,          \
-                                                  .sniff = sniff_##alphabet,  \
-                                                  .examine = examine_##alphabet }
+#define TEXT_VALIDATOR(alphabet, machines, description)                        \
+    static bool sniff_##alphabet(struct view head, struct content *content)    \
+    {                                                                          \
+        (void)content;                                                         \
+        return sniff_text(&(alphabet), head);                                  \
+    }                                                                          \
+    static void validate_##alphabet(struct view data, struct content *content) \
+    {                                                                          \
+        validate_text(&(alphabet), data, content);                             \
+    }                                                                          \
+    const struct validator content_##alphabet = { machines,                    \
+                                                  "text",                      \
+                                                  "txt",                       \
+                                                  description,                 \
+                                                  .may_trail = true,           \
+                                                  .sniff = sniff_##alphabet,   \
+                                                  .validate = validate_##alphabet }
 
 TEXT_VALIDATOR(ascii, ON_PC, "text");
 TEXT_VALIDATOR(atascii, ON_ATARI, "ATASCII text");

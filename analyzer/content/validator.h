@@ -25,7 +25,7 @@ struct validator {
     bool signature, may_trail;
     /* `head` is at most SNIFF_BYTES long, and the file may go on after it. */
     bool (*sniff)(struct view head, struct content *content);
-    void (*examine)(struct view data, struct content *content); /* NULL: there is no more to check */
+    void (*validate)(struct view data, struct content *content); /* NULL: there is no more to check */
 };
 
 extern const struct validator content_arc, content_arj, content_atari_basic, content_atari_binary,
@@ -34,7 +34,7 @@ extern const struct validator content_arc, content_arj, content_atari_basic, con
     content_png, content_st_program, content_szdd, content_zip, content_ascii, content_atascii,
     content_petscii;
 
-/* These three end an examination, and return false for `return content_breaks(...)`. */
+/* These three end a validation, and return false for `return content_breaks(...)`. */
 
 /* The fault lies somewhere in a stretch, such as one under a checksum. */
 bool content_breaks_within(struct content *content, size_t from, size_t to);

@@ -162,7 +162,7 @@ static bool check_central(struct walk *walk, size_t directory_at, uint64_t *next
     return skip_unchecked(walk, (size_t)le16(shared + EXTRA_LENGTH) + le16(central + CENTRAL_COMMENT));
 }
 
-static void examine(struct view data, struct content *content)
+static void validate(struct view data, struct content *content)
 {
     struct walk walk = { data, content, .budget = content_budget(data), .fit = FIT_PROVEN };
     for (; !view_has(data, walk.at, "PK\1"); walk.members++)
@@ -188,5 +188,5 @@ static void examine(struct view data, struct content *content)
 }
 
 const struct validator content_zip = {
-    ON_ANY, "zip", "zip", "a ZIP archive", .signature = true, .sniff = sniff, .examine = examine
+    ON_ANY, "zip", "zip", "a ZIP archive", .signature = true, .sniff = sniff, .validate = validate
 };

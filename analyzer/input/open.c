@@ -109,7 +109,7 @@ static struct cursor *unpack(struct input *input, const struct packing *packing,
     else if (packing->kind == PACKING_COMPRESSION)
         return checked(input, unpack_compressed(input, packing, limits));
     else if (packing->sturdy && input->size > SMALL_FILE)
-        return checked(input, unpack_in_lanes(input, packing, limits));
+        return checked(input, unpack_in_parallel(input, packing, limits));
     else
         return checked(input, unpack_archive(input, packing, NULL, limits));
     return NULL;

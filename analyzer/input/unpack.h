@@ -14,8 +14,8 @@ struct cursor *unpack_archive(const struct input *input, const struct packing *f
 struct cursor *unpack_archive_again(const struct cursor *first);
 
 /* As unpack_archive, for a format whose members can be unpacked side by side. */
-struct cursor *unpack_in_lanes(const struct input *input, const struct packing *format,
-                               const struct limits *limits);
+struct cursor *unpack_in_parallel(const struct input *input, const struct packing *format,
+                                  const struct limits *limits);
 
 /* The members of a compressed tar, or else the one input that it is. */
 struct cursor *unpack_compressed(const struct input *input, const struct packing *compression,

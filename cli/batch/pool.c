@@ -1,7 +1,7 @@
 /*
  * Jobs stand in a queue in the order of their output. Some are cursors: the walk at the very end, and each
  * archive that is open. A worker takes the first free cursor, puts a job in front of it, fills that with the
- * cursor's next input, frees the cursor for others, and examines the input. So small archives are unpacked
+ * cursor's next input, frees the cursor for others, and audits the input. So small archives are unpacked
  * side by side, and the members of a large one are spread over all workers. Whoever finishes the first job
  * commits it, and all finished ones behind it.
  *
@@ -158,7 +158,7 @@ static void put_back(struct pool *pool, struct job *job)
     pthread_mutex_unlock(&pool->lock);
 }
 
-/* Frees the parent's cursor for others as early as it can. False if there is nothing to examine. */
+/* Frees the parent's cursor for others as early as it can. False if there is nothing to audit. */
 static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
 {
     const struct pool_client *client = worker->pool->client;

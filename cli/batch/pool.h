@@ -1,5 +1,5 @@
 /*
- * The worker pool: examines every input that a cursor leads to, on several threads, and hands the results
+ * The worker pool: audits every input that a cursor leads to, on several threads, and hands the results
  * over in the order of the inputs.
  */
 #ifndef FLOPSY_POOL_H

@@ -127,7 +127,7 @@ static void print_unit(const struct survey *survey, unit_id unit, uint32_t secto
     if (volume->link_copies > 1)
         for (link_style copy = 0; copy < volume->link_copies; copy++)
             print_link(volume, copy, unit);
-    else if (chain ? chain->shape == SHAPE_LINKED
+    else if (chain ? chain->linkage == BY_LINKS
                    : volume->fs->machine != MACHINE_ATARI ||
                          (!system && volume->payload_size < volume->unit_size))
         print_link(volume, chain ? chain->style : volume->style, unit);

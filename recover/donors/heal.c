@@ -110,7 +110,7 @@ static const char *doubt_about(const struct remnant *remnant, const struct choic
 {
     if (choice->fitting > 1)
         return "other donors fit too, and differ from that one";
-    if (choice->fit == DONOR_LOOSE)
+    if (choice->fit == DONOR_WEAK)
         return remnant->open_ended || remnant->headless
                    ? "nothing on this disk confirms the donor's length"
                    : "the donor fits only if the holes lie otherwise than they seem to";
@@ -164,7 +164,7 @@ static void adopt(struct arena *arena, struct file *file, const struct remnant *
 static bool is_redundant(file_list files, const struct file *file, const struct choice *choice)
 {
     EACH (other, files)
-        if (!file->entry && choice->fit == DONOR_LOOSE && view_equal(other->data, choice->data))
+        if (!file->entry && choice->fit == DONOR_WEAK && view_equal(other->data, choice->data))
             return true;
     return false;
 }

@@ -145,8 +145,8 @@ enum donor_fit remnant_fit(const struct remnant *remnant, struct view donor)
     const bool sized =
         donor.size >= remnant->shortest && (donor.size <= remnant->longest || remnant->open_ended);
     if (sized && fits_in_place(remnant, donor))
-        return remnant->open_ended && donor.size > remnant->surviving ? DONOR_LOOSE : DONOR_EXACT;
-    return remnant_may_shift(remnant) && fits_shifted(remnant, donor) ? DONOR_LOOSE : DONOR_UNFIT;
+        return remnant->open_ended && donor.size > remnant->surviving ? DONOR_WEAK : DONOR_EXACT;
+    return remnant_may_shift(remnant) && fits_shifted(remnant, donor) ? DONOR_WEAK : DONOR_UNFIT;
 }
 
 bool remnant_is_telling(const struct remnant *remnant, uint64_t size)

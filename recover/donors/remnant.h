@@ -23,7 +23,7 @@ struct remnant {
 /* In rising order. */
 enum donor_fit {
     DONOR_UNFIT,
-    DONOR_LOOSE, /* it has every surviving byte, but their places or the length are its own word */
+    DONOR_WEAK, /* it has every surviving byte, but their places or the length are its own word */
     DONOR_EXACT,
 };
 

@@ -3,7 +3,7 @@
  * disk may be unused, and a copier may leave any sector blank. So this weighs data against data, and
  * listings.
  */
-#include "recover/merge/panel.h"
+#include "recover/merge/comparison.h"
 
 #include <stdlib.h>
 
@@ -21,11 +21,12 @@ struct listings {
     uint32_t longest;
 };
 
-static struct overlap compare_sectors(const struct panel *panel, const struct image *a, const struct image *b)
+static struct overlap compare_sectors(const struct comparison *comparison, const struct image *a,
+                                      const struct image *b)
 {
-    const uint32_t size = panel->shape.sector_size;
+    const uint32_t size = comparison->result.sector_size;
     struct overlap overlap = { 0 };
-    for (uint32_t sector = 0; sector < panel->shape.sector_count; sector++) {
+    for (uint32_t sector = 0; sector < comparison->result.sector_count; sector++) {
         const struct copy one = copy_of(a, sector, size), other = copy_of(b, sector, size);
         if (one.state != SECTOR_GOOD || other.state != SECTOR_GOOD)
             continue;
@@ -48,10 +49,10 @@ static int by_slot(const void *left, const void *right)
 }
 
 /* Garbage in a directory may pass for an empty file, but hardly for a sound one with bytes in it. */
-static listing sound_files(struct arena *arena, const struct witness *witness)
+static listing sound_files(struct arena *arena, const struct attempt *attempt)
 {
     listing files = { 0 };
-    EACH (file, witness->autopsy->files)
+    EACH (file, attempt->autopsy->files)
         if (file->entry && file->origin == ORIGIN_LIVE && file->confidence == CONFIDENCE_INTACT &&
             file->data.size > 0)
             (void)LIST_ADD(arena, files, file);
@@ -99,7 +100,7 @@ static bool differ_in_kind(const struct autopsy *a, const struct autopsy *b)
            lists_everything(a) && lists_everything(b);
 }
 
-static bool are_one_disk(struct overlap overlap, struct listings listings, const struct witness *shorter)
+static bool are_one_disk(struct overlap overlap, struct listings listings, const struct attempt *shorter)
 {
     if (listings.other > MIN(listings.same, 1U) ||
         (listings.same * 2 < listings.longest && lists_everything(shorter->autopsy)))
@@ -108,16 +109,16 @@ static bool are_one_disk(struct overlap overlap, struct listings listings, const
            (overlap.same_data > 0 && overlap.other_data <= overlap.same_data);
 }
 
-bool panel_confirm_one_disk(const struct panel *panel, struct error *error)
+bool comparison_confirm_one_disk(const struct comparison *comparison, struct error *error)
 {
     listing files[MOST_DUMPS] = { 0 };
-    for (uint32_t i = 0; i < panel->count; i++) {
-        const struct witness *b = &panel->witnesses[i];
-        files[i] = sound_files(panel->arena, b);
+    for (uint32_t i = 0; i < comparison->count; i++) {
+        const struct attempt *b = &comparison->attempts[i];
+        files[i] = sound_files(comparison->arena, b);
         for (uint32_t j = 0; j < i; j++) {
-            const struct witness *a = &panel->witnesses[j];
-            const struct overlap overlap = compare_sectors(panel, a->image, b->image);
-            const struct witness *shorter = files[j].count < files[i].count ? a : b;
+            const struct attempt *a = &comparison->attempts[j];
+            const struct overlap overlap = compare_sectors(comparison, a->image, b->image);
+            const struct attempt *shorter = files[j].count < files[i].count ? a : b;
             if (overlap.differing == 0 ||
                 (are_one_disk(overlap, compare_listings(files[j], files[i]), shorter) &&
                  !differ_in_kind(a->autopsy, b->autopsy)))

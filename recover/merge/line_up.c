@@ -2,20 +2,20 @@
  */
 #include "analyzer/image/container.h"
 #include "analyzer/image/plain.h"
-#include "recover/merge/panel.h"
+#include "recover/merge/comparison.h"
 
 /* The dump whose reading is the surest. */
-static struct witness *find_leader(struct panel *panel)
+static struct attempt *find_leader(struct comparison *comparison)
 {
-    struct witness *leader = panel->witnesses;
+    struct attempt *leader = comparison->attempts;
     uint32_t best = 0;
-    for (struct witness *witness = leader; witness < panel->witnesses + panel->count; witness++) {
-        const struct autopsy *autopsy = witness->autopsy;
-        const uint32_t merit = (autopsy->disk.volume ? 4U : 0) + (witness->image->unlikely ? 0 : 2U) +
+    for (struct attempt *attempt = leader; attempt < comparison->attempts + comparison->count; attempt++) {
+        const struct autopsy *autopsy = attempt->autopsy;
+        const uint32_t merit = (autopsy->disk.volume ? 4U : 0) + (attempt->image->unlikely ? 0 : 2U) +
                                (autopsy->audit.verdict < VERDICT_DAMAGED ? 1U : 0);
         if (merit > best) {
             best = merit;
-            leader = witness;
+            leader = attempt;
         }
     }
     return leader;
@@ -57,32 +57,32 @@ static const struct image *with_filler_marked(struct arena *arena, const struct 
 }
 
 /* A small disk in a file with longer tracks is read without the spare sectors. Files alike keep them. */
-static void restore_spare_sectors(struct panel *panel, struct witness *leader)
+static void restore_spare_sectors(struct comparison *comparison, struct attempt *leader)
 {
     struct source *source = leader->autopsy->source;
     if (leader->image->in_place || strcmp(leader->image->container, "raw") != 0)
         return;
-    for (uint32_t i = 0; i < panel->count; i++)
-        if (panel->witnesses[i].autopsy->source->size != source->size)
+    for (uint32_t i = 0; i < comparison->count; i++)
+        if (comparison->attempts[i].autopsy->source->size != source->size)
             return;
     const image_list readings =
-        container_readings(panel->arena, source, "whole.img", &panel->options->limits);
+        container_readings(comparison->arena, source, "whole.img", &comparison->options->limits);
     if (readings.count > 0 && readings.at[0]->machine == MACHINE_PC)
-        leader->image = with_filler_marked(panel->arena, readings.at[0]);
+        leader->image = with_filler_marked(comparison->arena, readings.at[0]);
 }
 
 /* NULL if no reading of the dump is a disk of the leader's kind. */
-static const struct image *closest_reading(const struct panel *panel, const struct witness *witness,
+static const struct image *closest_reading(const struct comparison *comparison, const struct attempt *attempt,
                                            const struct image *leader)
 {
-    const struct image *best = is_comparable(witness->image, leader) ? witness->image : NULL;
+    const struct image *best = is_comparable(attempt->image, leader) ? attempt->image : NULL;
     uint32_t most = best ? shared_sectors(best, leader) : 0;
-    const image_list readings =
-        container_readings(panel->arena, witness->autopsy->source, witness->name, &panel->options->limits);
+    const image_list readings = container_readings(comparison->arena, attempt->autopsy->source, attempt->name,
+                                                   &comparison->options->limits);
     EACH (reading, readings) {
         if (!is_comparable(*reading, leader))
             continue;
-        image_mark_filler(*reading, panel->arena);
+        image_mark_filler(*reading, comparison->arena);
         const uint32_t shared = shared_sectors(*reading, leader);
         if (shared > most || (!best && !(*reading)->unlikely)) {
             most = shared;
@@ -98,17 +98,17 @@ static uint64_t full_size(const struct image *image)
 }
 
 /* How much of the disk matters: all that a file system spans, and all that any dump found data in. */
-static uint64_t size_in_use(const struct panel *panel, uint32_t size)
+static uint64_t size_in_use(const struct comparison *comparison, uint32_t size)
 {
     uint64_t end = 0;
-    for (const struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count;
-         witness++) {
-        const struct volume *volume = witness->autopsy->disk.volume;
-        const bool spans = volume && volume->image == witness->image;
-        end = MAX(end, spans ? volume->size : full_size(witness->image));
-        for (uint32_t sector = (uint32_t)(witness->image->present / size); (uint64_t)sector * size > end;
+    for (const struct attempt *attempt = comparison->attempts;
+         attempt < comparison->attempts + comparison->count; attempt++) {
+        const struct volume *volume = attempt->autopsy->disk.volume;
+        const bool spans = volume && volume->image == attempt->image;
+        end = MAX(end, spans ? volume->size : full_size(attempt->image));
+        for (uint32_t sector = (uint32_t)(attempt->image->present / size); (uint64_t)sector * size > end;
              sector--) {
-            const uint8_t *bytes = copy_of(witness->image, sector - 1, size).bytes;
+            const uint8_t *bytes = copy_of(attempt->image, sector - 1, size).bytes;
             if (bytes && !is_blank(bytes, size))
                 end = (uint64_t)sector * size;
         }
@@ -123,7 +123,7 @@ static bool is_plain_and_whole(const struct image *image)
 }
 
 /* The smallest that holds all that is in use, so that blank spare tracks and padding drop away. */
-static bool is_better_shape(const struct image *image, const struct image *best, uint64_t in_use)
+static bool is_better_model(const struct image *image, const struct image *best, uint64_t in_use)
 {
     const uint64_t size = full_size(image), best_size = full_size(best);
     if (size == best_size)
@@ -131,50 +131,53 @@ static bool is_better_shape(const struct image *image, const struct image *best,
     return size >= in_use && best_size >= in_use ? size < best_size : size > best_size;
 }
 
-static void choose_shape(struct panel *panel)
+static void choose_result(struct comparison *comparison)
 {
     uint32_t size = UINT32_MAX;
-    for (uint32_t i = 0; i < panel->count; i++)
-        size = MIN(size, panel->witnesses[i].image->sector_size);
-    const uint64_t in_use = size_in_use(panel, size);
-    const struct image *best = panel->witnesses[0].image;
-    for (uint32_t i = 1; i < panel->count; i++)
-        if (is_better_shape(panel->witnesses[i].image, best, in_use))
-            best = panel->witnesses[i].image;
-    panel->shape = *best;
+    for (uint32_t i = 0; i < comparison->count; i++)
+        size = MIN(size, comparison->attempts[i].image->sector_size);
+    const uint64_t in_use = size_in_use(comparison, size);
+    const struct image *best = comparison->attempts[0].image;
+    for (uint32_t i = 1; i < comparison->count; i++)
+        if (is_better_model(comparison->attempts[i].image, best, in_use))
+            best = comparison->attempts[i].image;
+    comparison->result = *best;
     if (size != best->sector_size) {
-        panel->shape.sector_size = size;
-        panel->shape.sector_count = (uint32_t)(full_size(best) / size);
-        panel->shape.geometry = (struct geometry){ 0 };
-        panel->shape.states = NULL;
+        comparison->result.sector_size = size;
+        comparison->result.sector_count = (uint32_t)(full_size(best) / size);
+        comparison->result.geometry = (struct geometry){ 0 };
+        comparison->result.states = NULL;
     }
     /* A raw file may end where the dumps do; the rest of a cut partition would be megabytes of filler. */
     uint64_t longest = 0;
-    for (uint32_t i = 0; i < panel->count; i++)
-        longest = MAX(longest, panel->witnesses[i].image->present);
+    for (uint32_t i = 0; i < comparison->count; i++)
+        longest = MAX(longest, comparison->attempts[i].image->present);
     if (best->machine == MACHINE_PC && best->in_place)
-        panel->shape.sector_count = (uint32_t)MIN(panel->shape.sector_count, divide_up(longest, size));
+        comparison->result.sector_count =
+            (uint32_t)MIN(comparison->result.sector_count, divide_up(longest, size));
 }
 
-bool panel_line_up(struct panel *panel, struct error *error)
+bool comparison_line_up(struct comparison *comparison, struct error *error)
 {
-    for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
-        if (!witness->image || witness->image->present == 0)
-            return fail(error, "%s: cannot be merged: %s", witness->name, witness->autopsy->disk.description);
-        if (!witness->autopsy->disk.volume)
-            witness->image = with_filler_marked(panel->arena, witness->image);
+    for (struct attempt *attempt = comparison->attempts; attempt < comparison->attempts + comparison->count;
+         attempt++) {
+        if (!attempt->image || attempt->image->present == 0)
+            return fail(error, "%s: cannot be merged: %s", attempt->name, attempt->autopsy->disk.description);
+        if (!attempt->autopsy->disk.volume)
+            attempt->image = with_filler_marked(comparison->arena, attempt->image);
     }
-    struct witness *leader = find_leader(panel);
-    restore_spare_sectors(panel, leader);
-    for (struct witness *witness = panel->witnesses; witness < panel->witnesses + panel->count; witness++) {
-        if (witness != leader)
-            witness->image = closest_reading(panel, witness, leader->image);
-        if (!witness->image)
+    struct attempt *leader = find_leader(comparison);
+    restore_spare_sectors(comparison, leader);
+    for (struct attempt *attempt = comparison->attempts; attempt < comparison->attempts + comparison->count;
+         attempt++) {
+        if (attempt != leader)
+            attempt->image = closest_reading(comparison, attempt, leader->image);
+        if (!attempt->image)
             return fail(error,
                         "%s and %s are not dumps of one disk: they are of different formats, so 100%% of "
                         "their sectors differ",
-                        leader->name, witness->name);
+                        leader->name, attempt->name);
     }
-    choose_shape(panel);
+    choose_result(comparison);
     return true;
 }

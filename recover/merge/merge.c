@@ -1,5 +1,5 @@
 #include "analyzer/image/plain.h"
-#include "recover/merge/panel.h"
+#include "recover/merge/comparison.h"
 
 #include <inttypes.h>
 
@@ -18,27 +18,28 @@ const char *merge_reason_text(enum merge_reason reason)
     return reasons[reason].text;
 }
 
-static const char *sector_name(const struct panel *panel, uint32_t sector)
+static const char *sector_name(const struct comparison *comparison, uint32_t sector)
 {
-    const struct image *shape = &panel->shape;
-    if (shape->machine != MACHINE_COMMODORE)
-        return arena_printf(panel->arena, "%" PRIu32, shape->machine == MACHINE_ATARI ? sector + 1 : sector);
+    const struct image *result = &comparison->result;
+    if (result->machine != MACHINE_COMMODORE)
+        return arena_printf(comparison->arena, "%" PRIu32,
+                            result->machine == MACHINE_ATARI ? sector + 1 : sector);
     uint32_t track = 1;
-    while (track < geometry_tracks(&shape->geometry) &&
-           geometry_first_sector(&shape->geometry, track) <= sector)
+    while (track < geometry_tracks(&result->geometry) &&
+           geometry_first_sector(&result->geometry, track) <= sector)
         track++;
-    return arena_printf(panel->arena, "%" PRIu32 "/%" PRIu32, track,
-                        sector - geometry_first_sector(&shape->geometry, track - 1));
+    return arena_printf(comparison->arena, "%" PRIu32 "/%" PRIu32, track,
+                        sector - geometry_first_sector(&result->geometry, track - 1));
 }
 
-static const char *place_of(const struct panel *panel, const struct decision *decision)
+static const char *place_of(const struct comparison *comparison, const struct decision *decision)
 {
-    const bool numbered = panel->shape.machine != MACHINE_COMMODORE;
-    const char *first = sector_name(panel, decision->first);
+    const bool numbered = comparison->result.machine != MACHINE_COMMODORE;
+    const char *first = sector_name(comparison, decision->first);
     if (decision->first == decision->last)
-        return arena_printf(panel->arena, "%s%s", numbered ? "sector " : "", first);
-    return arena_printf(panel->arena, "%s%s-%s", numbered ? "sectors " : "", first,
-                        sector_name(panel, decision->last));
+        return arena_printf(comparison->arena, "%s%s", numbered ? "sector " : "", first);
+    return arena_printf(comparison->arena, "%s%s-%s", numbered ? "sectors " : "", first,
+                        sector_name(comparison, decision->last));
 }
 
 static const char *file_at(const struct volume *volume, uint64_t at)
@@ -50,13 +51,14 @@ static const char *file_at(const struct volume *volume, uint64_t at)
     return owner && owner->entry && owner->entry->path[0] ? owner->entry->path : NULL;
 }
 
-static dump_set sources_of(const struct panel *panel, uint32_t sector, enum sector_state state)
+static dump_set sources_of(const struct comparison *comparison, uint32_t sector, enum sector_state state)
 {
     dump_set sources = 0;
-    for (uint32_t dump = 0; dump < panel->count; dump++) {
-        const struct copy copy = copy_of(panel->witnesses[dump].image, sector, panel->shape.sector_size);
+    for (uint32_t dump = 0; dump < comparison->count; dump++) {
+        const struct copy copy =
+            copy_of(comparison->attempts[dump].image, sector, comparison->result.sector_size);
         if (copy.bytes && copy.state <= state &&
-            memcmp(copy.bytes, panel_sector(panel, sector), panel->shape.sector_size) == 0)
+            memcmp(copy.bytes, comparison_sector(comparison, sector), comparison->result.sector_size) == 0)
             sources |= (dump_set)1 << dump;
     }
     return sources;
@@ -68,73 +70,73 @@ static bool goes_on(const struct decision *before, const struct decision *next)
            before->sources == next->sources && before->file == next->file;
 }
 
-static void add_decision(struct merge *merge, const struct panel *panel, const struct volume *volume,
-                         uint32_t sector)
+static void add_decision(struct merge *merge, const struct comparison *comparison,
+                         const struct volume *volume, uint32_t sector)
 {
-    const enum merge_reason reason = panel->reasons[sector];
+    const enum merge_reason reason = comparison->reasons[sector];
     const struct decision decision = {
         .first = sector,
         .last = sector,
-        .file = file_at(volume, (uint64_t)sector * panel->shape.sector_size),
+        .file = file_at(volume, (uint64_t)sector * comparison->result.sector_size),
         .reason = reason,
-        .sources = sources_of(panel, sector, reason == REASON_FLAGGED ? SECTOR_FLAGGED : SECTOR_GOOD),
-        .marked = reason >= IN_DOUBT && plain_can_mark(&panel->shape, panel->states[sector]),
+        .sources = sources_of(comparison, sector, reason == REASON_FLAGGED ? SECTOR_FLAGGED : SECTOR_GOOD),
+        .marked = reason >= IN_DOUBT && plain_can_mark(&comparison->result, comparison->states[sector]),
     };
     *(reason >= IN_DOUBT ? &merge->in_doubt : &merge->settled) += 1;
-    for (uint32_t dump = 0; dump < panel->count && reason < IN_DOUBT; dump++)
+    for (uint32_t dump = 0; dump < comparison->count && reason < IN_DOUBT; dump++)
         merge->improved[dump] += !(decision.sources >> dump & 1);
 
     if (merge->decisions.count > 0 && goes_on(&merge->decisions.at[merge->decisions.count - 1], &decision))
         merge->decisions.at[merge->decisions.count - 1].last = sector;
     else
-        (void)LIST_ADD(panel->arena, merge->decisions, decision);
+        (void)LIST_ADD(comparison->arena, merge->decisions, decision);
 }
 
 /* Audits the new file, as its next reader will, and says what was decided in that audit's terms. */
-static void give_account(struct merge *merge, const struct panel *panel, const char *name)
+static void give_account(struct merge *merge, const struct comparison *comparison, const char *name)
 {
     struct source source = source_of_memory(merge->file);
     struct autopsy autopsy;
-    autopsy_run(&autopsy, panel->arena, &source, name, panel->options);
+    autopsy_run(&autopsy, comparison->arena, &source, name, comparison->options);
     merge->verdict = autopsy.audit.verdict;
     /* Where spare sectors had to be left out to read it, the volume's offsets are not ours. */
     const struct volume *volume =
         autopsy.disk.volume && autopsy.disk.image->in_place ? autopsy.disk.volume : NULL;
     for (uint32_t sector = 0; sector < merge->sectors; sector++)
-        if (panel->reasons[sector] != REASON_AGREED)
-            add_decision(merge, panel, volume, sector);
+        if (comparison->reasons[sector] != REASON_AGREED)
+            add_decision(merge, comparison, volume, sector);
     merge->agreed = merge->sectors - merge->settled - merge->in_doubt;
     EACH (decision, merge->decisions)
-        decision->place = place_of(panel, decision);
+        decision->place = place_of(comparison, decision);
 }
 
-static bool build(struct merge *merge, struct panel *panel, const char *name, struct error *error)
+static bool build(struct merge *merge, struct comparison *comparison, const char *name, struct error *error)
 {
-    const struct image *shape = &panel->shape;
-    const size_t size = (size_t)shape->sector_count * shape->sector_size;
-    if (size > panel->options->limits.image_bytes)
+    const struct image *result = &comparison->result;
+    const size_t size = (size_t)result->sector_count * result->sector_size;
+    if (size > comparison->options->limits.image_bytes)
         return fail(error, "%s: the whole disk has %zu bytes, more than --max-image-size allows",
-                    panel->witnesses[0].name, size);
-    if (!panel_confirm_one_disk(panel, error))
+                    comparison->attempts[0].name, size);
+    if (!comparison_confirm_one_disk(comparison, error))
         return false;
-    panel->bytes = ARENA_NEW(panel->arena, uint8_t, size);
-    panel->states = arena_bytes(panel->arena, shape->sector_count);
-    panel->reasons = arena_bytes(panel->arena, shape->sector_count);
-    if (panel->arena->exhausted)
+    comparison->bytes = ARENA_NEW(comparison->arena, uint8_t, size);
+    comparison->states = arena_bytes(comparison->arena, result->sector_count);
+    comparison->reasons = arena_bytes(comparison->arena, result->sector_count);
+    if (comparison->arena->exhausted)
         return false;
-    panel_vote(panel);
-    panel_try_contests(panel);
-    for (uint32_t sector = 0; sector < shape->sector_count; sector++)
-        if (panel->reasons[sector] == REASON_DISPUTED)
-            panel->states[sector] = SECTOR_FLAGGED;
+    comparison_vote(comparison);
+    comparison_try_contests(comparison);
+    for (uint32_t sector = 0; sector < result->sector_count; sector++)
+        if (comparison->reasons[sector] == REASON_DISPUTED)
+            comparison->states[sector] = SECTOR_FLAGGED;
 
-    merge->container = plain_container(shape, name);
-    merge->sector_size = shape->sector_size;
-    merge->sectors = shape->sector_count;
-    merge->file = plain_write(panel->arena, shape, merge->container, (struct view){ panel->bytes, size },
-                              panel->states);
+    merge->container = plain_container(result, name);
+    merge->sector_size = result->sector_size;
+    merge->sectors = result->sector_count;
+    merge->file = plain_write(comparison->arena, result, merge->container,
+                              (struct view){ comparison->bytes, size }, comparison->states);
     if (merge->file.data)
-        give_account(merge, panel, name);
+        give_account(merge, comparison, name);
     return true;
 }
 
@@ -144,12 +146,13 @@ bool merge_dumps(struct merge *merge, struct arena *arena, const struct merge_in
     *merge = (struct merge){ 0 };
     if (count < 2 || count > MOST_DUMPS)
         return fail(error, "a merge takes 2 to %d dumps", MOST_DUMPS);
-    struct panel panel = { .arena = arena, .options = options->read, .count = count };
+    struct comparison comparison = { .arena = arena, .options = options->read, .count = count };
     for (uint32_t i = 0; i < count; i++)
-        panel.witnesses[i] =
-            (struct witness){ inputs[i].name, inputs[i].autopsy, inputs[i].autopsy->disk.image };
+        comparison.attempts[i] =
+            (struct attempt){ inputs[i].name, inputs[i].autopsy, inputs[i].autopsy->disk.image };
     struct error refusal = { "" };
-    const bool built = panel_line_up(&panel, &refusal) && build(merge, &panel, options->name, &refusal);
+    const bool built =
+        comparison_line_up(&comparison, &refusal) && build(merge, &comparison, options->name, &refusal);
     /* Without memory some evidence was not seen, so neither a result nor a refusal can be trusted. */
     if (arena->exhausted)
         return fail(error, "%s: out of memory", inputs[0].name);

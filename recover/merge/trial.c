@@ -1,6 +1,6 @@
 /* Where the dumps are tied, puts each version of a sector into the image in turn, and audits the whole. */
 #include "analyzer/content/content.h"
-#include "recover/merge/panel.h"
+#include "recover/merge/comparison.h"
 
 /* One fault can hide another further down its chain, so choices are gone over again while any changes. */
 enum { MOST_ROUNDS = 6, MOST_TRIALS = 10000, ERROR_WEIGHT = 4 };
@@ -25,7 +25,7 @@ struct health {
 };
 
 struct court {
-    struct panel *panel;
+    struct comparison *comparison;
     struct arena arena;
     uint32_t trials_left;
     struct health health; /* of the image as it stands */
@@ -52,12 +52,12 @@ static struct health health_of(const struct disk *disk)
                                [SOUND_STRUCTURES] = !volume->map_fault + !volume->boot_fault,
                                [CALM] = -trouble_of(&audit) } };
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-        health.of[REACHED_UNITS] += volume->claims[unit] > 0;
+        health.of[REACHED_UNITS] += volume->owner_count[unit] > 0;
     const file_list files = recover_files(volume);
     EACH (file, files) {
         if (file->origin != ORIGIN_LIVE || file->confidence != CONFIDENCE_INTACT || file->data.size == 0)
             continue;
-        const struct content content = content_examine(volume->image->machine, file->data);
+        const struct content content = content_validate(volume->image->machine, file->data);
         health.of[INTACT_FILES]++;
         health.of[PROVEN_FILES] += content.fit == FIT_PROVEN;
         health.of[PLAUSIBLE_BYTES] += (int64_t)content.valid;
@@ -65,12 +65,12 @@ static struct health health_of(const struct disk *disk)
     return health;
 }
 
-static struct health examine(struct court *court)
+static struct health audit_result(struct court *court)
 {
-    const struct panel *panel = court->panel;
-    struct image image = panel->shape;
+    const struct comparison *comparison = court->comparison;
+    struct image image = comparison->result;
     struct source source =
-        source_of_memory((struct view){ panel->bytes, (size_t)image.sector_count * image.sector_size });
+        source_of_memory((struct view){ comparison->bytes, (size_t)image.sector_count * image.sector_size });
     arena_reset(&court->arena);
     court->trials_left--;
     image.source = &source;
@@ -79,11 +79,11 @@ static struct health examine(struct court *court)
     image.head = (struct view){ 0 };
     image.header_fault = image.cut_short = NULL;
     image.in_place = image.unlikely = false;
-    image.states = arena_copy(&court->arena, panel->states, image.sector_count);
+    image.states = arena_copy(&court->arena, comparison->states, image.sector_count);
 
-    const struct disk disk = disk_of_image(&court->arena, &image, panel->options);
+    const struct disk disk = disk_of_image(&court->arena, &image, comparison->options);
     const struct health health = disk.volume ? health_of(&disk) : (struct health){ { [CALM] = INT64_MIN } };
-    panel->arena->exhausted |= court->arena.exhausted;
+    comparison->arena->exhausted |= court->arena.exhausted;
     return health;
 }
 
@@ -118,18 +118,18 @@ static bool should_replace(const struct contest *contest, struct health new, str
 /* Tries every other version against the one in place. True if that changed. */
 static bool hear(struct court *court, struct contest *contest, uint8_t *kept)
 {
-    struct panel *panel = court->panel;
-    const uint32_t size = panel->shape.sector_size;
-    uint8_t *bytes = panel_sector(panel, contest->sector);
+    struct comparison *comparison = court->comparison;
+    const uint32_t size = comparison->result.sector_size;
+    uint8_t *bytes = comparison_sector(comparison, contest->sector);
     bool changed = false, challenged = false;
     memcpy(kept, bytes, size);
     for (uint32_t i = 0; i < contest->count; i++) {
         const uint8_t *version =
-            copy_of(panel->witnesses[contest->versions[i]].image, contest->sector, size).bytes;
+            copy_of(comparison->attempts[contest->versions[i]].image, contest->sector, size).bytes;
         if (!version || memcmp(version, kept, size) == 0)
             continue;
         memcpy(bytes, version, size);
-        const struct health health = examine(court);
+        const struct health health = audit_result(court);
         const bool by_blank = is_blank(version, size) && !is_blank(kept, size);
         if (should_replace(contest, health, court->health, by_blank)) {
             memcpy(kept, version, size);
@@ -143,30 +143,30 @@ static bool hear(struct court *court, struct contest *contest, uint8_t *kept)
 
     /* After a change only the next round, which tries the loser again, can tell whether it was evidence. */
     const uint8_t *favourite =
-        copy_of(panel->witnesses[contest->versions[0]].image, contest->sector, size).bytes;
+        copy_of(comparison->attempts[contest->versions[0]].image, contest->sector, size).bytes;
     const bool overturned = !favourite || memcmp(favourite, kept, size) != 0;
     enum merge_reason reason = contest->fallback;
     if (reason == REASON_DISPUTED || (overturned && reason < IN_DOUBT))
         reason = challenged || changed ? REASON_DISPUTED : REASON_CONSISTENT;
-    panel->reasons[contest->sector] = (uint8_t)reason;
+    comparison->reasons[contest->sector] = (uint8_t)reason;
     return changed;
 }
 
-void panel_try_contests(struct panel *panel)
+void comparison_try_contests(struct comparison *comparison)
 {
-    const uint64_t size = (uint64_t)panel->shape.sector_count * panel->shape.sector_size;
-    uint8_t *kept = arena_bytes(panel->arena, panel->shape.sector_size);
-    if (panel->contests.count == 0 || !kept)
+    const uint64_t size = (uint64_t)comparison->result.sector_count * comparison->result.sector_size;
+    uint8_t *kept = arena_bytes(comparison->arena, comparison->result.sector_size);
+    if (comparison->contests.count == 0 || !kept)
         return;
-    struct court court = { .panel = panel,
+    struct court court = { .comparison = comparison,
                            .trials_left = (uint32_t)MIN(MOST_BYTES_TRIED / size + 1, MOST_TRIALS) };
-    arena_init(&court.arena, panel->arena->limit);
-    court.health = examine(&court);
+    arena_init(&court.arena, comparison->arena->limit);
+    court.health = audit_result(&court);
     bool changed = true;
     for (uint32_t round = 0; round < MOST_ROUNDS && changed; round++) {
         changed = false;
-        EACH (contest, panel->contests)
-            if (court.trials_left >= contest->count && !panel->arena->exhausted)
+        EACH (contest, comparison->contests)
+            if (court.trials_left >= contest->count && !comparison->arena->exhausted)
                 changed |= hear(&court, contest, kept);
     }
     arena_free(&court.arena);

@@ -1,5 +1,5 @@
 /* What the dumps themselves say of each sector: the soundest copies count, and among those the most. */
-#include "recover/merge/panel.h"
+#include "recover/merge/comparison.h"
 
 struct version {
     const uint8_t *bytes;
@@ -13,13 +13,13 @@ struct ballot {
     uint8_t count, voters;
 };
 
-static void collect(const struct panel *panel, uint32_t sector, struct ballot *ballot)
+static void collect(const struct comparison *comparison, uint32_t sector, struct ballot *ballot)
 {
-    const uint32_t size = panel->shape.sector_size;
+    const uint32_t size = comparison->result.sector_size;
     ballot->state = SECTOR_MISSING;
     ballot->count = ballot->voters = 0;
-    for (uint32_t dump = 0; dump < panel->count; dump++) {
-        const struct copy copy = copy_of(panel->witnesses[dump].image, sector, size);
+    for (uint32_t dump = 0; dump < comparison->count; dump++) {
+        const struct copy copy = copy_of(comparison->attempts[dump].image, sector, size);
         if (!copy.bytes || copy.state > ballot->state)
             continue;
         if (copy.state < ballot->state)
@@ -73,19 +73,19 @@ static void vote_on_bytes(const struct ballot *ballot, uint8_t *bytes, uint32_t 
     }
 }
 
-static enum merge_reason reason_of(const struct panel *panel, const struct ballot *ballot)
+static enum merge_reason reason_of(const struct comparison *comparison, const struct ballot *ballot)
 {
     const struct version *first = ballot->versions, *second = first + 1;
     if (ballot->state == SECTOR_FLAGGED)
         return REASON_FLAGGED;
     if (ballot->count == 1)
-        return ballot->voters == panel->count ? REASON_AGREED : REASON_SOUNDEST;
+        return ballot->voters == comparison->count ? REASON_AGREED : REASON_SOUNDEST;
     if (first->votes > second->votes)
         return REASON_MAJORITY;
     return second->blank && standing(first) > standing(second) ? REASON_NOT_BLANK : REASON_DISPUTED;
 }
 
-static void add_contest(struct panel *panel, uint32_t sector, const struct ballot *ballot,
+static void add_contest(struct comparison *comparison, uint32_t sector, const struct ballot *ballot,
                         enum merge_reason reason)
 {
     struct contest contest = { .sector = sector, .fallback = reason };
@@ -95,30 +95,30 @@ static void add_contest(struct panel *panel, uint32_t sector, const struct ballo
         if (version->votes == first->votes || (first->blank && !version->blank))
             contest.versions[contest.count++] = version->dump;
     if (contest.count > 1)
-        (void)LIST_ADD(panel->arena, panel->contests, contest);
+        (void)LIST_ADD(comparison->arena, comparison->contests, contest);
 }
 
-void panel_vote(struct panel *panel)
+void comparison_vote(struct comparison *comparison)
 {
-    const uint32_t size = panel->shape.sector_size;
+    const uint32_t size = comparison->result.sector_size;
     struct ballot ballot;
-    for (uint32_t sector = 0; sector < panel->shape.sector_count; sector++) {
-        uint8_t *bytes = panel_sector(panel, sector);
-        collect(panel, sector, &ballot);
-        panel->states[sector] = (uint8_t)ballot.state;
+    for (uint32_t sector = 0; sector < comparison->result.sector_count; sector++) {
+        uint8_t *bytes = comparison_sector(comparison, sector);
+        collect(comparison, sector, &ballot);
+        comparison->states[sector] = (uint8_t)ballot.state;
         if (ballot.count == 0) {
-            const uint8_t *filler = image_sector(&panel->shape, sector);
+            const uint8_t *filler = image_sector(&comparison->result, sector);
             if (filler)
                 memcpy(bytes, filler, size);
-            panel->reasons[sector] = REASON_MISSING;
+            comparison->reasons[sector] = REASON_MISSING;
             continue;
         }
         sort_versions(&ballot);
-        const enum merge_reason reason = reason_of(panel, &ballot);
-        panel->reasons[sector] = (uint8_t)reason;
+        const enum merge_reason reason = reason_of(comparison, &ballot);
+        comparison->reasons[sector] = (uint8_t)reason;
         memcpy(bytes, ballot.versions[0].bytes, size);
         if (reason >= IN_DOUBT && ballot.count > 2)
             vote_on_bytes(&ballot, bytes, size);
-        add_contest(panel, sector, &ballot, reason);
+        add_contest(comparison, sector, &ballot, reason);
     }
 }

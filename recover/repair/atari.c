@@ -19,12 +19,12 @@ static void open_folder(struct plan *plan, struct item *directory)
     directory->folder->piece = atari_of(plan->volume)->entries_a_sector * ATARI_ENTRY_SIZE;
 }
 
-static enum seat seat_of(const struct plan *plan, const struct item *directory, uint32_t slot)
+static enum slot_state slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
 {
     const uint8_t flags = folder_slot(plan, directory->folder, slot)[ATARI_FLAGS];
     if (flags == 0)
-        return SEAT_END;
-    return (flags & ~ATARI_LOCKED) == ATARI_DELETED ? SEAT_DELETED : SEAT_ENTRY;
+        return SLOT_STATE_END;
+    return (flags & ~ATARI_LOCKED) == ATARI_DELETED ? SLOT_STATE_DELETED : SLOT_STATE_ENTRY;
 }
 
 static unit_id highest_sector(const struct item *item)
@@ -175,7 +175,7 @@ const struct family atari_family = {
     .has_end_mark = true,
     .has_short_units = true,
     .open_folder = open_folder,
-    .seat_of = seat_of,
+    .slot_state = slot_state,
     .write_links = write_links,
     .write_entry = write_entry,
     .write_boot = write_boot,

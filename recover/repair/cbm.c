@@ -120,17 +120,17 @@ static unit_id directory_unit(const struct plan *plan, const struct strand *stra
     return NO_UNIT;
 }
 
-static enum seat seat_of(const struct plan *plan, const struct item *directory, uint32_t slot)
+static enum slot_state slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
 {
     const struct cbm *cbm = cbm_of(plan->volume);
     const uint8_t *bytes = folder_slot(plan, directory->folder, slot);
     if (bytes[CBM_TYPE] == 0)
-        return bytes[CBM_START] == 0 ? SEAT_END : SEAT_DELETED;
+        return bytes[CBM_START] == 0 ? SLOT_STATE_END : SLOT_STATE_DELETED;
     /* The reader tells art from files only where the DOS would look. */
     const unit_id block = item_strand(directory, CHAIN_DIRECTORY)->from.at[slot / (CBM_BLOCK / CBM_SLOT)];
     const bool starts_nowhere = bytes[CBM_START] == 0 || bytes[CBM_START] == cbm->track_of[block];
     const bool art = bytes[CBM_TYPE] & CBM_CLOSED && le16(bytes + CBM_COUNT) == 0 && starts_nowhere;
-    return art && plan->volume->roles[block] != UNIT_SYSTEM ? SEAT_OTHER : SEAT_ENTRY;
+    return art && plan->volume->roles[block] != UNIT_SYSTEM ? SLOT_STATE_OTHER : SLOT_STATE_ENTRY;
 }
 
 static void write_links(struct plan *plan, const struct item *item, const struct strand *strand,
@@ -205,7 +205,7 @@ const struct family cbm_family = {
     .open_folder = open_folder,
     .directory_unit = directory_unit,
     .fit_index = cbm_fit_index,
-    .seat_of = seat_of,
+    .slot_state = slot_state,
     .write_links = write_links,
     .write_index = cbm_write_index,
     .write_entry = write_entry,

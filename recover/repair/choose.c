@@ -63,7 +63,7 @@ static bool is_loop_art(const struct volume *volume, const struct finding *findi
 {
     const struct chain *data = entry_chain(finding->entry, CHAIN_DATA);
     return finding->id == F_LENGTH_MISMATCH && volume->fs->has_aliases && finding->entry->listed_units == 0 &&
-           data && data->units.count > 0 && volume->claims[data->units.at[0]] > 1;
+           data && data->units.count > 0 && volume->owner_count[data->units.at[0]] > 1;
 }
 
 static void heed_findings(const struct plan *plan)

@@ -27,7 +27,7 @@ static void open_folder(struct plan *plan, struct item *directory)
         return;
     }
     const struct chain *chain = directory->entry ? entry_chain(directory->entry, CHAIN_DIRECTORY) : NULL;
-    const unit_list *read = chain ? &chain->witness : &fat_of(volume)->root_chain;
+    const unit_list *read = chain ? &chain->indexed : &fat_of(volume)->root_chain;
     unit_list clusters = { 0 };
     bool genuine = read->count > 0;
     if (genuine && chain) {
@@ -49,15 +49,16 @@ static bool is_printable(const uint8_t *name)
     return true;
 }
 
-static enum seat seat_of(const struct plan *plan, const struct item *directory, uint32_t slot)
+static enum slot_state slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
 {
     const uint8_t *bytes = folder_slot(plan, directory->folder, slot);
     if (directory->parent && slot < DOTS)
-        return SEAT_OTHER;
+        return SLOT_STATE_OTHER;
     if (bytes[0] == 0 || bytes[0] == FAT_DELETED)
-        return bytes[0] == 0 ? SEAT_END : SEAT_DELETED;
+        return bytes[0] == 0 ? SLOT_STATE_END : SLOT_STATE_DELETED;
     const enum slot_kind kind = fat_slot_kind(plan_layout(plan), bytes);
-    return kind == SLOT_LONG_NAME || (kind == SLOT_LABEL && is_printable(bytes)) ? SEAT_OTHER : SEAT_ENTRY;
+    return kind == SLOT_LONG_NAME || (kind == SLOT_LABEL && is_printable(bytes)) ? SLOT_STATE_OTHER
+                                                                                 : SLOT_STATE_ENTRY;
 }
 
 static void put_start(const struct plan *plan, uint8_t *slot, unit_id start)
@@ -132,7 +133,7 @@ const struct family fat_family = {
     .has_end_mark = true,
     .links_in_map = true,
     .open_folder = open_folder,
-    .seat_of = seat_of,
+    .slot_state = slot_state,
     .mend_name = fat_mend_name,
     .write_entry = write_entry,
     .close_folder = close_folder,

@@ -32,7 +32,7 @@ static uint8_t *letter_at(uint8_t *entry, size_t index)
 
 static bool is_long_slot(const struct plan *plan, const struct folder *folder, uint32_t slot)
 {
-    return folder->seats[slot] != SEAT_TAKEN &&
+    return folder->slot_states[slot] != SLOT_STATE_TAKEN &&
            fat_slot_kind(plan_layout(plan), folder_slot(plan, folder, slot)) == SLOT_LONG_NAME;
 }
 
@@ -102,7 +102,7 @@ static uint32_t whole_long_name(const struct plan *plan, const struct folder *fo
 void fat_sweep_long_names(const struct plan *plan, const struct folder *folder)
 {
     for (uint32_t slot = folder->end; slot-- > 0;) {
-        if (folder->seats[slot] == SEAT_TAKEN)
+        if (folder->slot_states[slot] == SLOT_STATE_TAKEN)
             slot -= whole_long_name(plan, folder, slot);
         else if (is_long_slot(plan, folder, slot))
             folder_slot(plan, folder, slot)[0] = FAT_DELETED;

@@ -6,7 +6,7 @@
  *     plan_choose    which entries are listed, and the units that recovery found for them
  *     plan_claim     gives each unit to one of them, and finds out what the lost units are
  *     plan_furnish   new units for holes and for the losers of a cross-link
- *     plan_seat      a slot and a name for each
+ *     plan_slots     a slot and a name for each
  *     plan_write     chains, entries, directories, and then the map and the boot parameters
  */
 #ifndef FLOPSY_PLAN_H
@@ -33,12 +33,12 @@ struct strand {
     struct view data;
 };
 
-enum seat {
-    SEAT_END, /* never used */
-    SEAT_DELETED,
-    SEAT_ENTRY, /* the DOS would take it for a file */
-    SEAT_OTHER, /* a label, a long name, a line of art: it stays */
-    SEAT_TAKEN, /* by an item */
+enum slot_state {
+    SLOT_STATE_END, /* never used */
+    SLOT_STATE_DELETED,
+    SLOT_STATE_ENTRY, /* the DOS would take it for a file */
+    SLOT_STATE_OTHER, /* a label, a long name, a line of art: it stays */
+    SLOT_STATE_TAKEN, /* by an item */
 };
 
 /* A directory's slots, gathered into one piece. */
@@ -47,7 +47,7 @@ struct folder {
     uint32_t piece;             /* bytes of each unit that hold slots; the whole size if it is fixed */
     bool faulty, holds_entries; /* on the old disk */
     uint8_t *bytes;
-    uint8_t *seats; /* an enum seat for each slot */
+    uint8_t *slot_states; /* an enum slot_state for each slot */
     uint32_t slots, room;
     uint32_t end; /* the slots from here on are unused */
     LIST(struct item *) members;
@@ -126,13 +126,13 @@ struct family {
     bool links_in_map;                 /* so write_map writes them, from `next` */
     bool has_short_units;              /* a unit in the middle of a file may be part full */
 
-    /* Gives a directory its strands and its folder's shape. */
+    /* Gives a directory its strands and its folder's size. */
     void (*open_folder)(struct plan *plan, struct item *directory);
     /* Optional. A unit for this place in a directory's strand, if not just any will do; or NO_UNIT. */
     unit_id (*directory_unit)(const struct plan *plan, const struct strand *strand, uint32_t index);
     /* Optional. Drops the units of an index that are none, and makes it as long as the data needs. */
     void (*fit_index)(struct plan *plan, struct item *item);
-    enum seat (*seat_of)(const struct plan *plan, const struct item *directory, uint32_t slot);
+    enum slot_state (*slot_state)(const struct plan *plan, const struct item *directory, uint32_t slot);
     /* Optional. Makes item->name one that the DOS accepts. */
     void (*mend_name)(struct item *item);
 
@@ -156,7 +156,7 @@ extern const struct family atari_family, sparta_family, cbm_family, fat_family;
 void plan_choose(struct plan *plan);
 void plan_claim(struct plan *plan);
 void plan_furnish(struct plan *plan);
-void plan_seat(struct plan *plan);
+void plan_slots(struct plan *plan);
 void plan_write(struct plan *plan);
 
 /* items.c */

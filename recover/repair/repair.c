@@ -70,7 +70,7 @@ static bool can_go_on(const struct plan *plan)
 
 static bool run_pass(struct plan *plan, struct error *error)
 {
-    static void (*const steps[])(struct plan *) = { plan_claim, plan_furnish, plan_seat, plan_write };
+    static void (*const steps[])(struct plan *) = { plan_claim, plan_furnish, plan_slots, plan_write };
     struct arena *arena = plan->arena;
     const struct volume *volume = plan->volume;
     if (full_size(volume) > volume->options->limits.image_bytes)
@@ -134,7 +134,7 @@ static bool check_files(const struct plan *plan, const struct autopsy *after, st
 }
 
 /* A partition is audited without the disk around it. */
-static const struct autopsy *examine(const struct plan *plan, struct error *error)
+static const struct autopsy *audit_copy(const struct plan *plan, struct error *error)
 {
     const struct image *image = plan->volume->image;
     const char *container = plain_container(image, "x.atr");
@@ -228,7 +228,7 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
         if (pass == 0)
             first = plan;
         bytes = plan.bytes;
-        if (!(autopsy = examine(&plan, error)))
+        if (!(autopsy = audit_copy(&plan, error)))
             return (struct view){ 0 };
     }
     fail(error, "each repair of it would call for another");

@@ -99,14 +99,14 @@ static void fit_index(struct plan *plan, struct item *item)
     }
 }
 
-static enum seat seat_of(const struct plan *plan, const struct item *directory, uint32_t slot)
+static enum slot_state slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
 {
     const uint8_t flags = folder_slot(plan, directory->folder, slot)[SPARTA_FLAGS];
     if (slot == 0)
-        return SEAT_OTHER;
+        return SLOT_STATE_OTHER;
     if (flags == 0 || slot * SPARTA_ENTRY_SIZE >= le24(directory->folder->bytes + SPARTA_LENGTH))
-        return SEAT_END;
-    return flags & SPARTA_DELETED ? SEAT_DELETED : SEAT_ENTRY;
+        return SLOT_STATE_END;
+    return flags & SPARTA_DELETED ? SLOT_STATE_DELETED : SLOT_STATE_ENTRY;
 }
 
 static void write_index(struct plan *plan, const struct item *item)
@@ -210,7 +210,7 @@ const struct family sparta_family = {
     .has_end_mark = true,
     .open_folder = open_folder,
     .fit_index = fit_index,
-    .seat_of = seat_of,
+    .slot_state = slot_state,
     .write_index = write_index,
     .write_entry = write_entry,
     .close_folder = close_folder,

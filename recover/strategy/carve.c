@@ -17,7 +17,7 @@ static void carve_at(struct salvage *salvage, unit_id head, unit_id end)
         salvage->trial_bytes > 0 ? image_at(volume->image, unit_offset(volume, head), size) : NULL;
     if (!bytes)
         return;
-    const struct content content = content_examine(volume->fs->machine, (struct view){ bytes, size });
+    const struct content content = content_validate(volume->fs->machine, (struct view){ bytes, size });
     /* One that has looked at a header alone claims to have reached the end. */
     const bool glanced = content.fit == FIT_PLAUSIBLE && content.has_signature && content.length == 0;
     salvage->trial_bytes -= MIN(salvage->trial_bytes, (glanced ? 0 : content.reached) + volume->unit_size);

@@ -59,7 +59,7 @@ void doubt_crossed_tails(struct salvage *salvage)
     EACH (each, salvage->claims) {
         struct claim *claim = *each;
         if (volume->fs->links_in_units && claim->whole && !claim->twin && claim->chain->tag == NO_TAG &&
-            claim->chain->shape == SHAPE_LINKED && claim->chain->role == CHAIN_DATA &&
+            claim->chain->linkage == BY_LINKS && claim->chain->role == CHAIN_DATA &&
             claim_is_current(salvage, claim))
             add_leaps(salvage, claim, &leaps);
     }

@@ -4,14 +4,14 @@
 static bool all_allocated(const struct volume *volume, const struct claim *claim)
 {
     EACH (unit, claim->units)
-        if (volume->map[*unit] == ALLOC_FREE || volume->claims[*unit] > 1 + claim->twins)
+        if (volume->map[*unit] == ALLOC_FREE || volume->owner_count[*unit] > 1 + claim->twins)
             return false;
     return !volume->map_fault;
 }
 
-static bool has_loose_chain(struct salvage *salvage)
+static bool has_unowned_chain(struct salvage *salvage)
 {
-    EACH (fragment, salvage->loose.fragments)
+    EACH (fragment, salvage->unowned.fragments)
         if (!salvage_spend(salvage, 1) ||
             (fragment->ends && fragment->allocated && fragment_is_well_formed(salvage->volume, fragment)))
             return true;
@@ -47,11 +47,11 @@ static void accept_other_length(struct salvage *salvage, struct claim *claim)
         claim_decide_partial(salvage, claim, found, true);
     } else {
         /* Damage makes a chain shorter. To be longer than listed, and all its own, it takes a false count. */
-        const bool false_count =
-            found > claim->wanted && claim->chain->bad_count == NO_UNIT && all_allocated(volume, claim) &&
-            !has_loose_chain(salvage) &&
-            (claim->wanted <= 1 || salvage->loose.lost == 0 || lost_to_loader(volume, salvage->loose.lost)) &&
-            !has_short_chain(salvage);
+        const bool false_count = found > claim->wanted && claim->chain->bad_count == NO_UNIT &&
+                                 all_allocated(volume, claim) && !has_unowned_chain(salvage) &&
+                                 (claim->wanted <= 1 || salvage->unowned.lost == 0 ||
+                                  lost_to_loader(volume, salvage->unowned.lost)) &&
+                                 !has_short_chain(salvage);
         if (false_count)
             claim_note(salvage, claim,
                        "all of it is allocated and no other file's, so it is the count that is false");
@@ -104,7 +104,7 @@ static void doubt_overlaid(struct salvage *salvage, claim_list claims)
     EACH (claim, claims) {
         const struct chain *chain = (*claim)->chain;
         if (chain->units.count > 0 && chain->end == END_PROPER &&
-            (!(*claim)->decided || (*claim)->confidence > CONFIDENCE_REBUILT) && salvage->loose.lost > 0 &&
+            (!(*claim)->decided || (*claim)->confidence > CONFIDENCE_REBUILT) && salvage->unowned.lost > 0 &&
             chain->tag == NO_TAG && chain->units.count > chain->wanted)
             overlaid[chain->start] = true;
     }

@@ -13,7 +13,7 @@ struct traffic {
 static bool is_leftover(const struct salvage *salvage, const struct claim *claim)
 {
     return !claim->decided && !claim_is_current(salvage, claim) &&
-           (salvage->volume->fs->links_in_units || claim->chain->shape != SHAPE_LINKED ||
+           (salvage->volume->fs->links_in_units || claim->chain->linkage != BY_LINKS ||
             claim->chain->role != CHAIN_DATA);
 }
 
@@ -73,7 +73,7 @@ static const char *doubt_about_whole(struct salvage *salvage, const struct traff
             return "another entry leads to some of the same units";
     if (chain->role != CHAIN_DATA || is_numbered(salvage, traffic, claim))
         return NULL;
-    if (chain->shape == SHAPE_LISTED)
+    if (chain->linkage == BY_INDEX)
         return "a later file may have used its sectors and gone again";
     if (before_merge(traffic, claim, claim->units.count) < claim->units.count)
         return "another chain runs into it, and may be the later one";
@@ -91,7 +91,7 @@ static void revive_whole(struct salvage *salvage, const struct traffic *traffic,
 {
     const char *doubt = doubt_about_whole(salvage, traffic, claim);
     claim_note(salvage, claim, "its %s are still there, end where they should, and are no live file's",
-               claim->chain->shape == SHAPE_LISTED ? "map and sectors" : "links");
+               claim->chain->linkage == BY_INDEX ? "map and sectors" : "links");
     if (claim->chain->tag != NO_TAG)
         claim_note(salvage, claim, "every sector carries file number %" PRId32, claim->chain->tag);
     if (doubt) {
@@ -106,7 +106,7 @@ static void revive_whole(struct salvage *salvage, const struct traffic *traffic,
         claim_note(salvage, claim, "%s", proven ? "the checksums in its content hold" : doubt);
         doubt = proven ? NULL : doubt;
     }
-    claim->ragged = claim->chain->shape == SHAPE_LISTED && claim->size == NO_SIZE;
+    claim->ragged = claim->chain->linkage == BY_INDEX && claim->size == NO_SIZE;
     claim_decide(salvage, claim, doubt ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT, !doubt);
 }
 
@@ -117,7 +117,7 @@ static uint32_t written_units(struct salvage *salvage, const struct traffic *tra
     const enum chain_end end = claim->chain->end;
     const unit_id *units = claim->units.at;
     uint32_t count = claim_untaken(salvage, claim);
-    if (claim->chain->shape != SHAPE_LINKED || count == 0)
+    if (claim->chain->linkage != BY_LINKS || count == 0)
         return count;
     /* The DOS never writes a link that leads nowhere, so a unit that has one is not from this file. */
     if ((count == claim->units.count && end != END_PROPER && end != END_FOREIGN) ||
@@ -166,7 +166,7 @@ static void revive_open(struct salvage *salvage, const struct traffic *traffic, 
 static void revive_rest(struct salvage *salvage, const struct traffic *traffic, struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
-    if (claim->chain->shape != SHAPE_LINKED) {
+    if (claim->chain->linkage != BY_LINKS) {
         unit_list units = { 0 };
         EACH (unit, claim->units)
             LIST_ADD(salvage->arena, units, *unit == NO_UNIT || salvage->taken[*unit] ? NO_UNIT : *unit);
@@ -212,7 +212,7 @@ static void drop_if_unmapped(struct salvage *salvage, struct claim *claim)
  */
 static bool is_worth_a_search(const struct salvage *salvage, const struct claim *claim)
 {
-    if (claim->chain->shape != SHAPE_LINKED || claim->chain->role != CHAIN_DATA)
+    if (claim->chain->linkage != BY_LINKS || claim->chain->role != CHAIN_DATA)
         return false;
     return claim->chain->tag != NO_TAG ||
            (claim->units.count > 0 && claim_untaken(salvage, claim) == claim->units.count);

@@ -16,7 +16,7 @@ static unit_id lost_neighbour(const struct salvage *salvage, const struct claim 
                               uint32_t index)
 {
     const struct volume *volume = salvage->volume;
-    const unit_list listed = claim->chain->witness;
+    const unit_list listed = claim->chain->indexed;
     const unit_id next = index + 1 < listed.count ? listed.at[index + 1] : NO_UNIT;
     /* In a run of unknown cells, there is no telling which lost unit goes where. */
     if ((index > 0 && previous == NO_UNIT) || (index + 1 < listed.count && next == NO_UNIT))
@@ -33,14 +33,15 @@ static unit_id lost_neighbour(const struct salvage *salvage, const struct claim 
 static void patch_list(struct salvage *salvage, struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
-    const unit_list listed = claim->chain->witness;
+    const unit_list listed = claim->chain->indexed;
     const uint32_t count = claim->wanted < volume->end_unit ? claim->wanted : listed.count;
     unit_list units = { 0 };
     unit_id previous = NO_UNIT;
     bool holes = false;
     for (uint32_t i = 0; i < MIN(count, listed.count + 1); i++) {
         unit_id unit = i < listed.count && is_possible(volume, listed.at[i]) ? listed.at[i] : NO_UNIT;
-        const bool suspect = unit == NO_UNIT || volume->claims[unit] > 1 || volume->map[unit] == ALLOC_FREE ||
+        const bool suspect = unit == NO_UNIT || volume->owner_count[unit] > 1 ||
+                             volume->map[unit] == ALLOC_FREE ||
                              (i == claim->units.count && unit == claim->chain->stop);
         const unit_id better = suspect && (previous == NO_UNIT || unit != previous + 1) && listed.count > 0
                                    ? lost_neighbour(salvage, claim, previous, i)
@@ -71,8 +72,8 @@ static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
         struct claim *orphan = *each;
         if (!salvage_spend(salvage, 1))
             return false;
-        if (orphan->entry->origin != ORIGIN_ORPHAN || orphan->chain->shape != SHAPE_LISTED ||
-            !orphan->whole || orphan->absorbed || orphan->units.count != claim->wanted ||
+        if (orphan->entry->origin != ORIGIN_ORPHAN || orphan->chain->linkage != BY_INDEX || !orphan->whole ||
+            orphan->absorbed || orphan->units.count != claim->wanted ||
             !unit_is_lost(volume, orphan->entry->chains.at[0]->start))
             continue;
         if (found)
@@ -95,7 +96,7 @@ static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
 static bool adopt_lost_info(struct salvage *salvage, struct claim *claim)
 {
     const struct fragment *found = NULL;
-    EACH (fragment, salvage->loose.fragments) {
+    EACH (fragment, salvage->unowned.fragments) {
         const unit_id unit = fragment->units.at[0];
         if (fragment->units.count != 1 || !fragment->allocated || salvage->taken[unit] ||
             !salvage_spend(salvage, 16) || !unit_reads_as(salvage->volume, unit, "geos-info"))
@@ -116,7 +117,7 @@ static bool adopt_lost_info(struct salvage *salvage, struct claim *claim)
 static bool has_stray_cell(const struct volume *volume, const struct claim *claim)
 {
     const unit_id *units = claim->units.at;
-    for (uint32_t i = 0; claim->chain->shape == SHAPE_LISTED && i < claim->units.count; i++) {
+    for (uint32_t i = 0; claim->chain->linkage == BY_INDEX && i < claim->units.count; i++) {
         const unit_id expected = (i > 0 ? units[i - 1] : claim->entry->chains.at[0]->start) + 1;
         const unit_id otherwise = i + 1 < claim->units.count ? units[i + 1] - 1 : expected;
         if (units[i] == expected || (units[i] == otherwise && i + 1 < claim->units.count))
@@ -148,7 +149,7 @@ static bool map_adds_up(const struct salvage *salvage)
     EACH (count, volume->free_counts)
         if (count->stored != count->counted)
             return false;
-    return !volume->map_fault && !volume->boot_fault && salvage->loose.lost == 0;
+    return !volume->map_fault && !volume->boot_fault && salvage->unowned.lost == 0;
 }
 
 void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
@@ -162,7 +163,7 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         freed |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
     }
     /* Only a map that accounts for every unit shows that no cell has let one go. */
-    const bool unaccounted = salvage->loose.lost > 0 || salvage->map_has_holes;
+    const bool unaccounted = salvage->unowned.lost > 0 || salvage->map_has_holes;
     /* An empty file and one that was never closed differ only in the map. */
     disputed |= (claim->size == 0 && !map_adds_up(salvage)) || (freed && strays) ||
                 (holes && skips_written_unit(volume, claim));
@@ -170,11 +171,11 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
         claim_note(salvage, claim,
                    "all of it is where its entry and its map have it, and no other file claims any");
         claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
-    } else if (claim->chain->shape == SHAPE_LISTED) {
+    } else if (claim->chain->linkage == BY_INDEX) {
         if (claim->whole || !adopt_orphan_map(salvage, claim))
             patch_list(salvage, claim);
     } else if (claim->chain->role == CHAIN_INFO && adopt_lost_info(salvage, claim)) {
-        claim_decide(salvage, claim, salvage->loose.lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
+        claim_decide(salvage, claim, salvage->unowned.lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
                      true);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",

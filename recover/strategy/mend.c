@@ -169,12 +169,12 @@ static const char *weak_join(const struct court *court, const struct suit *suit)
     const struct salvage *salvage = court->salvage;
     const struct volume *volume = salvage->volume;
     const struct reading *reading = &suit->found.best[0];
-    if (reading->piece_count == 1 || units_equal(suit->claim->units, suit->claim->chain->witness))
+    if (reading->piece_count == 1 || units_equal(suit->claim->units, suit->claim->chain->indexed))
         return NULL;
     uint32_t regained = 0;
     EACH (unit, suit->claim->units)
         regained += *unit != NO_UNIT && unit_is_lost(volume, *unit);
-    const bool adds_up = regained == salvage->loose.lost && !volume->map_fault;
+    const bool adds_up = regained == salvage->unowned.lost && !volume->map_fault;
     const bool tagged = suit->claim->chain->tag != NO_TAG;
     if (reading->piece_count > 2 && (reading->far || reading->cost > 2 * COST_MARGIN + 4 || !adds_up))
         return "it took several joins";
@@ -202,7 +202,7 @@ static const char *objection(const struct court *court, const struct suit *suit)
         return reading->doubt;
     const struct volume *volume = court->salvage->volume;
     if (volume->map[suit->claim->units.at[0]] == ALLOC_FREE && volume->fs->links_in_units &&
-        loose_has_chain(&court->salvage->loose, suit->claim->wanted))
+        unowned_has_chain(&court->salvage->unowned, suit->claim->wanted))
         return "it lies in free space, and a chain of the same length is lost";
     if ((reading->piece_count > 1 || suit->graph->broken_claims > 1) && !reading->far &&
         suit->claim->chain->tag == NO_TAG && units_leap(volume, suit->claim->units))

@@ -82,9 +82,9 @@ static bool tag_fits(const struct search *search, unit_id unit)
 
 static enum step step_to(const struct search *search, const struct path *path, unit_id unit)
 {
-    const unit_list witness = search->claim->chain->witness;
-    if (witness.count == search->claim->wanted && path->length < witness.count)
-        return witness.at[path->length] == unit ? STEP_EXPECTED : STEP_FAR;
+    const unit_list indexed = search->claim->chain->indexed;
+    if (indexed.count == search->claim->wanted && path->length < indexed.count)
+        return indexed.at[path->length] == unit ? STEP_EXPECTED : STEP_FAR;
     return search->volume->fs->step(search->volume, path->before, path->last, unit);
 }
 
@@ -207,12 +207,12 @@ static void drop_link(struct search *search, struct path *path, unit_id target)
         doubt(path, 0, "it goes on past a cluster that looks like the last");
     if (!is_open(search, target) || !tag_fits(search, target))
         return;
-    if (!from && volume->claims[target] == 1 && volume->map[target] == ALLOC_USED &&
+    if (!from && volume->owner_count[target] == 1 && volume->map[target] == ALLOC_USED &&
         unit_begins_file(volume, target))
         path->reading.cost += COST_TRUE_START;
     const struct vertex *to = &search->graph->vertices[target];
     const bool other_way = to->ways_in > (from && !is_free(search, path->last)) || (from && to->is_start) ||
-                           (!from && volume->claims[target] > 1);
+                           (!from && volume->owner_count[target] > 1);
     const bool leaves_map = is_free(search, target) && (!from || !is_free(search, path->last));
     if (other_way || leaves_map || (to->dead && volume->map[target] != ALLOC_USED))
         path->reading.cost += COST_DROP_EXPLAINED;

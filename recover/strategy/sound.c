@@ -9,7 +9,8 @@ static bool is_shared(const struct volume *volume, const struct claim *claim)
 {
     const uint32_t own = claim->entry->origin == ORIGIN_LIVE && claim->units.at == claim->chain->units.at;
     EACH (unit, claim->units)
-        if (*unit != NO_UNIT && volume->claims[*unit] > own && (own || volume->owner[*unit] != claim->chain))
+        if (*unit != NO_UNIT && volume->owner_count[*unit] > own &&
+            (own || volume->owner[*unit] != claim->chain))
             return true;
     return false;
 }
@@ -66,10 +67,10 @@ static void weigh_copies(struct salvage *salvage, struct claim *claim)
 }
 
 /* It lists, in some place, a unit that could well belong there: a lost one, or another of the file's own. */
-static bool witness_objects(const struct volume *volume, const struct chain *chain)
+static bool index_objects(const struct volume *volume, const struct chain *chain)
 {
-    for (uint32_t i = 0; i < MIN(chain->witness.count, chain->units.count); i++) {
-        const unit_id listed = chain->witness.at[i];
+    for (uint32_t i = 0; i < MIN(chain->indexed.count, chain->units.count); i++) {
+        const unit_id listed = chain->indexed.at[i];
         if (listed != chain->units.at[i] && unit_exists(volume, listed) &&
             (unit_is_lost(volume, listed) || volume->owner[listed] == chain))
             return true;
@@ -79,14 +80,14 @@ static bool witness_objects(const struct volume *volume, const struct chain *cha
 
 /* Side sectors list the data a second time. They confirm a chain, and mend.c prefers the steps that they
  * name. */
-static void weigh_witness(struct salvage *salvage, struct claim *claim)
+static void weigh_index(struct salvage *salvage, struct claim *claim)
 {
     const struct chain *chain = claim->chain;
     if (chain->end == END_PROPER && chain->bad_count == NO_UNIT &&
-        units_equal(chain->units, chain->witness)) {
+        units_equal(chain->units, chain->indexed)) {
         claim->wanted = chain->units.count;
         claim->whole = true;
-    } else if (claim->whole && witness_objects(salvage->volume, chain)) {
+    } else if (claim->whole && index_objects(salvage->volume, chain)) {
         claim_doubt(claim, CONFIDENCE_GUESSED);
         claim_note(salvage, claim, "its side sectors list other blocks than its chain has");
     }
@@ -98,7 +99,7 @@ static struct claim *find_shortened(struct salvage *salvage, struct claim *const
     const struct volume *volume = salvage->volume;
     struct claim *best = NULL;
     enum step best_step = STEP_FAR;
-    EACH (fragment, salvage->loose.fragments)
+    EACH (fragment, salvage->unowned.fragments)
         for (uint32_t i = 0; fragment->ends && fragment->units.count == missing &&
                              i < claims[0]->entry->chains.count && salvage_spend(salvage, 1);
              i++) {
@@ -125,7 +126,7 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
         if (claims[i]->chain->role == CHAIN_DATA && claims[i]->wanted != NO_COUNT)
             return;
         /* A fixed block counts even if it is not where the entry says. */
-        found += claims[i]->chain->shape == SHAPE_EXTENT && claims[i]->units.count == 0;
+        found += claims[i]->chain->linkage == BY_EXTENT && claims[i]->units.count == 0;
         if (claims[i]->chain->role == CHAIN_DATA &&
             (!claims[i]->whole || is_shared(salvage->volume, claims[i]))) {
             faulty = claims[i];
@@ -142,7 +143,7 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
         faulty->wanted = entry->listed_units - (found - faulty->units.count);
         faulty->whole &= faulty->wanted == faulty->units.count;
     } else if (found != entry->listed_units &&
-               (entry->listed_units > 0 || salvage->loose.lost > 0 || entry->origin != ORIGIN_LIVE)) {
+               (entry->listed_units > 0 || salvage->unowned.lost > 0 || entry->origin != ORIGIN_LIVE)) {
         claim_doubt(claims[0], CONFIDENCE_GUESSED);
         claim_note(salvage, claims[0], "its parts come to %s, but it is listed with %" PRIu32,
                    unit_amount(salvage->volume, found), entry->listed_units);
@@ -153,8 +154,9 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
 static void find_twin(struct salvage *salvage, struct claim *claim, struct claim *first)
 {
     const struct volume *volume = salvage->volume;
-    if (first == claim || first->entry == claim->entry || loose_has_chain(&salvage->loose, claim->wanted) ||
-        loose_has_chain(&salvage->loose, first->wanted))
+    if (first == claim || first->entry == claim->entry ||
+        unowned_has_chain(&salvage->unowned, claim->wanted) ||
+        unowned_has_chain(&salvage->unowned, first->wanted))
         return;
     claim->twin = first;
     first->twins++;
@@ -164,9 +166,9 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
         claim_doubt(claim, CONFIDENCE_GUESSED);
     const char *doubt = NULL;
     /* The lost units may be the tail of a file that was saved over. */
-    if (salvage->loose.lost > 0 && !lost_to_loader(volume, salvage->loose.lost) && claim->wanted > 1)
+    if (salvage->unowned.lost > 0 && !lost_to_loader(volume, salvage->unowned.lost) && claim->wanted > 1)
         doubt = "may have been saved over it";
-    else if (salvage->loose.lost_unread >= MAX(claim->wanted, 1U))
+    else if (salvage->unowned.lost_unread >= MAX(claim->wanted, 1U))
         doubt = "one of the two may belong to what was not read";
     if (doubt && first->confidence < CONFIDENCE_GUESSED) {
         claim_doubt(first, CONFIDENCE_GUESSED);
@@ -187,8 +189,8 @@ static bool has_standing_map(const struct volume *volume, const struct claim *cl
     return owner ? owner->role == CHAIN_DATA : claim->entry->origin != ORIGIN_DELETED;
 }
 
-/* By unit: how many current claims have it, plus one if a loose chain that is not known to be free leads into
- * it. */
+/* By unit: how many current claims have it, plus one if an unowned chain that is not known to be free leads
+ * into it. */
 static uint8_t *count_uses(struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
@@ -205,7 +207,7 @@ static uint8_t *count_uses(struct salvage *salvage)
             if (*unit != NO_UNIT && uses[*unit] < UINT8_MAX - 1)
                 uses[*unit]++;
     }
-    EACH (fragment, salvage->loose.fragments)
+    EACH (fragment, salvage->unowned.fragments)
         EACH (unit, fragment->units) {
             const struct link link = unit_link(volume, volume->style, *unit);
             if (link.kind == LINK_NEXT && unit_exists(volume, link.next) && uses[link.next] == 1 &&
@@ -228,12 +230,12 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
     }
     if (chain->role == CHAIN_SIDE) {
         /* Side sectors that the entry has lost are no nameless file. */
-        EACH (unit, chain->witness)
+        EACH (unit, chain->indexed)
             salvage->taken[*unit] |= !volume->owner[*unit];
         claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
-    } else if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA) {
+    } else if (chain->linkage != BY_LINKS || chain->role != CHAIN_DATA) {
         decide_listed(salvage, claim, disputed);
-    } else if (claim->whole && !disputed && !(freed && salvage->loose.lost > 0)) {
+    } else if (claim->whole && !disputed && !(freed && salvage->unowned.lost > 0)) {
         if (claim->evidence.count == 0)
             claim_note(salvage, claim, "its chain is whole, as long as listed, and no other file's");
         claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
@@ -254,7 +256,7 @@ static bool may_have_changed_places(struct salvage *salvage, const struct claim 
             return true;
     }
     /* A lost chain with the entry's own number is the likelier file. */
-    EACH (fragment, salvage->loose.fragments)
+    EACH (fragment, salvage->unowned.fragments)
         if (fragment->allocated && fragment->tag == claim->entry->tag)
             return true;
     return !claim->whole || claim->wanted == 1;
@@ -282,12 +284,12 @@ static void prepare(struct salvage *salvage, struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
     const struct chain *chain = claim->chain;
-    if (chain->shape != SHAPE_LINKED || chain->role != CHAIN_DATA)
+    if (chain->linkage != BY_LINKS || chain->role != CHAIN_DATA)
         return;
     if (volume->link_copies > 1)
         weigh_copies(salvage, claim);
-    if (chain->witness.count > 0)
-        weigh_witness(salvage, claim);
+    if (chain->indexed.count > 0)
+        weigh_index(salvage, claim);
 
     if (chain->tag != NO_TAG && chain->tag != claim->entry->tag) {
         claim_doubt(claim, may_have_changed_places(salvage, claim) ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT);

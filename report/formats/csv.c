@@ -141,19 +141,19 @@ static void add_codes(struct buffer *out, const json_t *record)
     add_joined(out, &codes);
 }
 
-static void write_disk(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_disk(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                        struct report_style style)
 {
     (void)style;
     add_cells(out, record, disk_columns);
     for (size_t severity = SEVERITIES; severity-- > 0;)
-        add_number(out, true, gist->findings[severity]);
+        add_number(out, true, totals->findings[severity]);
     add_codes(out, record);
-    add_number(out, !gist->quick, gist->files.all);
+    add_number(out, !totals->quick, totals->files.all);
     for (size_t confidence = 0; confidence < CONFIDENCES; confidence++)
-        add_number(out, !gist->quick, gist->files.by_confidence[confidence]);
-    add_number(out, !gist->quick, gist->files.at_risk);
-    add_number(out, !gist->quick, gist->files.won_back);
+        add_number(out, !totals->quick, totals->files.by_confidence[confidence]);
+    add_number(out, !totals->quick, totals->files.at_risk);
+    add_number(out, !totals->quick, totals->files.won_back);
     add_cells(out, record, later_disk_columns);
     add_cells(out, record, digest_columns);
     end_row(out);
@@ -184,10 +184,10 @@ static void begin_files(struct buffer *out)
     end_row(out);
 }
 
-static void write_files(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_files(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                         struct report_style style)
 {
-    (void)gist, (void)style;
+    (void)totals, (void)style;
     EACH_ITEM (file, json_object_get(record, "files")) {
         uint64_t gap_bytes = 0;
         EACH_ITEM (gap, json_object_get(file, "gaps"))

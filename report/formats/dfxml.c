@@ -188,7 +188,7 @@ static void write_findings(struct buffer *out, const json_t *record)
     }
 }
 
-static void write_volume(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_volume(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                          struct report_style style)
 {
     static const char *const attributes[] = { "path",    "raw_path", "verdict", "container",
@@ -215,10 +215,10 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
     uint64_t runs_left = MOST_RUNS;
     EACH_ITEM (file, json_object_get(record, "files"))
         write_file(out, file, file_index, layout, &runs_left);
-    if (gist->verdict == VERDICT_DAMAGED || gist->verdict == VERDICT_UNREADABLE)
-        add_element(out, indent, "error", verdict_name(gist->verdict));
+    if (totals->verdict == VERDICT_DAMAGED || totals->verdict == VERDICT_UNREADABLE)
+        add_element(out, indent, "error", verdict_name(totals->verdict));
     if (field_has(record, "size"))
-        add_number(out, indent, "fl:image_size", gist->size);
+        add_number(out, indent, "fl:image_size", totals->size);
     add_digests(out, indent, "fl:image_digest", record);
     if (match) {
         buffer_text(out, "    <fl:catalogue");

@@ -79,7 +79,7 @@ static json_t *make_detail(const json_t *record)
     return builder_finish(&builder, detail);
 }
 
-static json_t *make_row(const json_t *record, const struct gist *gist)
+static json_t *make_row(const json_t *record, const struct disk_totals *totals)
 {
     static const char *const keys[] = {
         "path", "verdict", "filesystem", "variant", "label", "catalogue", NULL
@@ -87,23 +87,23 @@ static json_t *make_row(const json_t *record, const struct gist *gist)
     struct builder builder = { 0 };
     json_t *row = json_object();
     put_copies(&builder, row, record, keys);
-    put_number(&builder, row, "errors", gist->findings[SEV_ERROR]);
-    put_number(&builder, row, "warnings", gist->findings[SEV_WARNING]);
-    if (!gist->quick) {
-        put_number(&builder, row, "files", gist->files.all);
-        put_number(&builder, row, "at_risk", gist->files.at_risk);
-        put_number(&builder, row, "won_back", gist->files.won_back);
+    put_number(&builder, row, "errors", totals->findings[SEV_ERROR]);
+    put_number(&builder, row, "warnings", totals->findings[SEV_WARNING]);
+    if (!totals->quick) {
+        put_number(&builder, row, "files", totals->files.all);
+        put_number(&builder, row, "at_risk", totals->files.at_risk);
+        put_number(&builder, row, "won_back", totals->files.won_back);
     }
     put_joined(&builder, row, "codes", json_object_get(record, "findings"), "code");
     put_joined(&builder, row, "names", json_object_get(record, "files"), "name");
     return builder_finish(&builder, row);
 }
 
-static void write_disk(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_disk(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                        struct report_style style)
 {
     (void)style;
-    json_t *row = make_row(record, gist), *detail = make_detail(record);
+    json_t *row = make_row(record, totals), *detail = make_detail(record);
     add_data(out, "row", row);
     add_data(out, "detail", detail);
     json_decref(detail);

@@ -3,10 +3,10 @@
 
 #include <inttypes.h>
 
-static void write_record(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_record(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                          struct report_style style)
 {
-    (void)gist, (void)style;
+    (void)totals, (void)style;
     buffer_json(out, record);
 }
 
@@ -16,10 +16,10 @@ static void note_skipped(struct buffer *last, uint64_t skipped)
     buffer_printf(last, ",\"" SKIPPED_FIELD "\":%" PRIu64 "}", skipped);
 }
 
-static void write_line(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_line(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                        struct report_style style)
 {
-    write_record(out, record, gist, style);
+    write_record(out, record, totals, style);
     buffer_char(out, '\n');
 }
 

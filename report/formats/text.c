@@ -68,11 +68,11 @@ void text_file_counts(struct page page, const struct file_counts *files)
     }
 }
 
-static void write_headline(struct page page, const json_t *record, const struct gist *gist)
+static void write_headline(struct page page, const json_t *record, const struct disk_totals *totals)
 {
     const json_t *space = json_object_get(record, "space");
     const char *variant = field_text(record, "variant"), *label = field_text(record, "label");
-    text_margin(page, 0, verdict_inks[gist->verdict], verdict_name(gist->verdict));
+    text_margin(page, 0, verdict_inks[totals->verdict], verdict_name(totals->verdict));
     text_add(page, INK_BOLD, field_text(record, "path"));
     if (space) {
         buffer_text(page.out, "  (");
@@ -82,11 +82,11 @@ static void write_headline(struct page page, const json_t *record, const struct 
         buffer_text(page.out, *label ? ", \"" : "");
         text_add(page, INK_PLAIN, label);
         buffer_text(page.out, *label ? "\")  " : ")  ");
-        if (gist->quick)
+        if (totals->quick)
             text_amount(page, field_number(space, "files") + field_number(space, "hidden_files"), "file",
                         "files");
         else
-            text_file_counts(page, &gist->files);
+            text_file_counts(page, &totals->files);
     }
     buffer_char(page.out, '\n');
 }
@@ -234,14 +234,14 @@ static void write_details(struct page page, json_t *details)
     }
 }
 
-static void write_record(struct buffer *out, const json_t *record, const struct gist *gist,
+static void write_record(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                          struct report_style style)
 {
     const struct page page = { out, style };
-    write_headline(page, record, gist);
+    write_headline(page, record, totals);
     write_match(page, json_object_get(record, "catalogue"));
     for (size_t severity = SEVERITIES; severity-- > 0;)
-        if (gist->findings[severity] != 0)
+        if (totals->findings[severity] != 0)
             write_findings(page, json_object_get(record, "findings"), (enum severity)severity);
     if (!style.verbose)
         return;

@@ -8,7 +8,7 @@ void fuzz_content(const struct target *target, struct arena *arena, struct view 
     (void)arena;
     for (enum machine machine = MACHINE_ATARI; machine <= MACHINE_PC; machine++) {
         REQUIRE(content_sniff(machine, input).fit <= FIT_PLAUSIBLE);
-        const struct content content = content_examine(machine, input);
+        const struct content content = content_validate(machine, input);
         REQUIRE(content.valid <= content.reached && content.reached <= input.size);
         REQUIRE(content.fit < FIT_PARSES || content.length <= input.size);
         REQUIRE(!content.cut_short || content.fit == FIT_BROKEN);

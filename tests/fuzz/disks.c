@@ -89,7 +89,7 @@ static struct read_options options_of(uint8_t flags)
     return options;
 }
 
-static void examine(struct arena *arena, struct view file, struct view donor, uint8_t flags)
+static void run_autopsy(struct arena *arena, struct view file, struct view donor, uint8_t flags)
 {
     const struct read_options options = options_of(flags);
     const struct view before = { arena_copy(arena, file.data, file.size), file.size };
@@ -121,12 +121,13 @@ void fuzz_disk(const struct target *target, struct arena *arena, struct view inp
         return;
     const struct base *base = base_of(*(const enum family *)target->subject, input.data[PICK_BASE]);
     const struct view blows = { input.data + PICK_BYTES, input.size - PICK_BYTES };
-    examine(arena, base_struck(base, arena, blows), base_file(base), input.data[PICK_OPTIONS]);
+    run_autopsy(arena, base_struck(base, arena, blows), base_file(base), input.data[PICK_OPTIONS]);
 }
 
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input)
 {
     (void)target;
     if (input.size > 1)
-        examine(arena, (struct view){ input.data + 1, input.size - 1 }, (struct view){ 0 }, input.data[0]);
+        run_autopsy(arena, (struct view){ input.data + 1, input.size - 1 }, (struct view){ 0 },
+                    input.data[0]);
 }

@@ -89,7 +89,7 @@ static void run_trial(void **state)
     struct read_options options = USUAL_OPTIONS;
     options.codepage = row->codepage;
 
-    struct exam *exam = examine_bytes(image, extension, options);
+    struct exam *exam = exam_of_bytes(image, extension, options);
     const bool met = meets(row, exam, floppy);
     if (!met) {
         printf("  at %s:%d\n", row->source, row->line);

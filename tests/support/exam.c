@@ -5,7 +5,7 @@
 
 enum { MEMORY_LIMIT = 1 << 30 };
 
-struct exam *examine_bytes(struct view image, const char *extension, struct read_options options)
+struct exam *exam_of_bytes(struct view image, const char *extension, struct read_options options)
 {
     struct exam *exam = malloc(sizeof *exam + image.size);
     if (!exam)
@@ -19,12 +19,12 @@ struct exam *examine_bytes(struct view image, const char *extension, struct read
     return exam;
 }
 
-struct exam *examine_floppy(struct floppy *floppy)
+struct exam *exam_of_floppy(struct floppy *floppy)
 {
     /* The image is needed only until it is copied, and a sweep asks for thousands. */
     struct floppy scratch = *floppy;
     arena_init(&scratch.arena, SIZE_MAX);
-    struct exam *exam = examine_bytes(floppy_image(&scratch), floppy->format->extension, USUAL_OPTIONS);
+    struct exam *exam = exam_of_bytes(floppy_image(&scratch), floppy->format->extension, USUAL_OPTIONS);
     arena_free(&scratch.arena);
     return exam;
 }

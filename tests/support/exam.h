@@ -15,8 +15,8 @@ struct exam {
 #define USUAL_OPTIONS ((struct read_options){ .limits = DEFAULT_LIMITS, .codepage = CHARSET_CP437 })
 
 /* The image is copied to memory of its exact size, so that the sanitizer sees any read past its end. */
-struct exam *examine_bytes(struct view image, const char *extension, struct read_options options);
-struct exam *examine_floppy(struct floppy *floppy);
+struct exam *exam_of_bytes(struct view image, const char *extension, struct read_options options);
+struct exam *exam_of_floppy(struct floppy *floppy);
 void exam_free(struct exam *exam);
 
 /* The first with that code or name, or NULL. */

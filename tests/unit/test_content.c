@@ -47,11 +47,12 @@ static size_t unhex(uint8_t *bytes, const char *hex)
 }
 
 /* From a block of just that size, so that a read past the end is caught. */
-static struct content examine(enum machine machine, const void *bytes, size_t size)
+static struct content validate(enum machine machine, const void *bytes, size_t size)
 {
     uint8_t *copy = malloc(MAX(size, 1));
     assert_non_null(copy);
-    const struct content content = content_examine(machine, (struct view){ memcpy(copy, bytes, size), size });
+    const struct content content =
+        content_validate(machine, (struct view){ memcpy(copy, bytes, size), size });
     free(copy);
     assert_in_range(content.reached, content.valid, size);
     return content;
@@ -63,7 +64,7 @@ static void sound_files_give_their_type_and_length(void **state)
     for (const struct sample *sample = samples; sample < samples + COUNT_OF(samples); sample++) {
         uint8_t bytes[ROOM];
         const size_t size = unhex(bytes, sample->hex);
-        const struct content content = examine(sample->machine, bytes, size);
+        const struct content content = validate(sample->machine, bytes, size);
         if (content.fit != sample->fit || content.length != size || content.valid != size ||
             !content.has_signature)
             fail_msg("%s: fit %d, length %zu, valid %zu of %zu", sample->type, content.fit, content.length,
@@ -84,7 +85,7 @@ static void the_end_is_found_before_stale_bytes(void **state)
         memset(bytes, 0xF6, sizeof bytes);
         const size_t size = unhex(bytes, sample->hex);
         bytes[size + 2] = 0;
-        const struct content content = examine(sample->machine, bytes, size + 300);
+        const struct content content = validate(sample->machine, bytes, size + 300);
         if (content.fit < FIT_PLAUSIBLE || content.valid != size)
             fail_msg("%s: fit %d, valid %zu of %zu", sample->type, content.fit, content.valid, size);
     }
@@ -97,7 +98,7 @@ static void a_cut_file_is_only_cut(void **state)
         uint8_t bytes[ROOM];
         const size_t size = unhex(bytes, sample->hex);
         for (size_t cut = 0; cut < size; cut++) {
-            const struct content content = examine(sample->machine, bytes, cut);
+            const struct content content = validate(sample->machine, bytes, cut);
             if ((content.fit == FIT_BROKEN && !content.cut_short) || content.fit == FIT_PROVEN)
                 fail_msg("%s cut at %zu: fit %d, valid %zu", sample->type, cut, content.fit, content.valid);
         }
@@ -115,7 +116,7 @@ static void no_wrong_unit_is_proven(void **state)
                 memcpy(bytes, truth, size);
                 for (size_t i = 0; i < SMALLEST_UNIT; i++)
                     bytes[at + i] = fill == 0 ? 0 : fill == 1 ? 0xF6 : truth[(at + i + 77) % size];
-                const struct content content = examine(sample->machine, bytes, size);
+                const struct content content = validate(sample->machine, bytes, size);
                 if (content.fit == FIT_PROVEN && content.length == size && memcmp(bytes, truth, size) != 0)
                     fail_msg("%s: fill %d at %zu", sample->type, fill, at);
             }
@@ -151,7 +152,7 @@ static void the_first_doubt_is_placed(void **state)
         uint8_t bytes[ROOM];
         const size_t size = unhex(bytes, cases[i].hex);
         bytes[cases[i].at] = cases[i].value;
-        const struct content content = examine(cases[i].machine, bytes, size);
+        const struct content content = validate(cases[i].machine, bytes, size);
         if (content.fit != FIT_BROKEN || content.cut_short || content.valid != cases[i].valid ||
             content.reached != cases[i].reached)
             fail_msg("case %zu: fit %d, valid %zu, reached %zu", i, content.fit, content.valid,
@@ -165,13 +166,13 @@ static void what_no_checksum_covers_is_not_proven(void **state)
     uint8_t bytes[ROOM] = { 0 };
     size_t size = unhex(bytes, zip_hex);
     bytes[size - 2] = 1; /* a comment */
-    assert_int_equal(examine(MACHINE_PC, bytes, size + 1).fit, FIT_PARSES);
+    assert_int_equal(validate(MACHINE_PC, bytes, size + 1).fit, FIT_PARSES);
     size = unhex(bytes, zip_hex);
     bytes[6] |= 1; /* an encrypted member */
-    assert_int_equal(examine(MACHINE_PC, bytes, size).fit, FIT_PARSES);
+    assert_int_equal(validate(MACHINE_PC, bytes, size).fit, FIT_PARSES);
     size = unhex(bytes, arc_hex);
     bytes[1] = 10; /* a method of PAK's */
-    assert_int_equal(examine(MACHINE_PC, bytes, size).fit, FIT_PARSES);
+    assert_int_equal(validate(MACHINE_PC, bytes, size).fit, FIT_PARSES);
 }
 
 static void a_bomb_is_left_unchecked(void **state)
@@ -184,7 +185,7 @@ static void a_bomb_is_left_unchecked(void **state)
     assert_int_equal(deflateInit2(&stream, 1, Z_DEFLATED, 16 + MAX_WBITS, 8, Z_DEFAULT_STRATEGY), Z_OK);
     assert_int_equal(deflate(&stream, Z_FINISH), Z_STREAM_END);
     deflateEnd(&stream);
-    assert_int_equal(examine(MACHINE_PC, packed, stream.total_out).fit, FIT_PLAUSIBLE);
+    assert_int_equal(validate(MACHINE_PC, packed, stream.total_out).fit, FIT_PLAUSIBLE);
 }
 
 static void quirks_of_real_programs_are_no_fault(void **state)
@@ -192,10 +193,10 @@ static void quirks_of_real_programs_are_no_fault(void **state)
     (void)state;
     uint8_t bytes[ROOM];
     size_t size = unhex(bytes, mz_hex);
-    assert_int_equal(examine(MACHINE_PC, bytes, size - 3).fit, FIT_PLAUSIBLE);
+    assert_int_equal(validate(MACHINE_PC, bytes, size - 3).fit, FIT_PLAUSIBLE);
     size = unhex(bytes, "000000010001010101010601060100"
                         "0a00050554"); /* 10 -- */
-    assert_int_equal(examine(MACHINE_ATARI, bytes, size).fit, FIT_PARSES);
+    assert_int_equal(validate(MACHINE_ATARI, bytes, size).fit, FIT_PARSES);
 }
 
 static void commodore_heads(void **state)
@@ -204,22 +205,22 @@ static void commodore_heads(void **state)
     uint8_t bytes[ROOM] = { 0 };
     /* 10 SYS2061, with a link that only LOAD makes right. */
     struct content content =
-        examine(MACHINE_COMMODORE, bytes, unhex(bytes, "010812340a009e32303631000000a9008d20d060"));
+        validate(MACHINE_COMMODORE, bytes, unhex(bytes, "010812340a009e32303631000000a9008d20d060"));
     assert_string_equal(content.type, "cbm-program");
     assert_true(content.fit == FIT_PLAUSIBLE && content.has_signature && content.length == 0);
-    assert_string_equal(examine(MACHINE_COMMODORE, bytes, unhex(bytes, "00c04c10c060")).type, "cbm-program");
-    assert_null(examine(MACHINE_COMMODORE, bytes, unhex(bytes, "17c04c10c060")).type);
+    assert_string_equal(validate(MACHINE_COMMODORE, bytes, unhex(bytes, "00c04c10c060")).type, "cbm-program");
+    assert_null(validate(MACHINE_COMMODORE, bytes, unhex(bytes, "17c04c10c060")).type);
 
     memset(bytes, 0, sizeof bytes);
     unhex(bytes + 254, "0315bf");
-    assert_string_equal(examine(MACHINE_COMMODORE, bytes + 254, 254).type, "geos-info");
+    assert_string_equal(validate(MACHINE_COMMODORE, bytes + 254, 254).type, "geos-info");
     bytes[21] = 1;
     bytes[28] = 5;
     memcpy(bytes + 30, "PRG formatted GEOS file V1.0", 29);
     unhex(bytes + 508, "0280"
                        "00ff"
                        "010b"); /* two blocks, an empty record, ten bytes */
-    content = examine(MACHINE_COMMODORE, bytes, 1280);
+    content = validate(MACHINE_COMMODORE, bytes, 1280);
     assert_string_equal(content.type, "geos-convert");
     assert_true(content.fit == FIT_PARSES && content.length == 1280);
 }
@@ -236,14 +237,14 @@ static void text(void **state)
         const size_t line = strlen(lines[machine]), size = 30 * line;
         for (size_t at = 0; at < size; at += line)
             memcpy(bytes + at, lines[machine], line);
-        assert_string_equal(examine(machine, bytes, size).type, "text");
-        assert_int_equal(examine(machine, bytes, size + 200).length, size);
+        assert_string_equal(validate(machine, bytes, size).type, "text");
+        assert_int_equal(validate(machine, bytes, size + 200).length, size);
         bytes[100] = 7; /* a bell is no fault */
         unhex(bytes + size, "0102030441424344");
-        const struct content content = examine(machine, bytes, size + 200);
+        const struct content content = validate(machine, bytes, size + 200);
         assert_true(content.fit == FIT_BROKEN && content.valid == size);
         bytes[size] = 0x1A;
-        assert_int_equal(examine(machine, bytes, size + 100).length, size + 1);
+        assert_int_equal(validate(machine, bytes, size + 100).length, size + 1);
     }
 }
 
@@ -254,11 +255,11 @@ static void fill_is_nothing(void **state)
         uint8_t bytes[600];
         memset(bytes, fill, sizeof bytes);
         for (enum machine machine = MACHINE_ATARI; machine <= MACHINE_PC; machine++)
-            assert_int_equal(examine(machine, bytes, sizeof bytes).fit, FIT_UNKNOWN);
+            assert_int_equal(validate(machine, bytes, sizeof bytes).fit, FIT_UNKNOWN);
     }
 }
 
-/* `examine` holds the assertions, and the sanitizers the rest. */
+/* `validate` holds the assertions, and the sanitizers the rest. */
 static void any_byte_may_be_anything(void **state)
 {
     static const uint8_t values[] = { 0x00, 0x01, 0x7F, 0xFF };
@@ -270,8 +271,8 @@ static void any_byte_may_be_anything(void **state)
             const uint8_t was = bytes[at];
             for (size_t i = 0; i < COUNT_OF(values); i++) {
                 bytes[at] = values[i];
-                examine(sample->machine, bytes, size);
-                examine(sample->machine, bytes, MIN(size, at + 9));
+                validate(sample->machine, bytes, size);
+                validate(sample->machine, bytes, MIN(size, at + 9));
             }
             bytes[at] = was;
         }

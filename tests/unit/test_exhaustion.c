@@ -62,7 +62,7 @@ static void fail_each_allocation(void *context, const char *name, struct floppy 
     for (bool failed = wanted; failed;) {
         calls = 0;
         failing_call++;
-        struct exam *exam = examine_bytes(image, floppy->format->extension, USUAL_OPTIONS);
+        struct exam *exam = exam_of_bytes(image, floppy->format->extension, USUAL_OPTIONS);
         failed = calls >= failing_call;
         if (failed)
             assert_refused(exam, "out of memory");
@@ -84,10 +84,10 @@ static void assert_limit(struct floppy *floppy, struct limits enough, struct lim
 {
     const struct view image = floppy_image(floppy);
     struct exam *exam =
-        examine_bytes(image, floppy->format->extension, (struct read_options){ .limits = enough });
+        exam_of_bytes(image, floppy->format->extension, (struct read_options){ .limits = enough });
     assert_in_range(exam->autopsy.audit.verdict, VERDICT_CLEAN, VERDICT_DAMAGED);
     exam_free(exam);
-    exam = examine_bytes(image, floppy->format->extension, (struct read_options){ .limits = too_little });
+    exam = exam_of_bytes(image, floppy->format->extension, (struct read_options){ .limits = too_little });
     assert_refused(exam, flag);
     exam_free(exam);
     floppy_free(floppy);
@@ -139,7 +139,7 @@ TEST(cross_links_cannot_multiply_a_disk)
     struct read_options options = USUAL_OPTIONS;
     options.limits.recovered_bytes = 16 << 20;
     options.limits.findings = UINT32_MAX;
-    struct exam *exam = examine_bytes(floppy_image(floppy), "img", options);
+    struct exam *exam = exam_of_bytes(floppy_image(floppy), "img", options);
     assert_refused(exam, "--max-recovered");
     assert_true(exam->arena.used < 64 << 20);
     exam_free(exam);

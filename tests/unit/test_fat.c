@@ -275,7 +275,7 @@ TEST(second_cluster_of_a_deleted_directory_is_found)
 {
     struct floppy *floppy = standard_floppy("fat-1440k");
     long_subdirectory_is_deleted(floppy, NULL);
-    struct exam *exam = examine_floppy(floppy);
+    struct exam *exam = exam_of_floppy(floppy);
     const struct file *last = exam_file(exam, "_OCS/_AGE15");
     assert_non_null(last);
     assert_true(has_true_bytes(last, floppy_find(floppy, "DOCS/PAGE15")));

@@ -185,7 +185,7 @@ EXPECT(macintosh, "fat-1440k", NAMED("Macintosh"));
 TEST(bytes_that_are_no_disk_are_unreadable)
 {
     struct exam *exam =
-        examine_bytes((struct view){ (const uint8_t *)"Dear diary", 10 }, "d64", USUAL_OPTIONS);
+        exam_of_bytes((struct view){ (const uint8_t *)"Dear diary", 10 }, "d64", USUAL_OPTIONS);
     assert_string_equal(describe_findings(exam), "unreadable: error image.unreadable");
     assert_int_equal(exam->autopsy.files.count, 0);
     exam_free(exam);
@@ -195,7 +195,7 @@ TEST(bytes_that_are_no_disk_are_unreadable)
 static void assert_no_disk(struct floppy *floppy)
 {
     struct exam *exam =
-        examine_bytes((struct view){ floppy->bytes, floppy->size - 12345 }, "bin", USUAL_OPTIONS);
+        exam_of_bytes((struct view){ floppy->bytes, floppy->size - 12345 }, "bin", USUAL_OPTIONS);
     assert_int_equal(exam->autopsy.disk.kind, DISK_NOT_A_DISK);
     exam_free(exam);
     floppy_free(floppy);

@@ -115,7 +115,7 @@ static bool passes(enum family family, uint32_t seed, bool with_faults)
     for (uint32_t i = 0, count = with_faults ? roll_between(&trial.dice, 1, MOST_FAULTS) : 0; i < count; i++)
         add_fault(&trial, i == 0);
 
-    struct exam *exam = examine_floppy(trial.floppy);
+    struct exam *exam = exam_of_floppy(trial.floppy);
     const char *failure = (with_faults ? broken_promise : false_alarm)(&trial, exam);
     if (failure) {
         printf("seed %u: %s\n    = %s\n", seed, trial.story, failure);

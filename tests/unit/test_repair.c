@@ -44,7 +44,7 @@ static struct view snapshot(struct bench *bench)
     return (struct view){ arena_copy(&bench->arena, image.data, image.size), image.size };
 }
 
-static const struct autopsy *examine(struct bench *bench, struct view image)
+static const struct autopsy *run_autopsy(struct bench *bench, struct view image)
 {
     struct source *source = ARENA_NEW(&bench->arena, struct source, 1);
     struct autopsy *autopsy = ARENA_NEW(&bench->arena, struct autopsy, 1);
@@ -60,9 +60,9 @@ static void mend(struct bench *bench, bool undelete, enum verdict verdict)
     const struct repair_options options = { undelete, NULL };
     struct error error = { 0 };
     struct repair second;
-    if (!repair_disk(&bench->repair, &bench->arena, examine(bench, snapshot(bench)), &options, &error))
+    if (!repair_disk(&bench->repair, &bench->arena, run_autopsy(bench, snapshot(bench)), &options, &error))
         fail_msg("%s: %s", bench->floppy->format->name, error.message);
-    bench->after = examine(bench, bench->repair.file);
+    bench->after = run_autopsy(bench, bench->repair.file);
     assert_string_equal(verdict_name(bench->after->audit.verdict), verdict_name(verdict));
     assert_true(repair_disk(&second, &bench->arena, bench->after, &options, &error));
     assert_true(view_equal(second.file, bench->repair.file));
@@ -303,7 +303,7 @@ static void a_root_that_finds_no_room_is_refused(void **state)
         }
     floppy_set_link(floppy, &floppy->root, 0, CHAIN_END);
     struct error error = { 0 };
-    assert_false(repair_disk(&bench->repair, &bench->arena, examine(bench, snapshot(bench)),
+    assert_false(repair_disk(&bench->repair, &bench->arena, run_autopsy(bench, snapshot(bench)),
                              &(struct repair_options){ 0 }, &error));
     assert_string_equal(error.message, "there is no room for a root directory");
 }

@@ -25,7 +25,7 @@ struct subject {
     struct autopsy autopsy;
 };
 
-static int examine_a_damaged_disk(void **state)
+static int audit_a_damaged_disk(void **state)
 {
     static struct subject subject;
     static struct read_options options;
@@ -161,5 +161,5 @@ int main(void)
         cmocka_unit_test(ranges_keep_order_and_holes),
         cmocka_unit_test(json_is_dumped_compactly),
     };
-    return cmocka_run_group_tests(tests, examine_a_damaged_disk, free_the_disk);
+    return cmocka_run_group_tests(tests, audit_a_damaged_disk, free_the_disk);
 }

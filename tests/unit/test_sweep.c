@@ -54,7 +54,7 @@ static void try_value(struct sweep *sweep, uint8_t *byte, uint8_t value)
     if (value == kept)
         return;
     *byte = value;
-    struct exam *exam = examine_floppy(floppy);
+    struct exam *exam = exam_of_floppy(floppy);
     const char *failure = inconsistency(exam);
     if (!failure && exam->autopsy.audit.verdict == VERDICT_UNREADABLE)
         failure = exam_finding(exam, F_UNREADABLE)->message;

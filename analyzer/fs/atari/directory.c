@@ -67,7 +67,7 @@ static struct chain plan_file(struct volume *volume, const struct entry *entry)
 static void add_directory_chain(struct volume *volume, struct entry *entry, unit_id start)
 {
     struct chain plan = chain_plan(CHAIN_DIRECTORY, ATARI_STYLE_NUMBERED, start);
-    plan.shape = SHAPE_EXTENT;
+    plan.linkage = BY_EXTENT;
     plan.wanted = ATARI_DIRECTORY_SECTORS;
     entry->kind = ENTRY_DIRECTORY;
     chain_add(volume, entry, plan);

@@ -22,7 +22,7 @@ static void add_partition(struct volume *volume, struct entry *entry, unit_id st
         return;
     }
     struct chain plan = chain_plan(CHAIN_AREA, 0, start);
-    plan.shape = SHAPE_EXTENT;
+    plan.linkage = BY_EXTENT;
     plan.wanted = entry->listed_units;
     entry->kind = ENTRY_AREA;
     chain_add(volume, entry, plan);
@@ -84,8 +84,8 @@ static void add_relative(struct volume *volume, struct entry *entry, struct chai
     if (!data || !side)
         return;
     if (!in_order && entry->origin == ORIGIN_LIVE)
-        side->witness = find_side_sectors(volume, entry);
-    data->witness = list_from_side_sectors(volume, side, super);
+        side->indexed = find_side_sectors(volume, entry);
+    data->indexed = list_from_side_sectors(volume, side, super);
     if (data->end == END_PROPER && side->end == END_PROPER && entry_units(entry) == entry->listed_units)
         data->wanted = data->units.count;
 }

@@ -25,7 +25,7 @@ static const uint8_t *add_single(struct volume *volume, struct entry *entry, enu
                                  size_t field)
 {
     struct chain plan = chain_plan(role, 0, cbm_block_at(cbm_of(volume), entry->raw.data + field));
-    plan.shape = SHAPE_EXTENT;
+    plan.linkage = BY_EXTENT;
     plan.wanted = 1;
     const struct chain *chain = chain_add(volume, entry, plan);
     return chain && chain->units.count ? unit_bytes(volume, plan.start) : NULL;

@@ -185,7 +185,7 @@ static bool holds_only_entries(const struct volume *volume, unit_id unit)
     return entries > 0;
 }
 
-static bool is_loose_part(const struct tree *tree, unit_id unit)
+static bool is_unowned_part(const struct tree *tree, unit_id unit)
 {
     const struct volume *volume = tree->volume;
     if (tree->seen[unit] || volume->owner[unit] || volume->roles[unit] == UNIT_SYSTEM)
@@ -203,7 +203,7 @@ static unit_id find_continuation(struct tree *tree, unit_id last)
     for (unit_id unit = last + 1;
          unit < volume->end_unit && volume->steps_left > 2 * (uint64_t)volume->end_unit; unit++) {
         volume->steps_left--;
-        if (is_loose_part(tree, unit))
+        if (is_unowned_part(tree, unit))
             return unit;
     }
     return NO_UNIT;
@@ -250,10 +250,10 @@ static unit_list read_chain(struct tree *tree, struct reading *reading, const st
     bool whole = chain.end == END_PROPER;
     EACH (unit, chain.units) {
         /* A chain that has strayed into a file must not turn that file's bytes into entries. */
-        const bool shared = read.count > 0 && (volume->claims[*unit] > 1 || !listed->entry ||
+        const bool shared = read.count > 0 && (volume->owner_count[*unit] > 1 || !listed->entry ||
                                                listed->entry->origin != ORIGIN_LIVE);
         if (tree->seen[*unit] || (shared && !holds_only_entries(volume, *unit) &&
-                                  !unit_is_blank(volume, *unit) && volume->claims[*unit] > 0)) {
+                                  !unit_is_blank(volume, *unit) && volume->owner_count[*unit] > 0)) {
             whole = false;
             break;
         }
@@ -294,9 +294,9 @@ static void read_directory(struct tree *tree, struct entry *directory)
         const uint8_t *first = unit_bytes(volume, chain->start);
         check_dots(volume, directory, chain->start);
         /* A wrong start must not make another directory's files, or a file's bytes, its own. */
-        if (first && directory->flaw && fat_slot_dots(first) != 1 && volume->claims[chain->start] > 1)
+        if (first && directory->flaw && fat_slot_dots(first) != 1 && volume->owner_count[chain->start] > 1)
             return;
-        chain->witness = read_chain(tree, &reading, chain);
+        chain->indexed = read_chain(tree, &reading, chain);
     } else if (layout->bits == 32) {
         read_chained_root(tree, &reading);
     } else {
@@ -320,15 +320,15 @@ static void adopt(struct volume *volume, struct entry *entry, unit_id unit)
     chain_add(volume, entry, plan_chain(volume, entry, unit));
 }
 
-static void adopt_loose_parts(struct tree *tree)
+static void adopt_unowned_parts(struct tree *tree)
 {
     for (unit_id unit = FAT_FIRST_CLUSTER; unit < tree->volume->end_unit; unit++)
-        if (is_loose_part(tree, unit))
+        if (is_unowned_part(tree, unit))
             tree_adopt(tree, unit);
 }
 
 void fat_read_directories(struct volume *volume)
 {
-    static const struct tree_reader reader = { read_directory, begins_at, adopt, adopt_loose_parts };
+    static const struct tree_reader reader = { read_directory, begins_at, adopt, adopt_unowned_parts };
     tree_read(volume, &reader);
 }

@@ -150,7 +150,7 @@ static void read_free_count(struct volume *volume, const uint8_t *boot)
 }
 
 /* A raw file says nothing of its geometry, so the image learns it from the volume. */
-static void shape_image(struct volume *volume, const struct fat_layout *layout)
+static void set_image_geometry(struct volume *volume, const struct fat_layout *layout)
 {
     struct image *image = volume->image;
     if (!image->states && image->headerless && image->sector_size != layout->sector_size) {
@@ -182,7 +182,7 @@ static void read_volume(struct volume *volume)
     const uint8_t *boot = volume->image ? image_at(volume->image, 0, BPB_SIZE) : NULL;
     if (!boot || !volume_allocate(volume) || !fat_read_tables(volume))
         return;
-    shape_image(volume, layout);
+    set_image_geometry(volume, layout);
     volume->variant = variant_of(volume, boot);
     judge_boot(volume, image_at(volume->image, layout->fat_at + fat->primary * layout->fat_size, 1));
     if (!volume->options->quick)

@@ -118,7 +118,7 @@ static uint32_t clear_noise(struct volume *volume, uint32_t *cells, const struct
     return cleared;
 }
 
-static struct census examine(struct volume *volume, struct fat *fat, int number, const struct copy *copy)
+static struct census read_copy(struct volume *volume, struct fat *fat, int number, const struct copy *copy)
 {
     struct census census = take_census(volume, fat->cells[number]);
     fat->noise_sectors[number] = census.senseless > 8 ? clear_noise(volume, fat->cells[number], &census) : 0;
@@ -167,13 +167,13 @@ static bool only_copy(const struct volume *volume, uint32_t *number)
 
 static void choose_copy(struct volume *volume, struct fat *fat, const struct copy *copies)
 {
-    struct census census[2] = { examine(volume, fat, 0, &copies[0]) };
+    struct census census[2] = { read_copy(volume, fat, 0, &copies[0]) };
     if (fat->cells[1] == fat->cells[0]) {
         census[1] = census[0];
         fat->senseless[1] = fat->senseless[0];
         fat->noise_sectors[1] = fat->noise_sectors[0];
     } else {
-        census[1] = examine(volume, fat, 1, &copies[1]);
+        census[1] = read_copy(volume, fat, 1, &copies[1]);
     }
     const struct fat_evidence root = census[0].used && !fat->senseless[0]
                                          ? (struct fat_evidence){ 0 }

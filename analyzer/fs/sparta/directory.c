@@ -61,7 +61,7 @@ static bool plan_listed(struct volume *volume, const struct chain *maps, struct 
         if (straight && i < maps->units.count && (!map || le16(map + SPARTA_MAP_PREVIOUS) == previous)) {
             previous = maps->units.at[i];
         } else {
-            const bool lacking = i > 0 && plan->wanted != NO_COUNT && plan->witness.count < plan->wanted;
+            const bool lacking = i > 0 && plan->wanted != NO_COUNT && plan->indexed.count < plan->wanted;
             map = lacking && maps->entry && maps->entry->origin == ORIGIN_LIVE
                       ? find_next_map(volume, &previous)
                       : NULL;
@@ -69,16 +69,16 @@ static bool plan_listed(struct volume *volume, const struct chain *maps, struct 
                 break;
             straight = false;
         }
-        for (size_t at = SPARTA_MAP_LIST; at < volume->unit_size && plan->witness.count < volume->end_unit;
+        for (size_t at = SPARTA_MAP_LIST; at < volume->unit_size && plan->indexed.count < volume->end_unit;
              at += 2)
-            LIST_ADD(volume->arena, plan->witness, map && le16(map + at) ? le16(map + at) : NO_UNIT);
+            LIST_ADD(volume->arena, plan->indexed, map && le16(map + at) ? le16(map + at) : NO_UNIT);
     }
     /* Even a sparse file has its last sector. */
-    while (plan->witness.count > 0 && plan->witness.at[plan->witness.count - 1] == NO_UNIT)
-        plan->witness.count--;
-    plan->shape = SHAPE_LISTED;
-    plan->start = plan->witness.count ? plan->witness.at[0] : NO_UNIT;
-    volume->steps_left -= MIN(volume->steps_left, plan->witness.count);
+    while (plan->indexed.count > 0 && plan->indexed.at[plan->indexed.count - 1] == NO_UNIT)
+        plan->indexed.count--;
+    plan->linkage = BY_INDEX;
+    plan->start = plan->indexed.count ? plan->indexed.at[0] : NO_UNIT;
+    volume->steps_left -= MIN(volume->steps_left, plan->indexed.count);
     return straight;
 }
 
@@ -96,7 +96,7 @@ static void add_chains(struct volume *volume, struct entry *entry, unit_id start
         entry->flaw_harms = true;
     }
     /* A file that was opened and never written to keeps one sector ready. */
-    if (plan.wanted == 0 && plan.witness.count == 1)
+    if (plan.wanted == 0 && plan.indexed.count == 1)
         plan.wanted = 1;
     chain_add(volume, entry, plan);
 }
@@ -260,7 +260,7 @@ static void adopt_files(struct tree *tree)
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
         /* On a disk that has lost something, a map among a file's data may have been saved over that file. */
         const bool intruding = has_lost && volume->owner[unit] && volume->owner[unit]->role == CHAIN_DATA &&
-                               volume->claims[unit] == 1;
+                               volume->owner_count[unit] == 1;
         if ((tree->seen[unit] && !intruding) || volume->roles[unit] == UNIT_SYSTEM ||
             (volume->options->quick && volume->map[unit] == ALLOC_FREE))
             continue;

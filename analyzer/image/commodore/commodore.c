@@ -30,7 +30,7 @@ static uint32_t blocks_of(enum drive drive, uint32_t tracks)
     return geometry_first_sector(&geometry, tracks);
 }
 
-void commodore_shape(struct image *image, enum drive drive, uint32_t tracks)
+void commodore_set_geometry(struct image *image, enum drive drive, uint32_t tracks)
 {
     image->drive = drive;
     image->geometry = geometry_of_drive(drive, tracks);
@@ -105,7 +105,7 @@ static struct image *add(struct probe *probe, uint32_t at, const struct model *m
 {
     struct image *image = probe_add(probe, model->container, MACHINE_COMMODORE);
     if (image) {
-        commodore_shape(image, model->drive, tracks);
+        commodore_set_geometry(image, model->drive, tracks);
         image->origin = at;
         image->present = MIN(probe->source->size - at, (uint64_t)image->sector_count * COMMODORE_BLOCK);
         image->headerless = image->unlikely = true;

@@ -24,7 +24,7 @@ enum block_error {
 const char *commodore_container_name(enum drive drive);
 
 /* Sets the drive, the geometry and the number of sectors. */
-void commodore_shape(struct image *image, enum drive drive, uint32_t tracks);
+void commodore_set_geometry(struct image *image, enum drive drive, uint32_t tracks);
 
 /* Adds the readings of a sector image that starts at this offset of the file. */
 void commodore_add_readings(struct probe *probe, uint32_t at);

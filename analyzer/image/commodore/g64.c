@@ -169,7 +169,7 @@ static void read_g64(struct probe *probe)
         if (block->state == SECTOR_GOOD)
             tracks = MAX(tracks, block->track);
     flag_strangers(blocks);
-    commodore_shape(image, DRIVE_1541, tracks);
+    commodore_set_geometry(image, DRIVE_1541, tracks);
 
     struct assembly disk;
     if (!assembly_start(&disk, probe, image))

@@ -14,7 +14,7 @@ enum {
 };
 enum { FAT_ID_LOWEST = 0xFC, FAT_ID_TWO_SIDES = 0x01, FAT_ID_EIGHT_SECTORS = 0x02, PC_SIZE_CODE = 2 };
 
-struct shape {
+struct track_format {
     uint32_t size_code, first_number, track_sectors, heads;
     uint32_t stated_total; /* sectors, or 0 */
 };
@@ -52,18 +52,18 @@ static size_t largest_of(const uint32_t *tally, size_t count)
 }
 
 /* What most tracks look like. Copy protection and noise add sectors of other sizes and numbers to a few. */
-static struct shape usual_shape(const struct dump *dump)
+static struct track_format usual_format(const struct dump *dump)
 {
     uint32_t bulk[LARGEST_SIZE_CODE + 1] = { 0 }, numbers[NUMBERS] = { 0 }, sides[2] = { 0 };
     EACH (sector, dump->sectors)
         bulk[sector->size_code] += sector->state == SECTOR_GOOD ? 16U << sector->size_code : 1;
-    struct shape shape = { .size_code = (uint32_t)largest_of(bulk, COUNT_OF(bulk)) };
+    struct track_format format = { .size_code = (uint32_t)largest_of(bulk, COUNT_OF(bulk)) };
     EACH (sector, dump->sectors)
-        if (sector->size_code == shape.size_code) {
+        if (sector->size_code == format.size_code) {
             numbers[sector->number]++;
             sides[sector->head]++;
         }
-    shape.heads = sides[1] > sides[0] / 16 ? 2 : 1;
+    format.heads = sides[1] > sides[0] / 16 ? 2 : 1;
 
     const uint32_t often = (uint32_t)divide_up(numbers[largest_of(numbers, NUMBERS)], 4);
     uint32_t first = 0;
@@ -74,9 +74,9 @@ static struct shape usual_shape(const struct dump *dump)
         if (numbers[number] >= often)
             last = number;
     /* Were unreadable first sectors left out, all others would shift. */
-    shape.first_number = first > 0 && first <= MOST_TRACK_SECTORS ? 1 : first;
-    shape.track_sectors = last - shape.first_number + 1;
-    return shape;
+    format.first_number = first > 0 && first <= MOST_TRACK_SECTORS ? 1 : first;
+    format.track_sectors = last - format.first_number + 1;
+    return format;
 }
 
 static const struct dumped_sector *on_first_track(const struct dump *dump, uint32_t number)
@@ -88,7 +88,7 @@ static const struct dumped_sector *on_first_track(const struct dump *dump, uint3
     return NULL;
 }
 
-static bool same_tracks(struct shape a, struct shape b)
+static bool same_tracks(struct track_format a, struct track_format b)
 {
     return a.heads == b.heads && a.track_sectors == b.track_sectors && a.first_number == b.first_number;
 }
@@ -97,32 +97,33 @@ static bool same_tracks(struct shape a, struct shape b)
  * What DOS takes the tracks to be. It differs from what they are when a disk was formatted over one with more
  * sides or sectors, and when the dumper could not see a side at all.
  */
-static struct shape stated_shape(const struct dump *dump, struct shape usual)
+static struct track_format stated_format(const struct dump *dump, struct track_format usual)
 {
     const struct dumped_sector *boot = on_first_track(dump, 1), *fat = on_first_track(dump, 2);
-    struct shape shape = usual;
+    struct track_format format = usual;
     if (fat && usual.size_code == PC_SIZE_CODE && usual.track_sectors <= 10 &&
         fat->bytes[0] >= FAT_ID_LOWEST && le16(fat->bytes + 1) == 0xFFFF &&
         !bytes_uniform(fat->bytes, SMALLEST_SECTOR)) {
-        shape = (struct shape){ usual.size_code, 1, fat->bytes[0] & FAT_ID_EIGHT_SECTORS ? 8 : 9,
-                                fat->bytes[0] & FAT_ID_TWO_SIDES ? 2 : 1, 0 };
-        if (same_tracks(shape, usual))
-            return shape;
+        format = (struct track_format){ usual.size_code, 1, fat->bytes[0] & FAT_ID_EIGHT_SECTORS ? 8 : 9,
+                                        fat->bytes[0] & FAT_ID_TWO_SIDES ? 2 : 1, 0 };
+        if (same_tracks(format, usual))
+            return format;
     }
     if (!boot || le16(boot->bytes + BPB_SECTOR_SIZE) != SMALLEST_SECTOR << usual.size_code)
-        return shape;
-    const struct shape stated = { usual.size_code, 1, le16(boot->bytes + BPB_TRACK_SECTORS),
-                                  le16(boot->bytes + BPB_HEADS), le16(boot->bytes + BPB_TOTAL) };
+        return format;
+    const struct track_format stated = { usual.size_code, 1, le16(boot->bytes + BPB_TRACK_SECTORS),
+                                         le16(boot->bytes + BPB_HEADS), le16(boot->bytes + BPB_TOTAL) };
     const uint32_t cylinder = stated.track_sectors * stated.heads;
     const bool sane = stated.track_sectors <= MOST_TRACK_SECTORS && stated.heads <= 2 && cylinder > 0 &&
                       stated.stated_total <= cylinder * (WIDE_CYLINDERS + SPARE_CYLINDERS);
-    return sane ? stated : shape;
+    return sane ? stated : format;
 }
 
-static bool belongs(const struct dumped_sector *sector, struct shape shape)
+static bool belongs(const struct dumped_sector *sector, struct track_format format)
 {
-    return sector->size_code == shape.size_code && sector->head < shape.heads &&
-           sector->number >= shape.first_number && sector->number - shape.first_number < shape.track_sectors;
+    return sector->size_code == format.size_code && sector->head < format.heads &&
+           sector->number >= format.first_number &&
+           sector->number - format.first_number < format.track_sectors;
 }
 
 /* An 80-track drive meets cylinder n of a 40-track disk at position 2n, and perhaps again at 2n + 1. */
@@ -132,51 +133,51 @@ static bool is_at_home(const struct dumped_sector *sector)
 }
 
 /* Dumpers try a few cylinders past the end, and mostly find noise there. */
-static uint32_t dumped_cylinders(const struct dump *dump, struct shape shape, uint32_t stated)
+static uint32_t dumped_cylinders(const struct dump *dump, struct track_format format, uint32_t stated)
 {
     uint32_t good[NUMBERS] = { 0 }, count = 0;
     EACH (sector, dump->sectors)
-        if (belongs(sector, shape) && is_at_home(sector)) {
+        if (belongs(sector, format) && is_at_home(sector)) {
             good[sector->cylinder] += sector->state == SECTOR_GOOD;
             count = MAX(count, sector->cylinder + 1U);
         }
     const uint32_t standard = count <= NARROW_CYLINDERS + SPARE_CYLINDERS ? NARROW_CYLINDERS : WIDE_CYLINDERS;
-    while (count > MAX(standard, stated) && good[count - 1] * 2 <= shape.track_sectors * shape.heads)
+    while (count > MAX(standard, stated) && good[count - 1] * 2 <= format.track_sectors * format.heads)
         count--;
     return count;
 }
 
-static void place_sectors(const struct dump *dump, struct shape shape, struct assembly *disk)
+static void place_sectors(const struct dump *dump, struct track_format format, struct assembly *disk)
 {
     uint8_t filled[LARGEST_SECTOR];
     uint32_t end = 0;
     EACH (sector, dump->sectors) {
-        const uint32_t track = sector->cylinder * shape.heads + sector->head;
-        const uint32_t place = track * shape.track_sectors + sector->number - shape.first_number;
-        if (!belongs(sector, shape) || place >= disk->image->sector_count)
+        const uint32_t track = sector->cylinder * format.heads + sector->head;
+        const uint32_t place = track * format.track_sectors + sector->number - format.first_number;
+        if (!belongs(sector, format) || place >= disk->image->sector_count)
             continue;
         if (!sector->bytes)
             memset(filled, sector->fill, disk->image->sector_size);
         /* One that was found on another cylinder is a slip of the head or a trick, and only a stopgap. */
         assembly_place(disk, place, sector->bytes ? sector->bytes : filled,
                        is_at_home(sector) ? sector->state : MAX(sector->state, SECTOR_FLAGGED));
-        end = MAX(end, (track + 1) * shape.track_sectors);
+        end = MAX(end, (track + 1) * format.track_sectors);
     }
     disk->image->present = (uint64_t)end * disk->image->sector_size;
 }
 
-static void add_reading(const struct dump *dump, struct shape shape, bool unlikely)
+static void add_reading(const struct dump *dump, struct track_format format, bool unlikely)
 {
     struct image *image = probe_add(dump->probe, dump->container, MACHINE_PC);
     if (!image)
         return;
     const uint32_t stated =
-        (uint32_t)divide_up(shape.stated_total, (uint64_t)shape.track_sectors * shape.heads);
-    const uint32_t dumped = dumped_cylinders(dump, shape, stated);
-    const uint32_t tracks = MAX(dumped, stated ? stated : NARROW_CYLINDERS) * shape.heads;
-    image->sector_size = (uint32_t)SMALLEST_SECTOR << shape.size_code;
-    image->sector_count = tracks * shape.track_sectors;
-    image->geometry = geometry_uniform(tracks, shape.heads, shape.track_sectors);
+        (uint32_t)divide_up(format.stated_total, (uint64_t)format.track_sectors * format.heads);
+    const uint32_t dumped = dumped_cylinders(dump, format, stated);
+    const uint32_t tracks = MAX(dumped, stated ? stated : NARROW_CYLINDERS) * format.heads;
+    image->sector_size = (uint32_t)SMALLEST_SECTOR << format.size_code;
+    image->sector_count = tracks * format.track_sectors;
+    image->geometry = geometry_uniform(tracks, format.heads, format.track_sectors);
     image->unlikely = unlikely;
     image->header_fault = dump->header_fault;
     image->cut_short = dump->cut_short;
@@ -189,7 +190,7 @@ static void add_reading(const struct dump *dump, struct shape shape, bool unlike
     struct assembly disk;
     if (!assembly_start(&disk, dump->probe, image))
         return;
-    place_sectors(dump, shape, &disk);
+    place_sectors(dump, format, &disk);
     assembly_finish(&disk);
 }
 
@@ -200,7 +201,7 @@ void dump_finish(const struct dump *dump)
         probe_unreadable(dump->probe, dump->container, MACHINE_PC, why ? why : "it holds no sectors");
         return;
     }
-    const struct shape usual = usual_shape(dump), stated = stated_shape(dump, usual);
+    const struct track_format usual = usual_format(dump), stated = stated_format(dump, usual);
     add_reading(dump, stated, false);
     /* Parameters can lie. But with a side left out, a wrong order might well look like the sounder one. */
     if (!same_tracks(usual, stated) && usual.heads >= stated.heads &&

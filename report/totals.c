@@ -1,4 +1,4 @@
-#include "report/gist.h"
+#include "report/totals.h"
 
 #include "analyzer/base/digest.h"
 
@@ -22,7 +22,7 @@ static void hash_with_nul(struct hasher *hasher, const char *text)
 }
 
 /* Over the names and contents of the live files, in whatever order the directory has them. */
-static void take_file_set(struct gist *gist, const json_t *record)
+static void take_file_set(struct disk_totals *totals, const json_t *record)
 {
     struct buffer prints = { 0 };
     bool has_bytes = false;
@@ -38,10 +38,11 @@ static void take_file_set(struct gist *gist, const json_t *record)
         has_bytes |= field_number(file, "size") != 0;
     }
     if (prints.failed) {
-        gist->words.failed = true;
+        totals->words.failed = true;
     } else if (has_bytes && prints.data) {
-        qsort(prints.data, prints.size / sizeof gist->file_set, sizeof gist->file_set, compare_fingerprints);
-        gist->file_set = fingerprint_of(digest_of(DIGEST_SHA256, buffer_view(&prints)));
+        qsort(prints.data, prints.size / sizeof totals->file_set, sizeof totals->file_set,
+              compare_fingerprints);
+        totals->file_set = fingerprint_of(digest_of(DIGEST_SHA256, buffer_view(&prints)));
     }
     buffer_free(&prints);
 }
@@ -65,30 +66,30 @@ static void add_word(struct buffer *words, const char *word)
     buffer_add(words, word, strlen(word) + 1);
 }
 
-struct gist gist_of(const json_t *record, bool with_fingerprints)
+struct disk_totals disk_totals_of(const json_t *record, bool with_fingerprints)
 {
-    struct gist gist = { .verdict = record_verdict(record),
-                         .quick = field_flag(record, "quick"),
-                         .size = field_number(record, "size") };
-    add_word(&gist.words, field_text(record, "path"));
-    add_word(&gist.words, field_text(record, "filesystem"));
-    add_word(&gist.words, field_text(json_object_get(record, "catalogue"), "status"));
+    struct disk_totals totals = { .verdict = record_verdict(record),
+                                  .quick = field_flag(record, "quick"),
+                                  .size = field_number(record, "size") };
+    add_word(&totals.words, field_text(record, "path"));
+    add_word(&totals.words, field_text(record, "filesystem"));
+    add_word(&totals.words, field_text(json_object_get(record, "catalogue"), "status"));
     EACH_ITEM (finding, json_object_get(record, "findings")) {
         const enum severity severity = finding_severity(finding);
-        gist.findings[severity]++;
-        buffer_char(&gist.words, (char)('0' + severity));
-        add_word(&gist.words, field_text(finding, "code"));
+        totals.findings[severity]++;
+        buffer_char(&totals.words, (char)('0' + severity));
+        add_word(&totals.words, field_text(finding, "code"));
     }
     EACH_ITEM (file, json_object_get(record, "files"))
-        count_file(&gist.files, file);
+        count_file(&totals.files, file);
 
     struct digest image;
-    if (with_fingerprints && gist.verdict != VERDICT_UNREADABLE &&
+    if (with_fingerprints && totals.verdict != VERDICT_UNREADABLE &&
         digest_from_hex(DIGEST_SHA256, field_text(record, "sha256"), &image)) {
-        gist.image = fingerprint_of(image);
-        take_file_set(&gist, record);
+        totals.image = fingerprint_of(image);
+        take_file_set(&totals, record);
     }
-    return gist;
+    return totals;
 }
 
 void file_counts_add(struct file_counts *sum, const struct file_counts *more)

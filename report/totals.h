@@ -1,6 +1,6 @@
 /* What one record adds to the summary. It is taken in the worker, so that the serial step only adds up. */
-#ifndef FLOPSY_GIST_H
-#define FLOPSY_GIST_H
+#ifndef FLOPSY_TOTALS_H
+#define FLOPSY_TOTALS_H
 
 #include "report/field.h"
 
@@ -16,7 +16,7 @@ struct fingerprint {
     uint8_t bytes[16];
 };
 
-struct gist {
+struct disk_totals {
     enum verdict verdict;
     bool quick;
     uint64_t size;
@@ -29,7 +29,7 @@ struct gist {
 };
 
 /* Memory that ran out shows in `words.failed`. Free `words` when done. */
-struct gist gist_of(const json_t *record, bool with_fingerprints);
+struct disk_totals disk_totals_of(const json_t *record, bool with_fingerprints);
 
 void file_counts_add(struct file_counts *sum, const struct file_counts *more);
 

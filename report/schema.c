@@ -1,4 +1,4 @@
-#include "report/shape.h"
+#include "report/schema.h"
 
 #include "report/format.h"
 #include "report/ranges.h"
@@ -6,16 +6,16 @@
 /* What the page's script can hold exactly. */
 #define LARGEST_NUMBER ((json_int_t)1 << 53)
 
-struct shape {
+struct schema {
     const char *description;
     bool (*test)(const json_t *value);
     const struct member *members; /* of an object, up to one without a key */
-    const struct shape *item;     /* of an array, or of an object whose keys are free */
+    const struct schema *item;    /* of an array, or of an object whose keys are free */
 };
 
 struct member {
     const char *key;
-    const struct shape *shape;
+    const struct schema *schema;
     bool required;
 };
 
@@ -128,14 +128,14 @@ WORD_TEST(is_confidence, confidence_name, CONFIDENCES)
 WORD_TEST(is_origin, origin_name, ORIGINS)
 
 /* clang-format off */
-#define VALUE(description, test) &(const struct shape){ description, test, NULL, NULL }
-#define ARRAY_OF(item) &(const struct shape){ "a list", is_array, NULL, item }
-#define MAP_OF(item) &(const struct shape){ "an object", is_object, NULL, item }
-#define OBJECT(...) &(const struct shape){ "an object", is_object, (const struct member[]){ __VA_ARGS__, { 0 } }, NULL }
-#define MUST(key, shape) { key, shape, true }
-#define MAY(key, shape) { key, shape, false }
+#define VALUE(description, test) &(const struct schema){ description, test, NULL, NULL }
+#define ARRAY_OF(item) &(const struct schema){ "a list", is_array, NULL, item }
+#define MAP_OF(item) &(const struct schema){ "an object", is_object, NULL, item }
+#define OBJECT(...) &(const struct schema){ "an object", is_object, (const struct member[]){ __VA_ARGS__, { 0 } }, NULL }
+#define MUST(key, schema) { key, schema, true }
+#define MAY(key, schema) { key, schema, false }
 
-static const struct shape
+static const struct schema
     text = { .description = "text", .test = is_text },
     word = { .description = "a short lower-case word", .test = is_word },
     hex = { .description = "hex digits", .test = is_hex },
@@ -148,7 +148,7 @@ static const struct shape
 
 #define DIGESTS MAY("sha256", &hex), MAY("sha1", &hex), MAY("md5", &hex), MAY("crc32", &hex)
 
-static const struct shape *const record_shape = OBJECT(
+static const struct schema *const record_schema = OBJECT(
     MUST("path", &text), MAY("raw_path", &hex), MAY("size", &number), DIGESTS,
     MAY("container", &word), MAY("filesystem", &word), MAY("variant", &text),
     MAY("label", &text), MAY("raw_label", &hex),
@@ -196,34 +196,34 @@ static void name_place(struct buffer *out, const struct place *place)
         buffer_printf(out, "[%zu]", place->index);
 }
 
-static bool fits(const json_t *value, const struct shape *shape, const struct place *place,
+static bool fits(const json_t *value, const struct schema *schema, const struct place *place,
                  struct buffer *fault)
 {
-    if (!value || !shape->test(value)) {
+    if (!value || !schema->test(value)) {
         name_place(fault, place ? place : &(struct place){ .key = "it" });
-        buffer_printf(fault, value ? " is not %s" : " is missing, and should be %s", shape->description);
+        buffer_printf(fault, value ? " is not %s" : " is missing, and should be %s", schema->description);
         return false;
     }
-    for (const struct member *member = shape->members; member && member->key; member++) {
+    for (const struct member *member = schema->members; member && member->key; member++) {
         const json_t *inner = json_object_get(value, member->key);
         if ((inner || member->required) &&
-            !fits(inner, member->shape, &(struct place){ place, member->key, 0 }, fault))
+            !fits(inner, member->schema, &(struct place){ place, member->key, 0 }, fault))
             return false;
     }
-    if (!shape->item)
+    if (!schema->item)
         return true;
     EACH_ITEM (item, value)
-        if (!fits(item, shape->item, &(struct place){ place, NULL, item_index }, fault))
+        if (!fits(item, schema->item, &(struct place){ place, NULL, item_index }, fault))
             return false;
     const char *key;
     const json_t *inner;
     json_object_foreach ((json_t *)value, key, inner)
-        if (!fits(inner, shape->item, &(struct place){ place, key, 0 }, fault))
+        if (!fits(inner, schema->item, &(struct place){ place, key, 0 }, fault))
             return false;
     return true;
 }
 
 bool record_is_well_formed(const json_t *record, struct buffer *fault)
 {
-    return fits(record, record_shape, NULL, fault);
+    return fits(record, record_schema, NULL, fault);
 }

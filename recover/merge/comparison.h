@@ -1,10 +1,11 @@
 /* The dumps side by side, and the image that is being made of them. For this folder only. */
-#ifndef FLOPSY_MERGE_PANEL_H
-#define FLOPSY_MERGE_PANEL_H
+#ifndef FLOPSY_MERGE_COMPARISON_H
+#define FLOPSY_MERGE_COMPARISON_H
 
 #include "recover/merge/merge.h"
 
-struct witness {
+/* One attempt at dumping the disk. */
+struct attempt {
     const char *name;
     const struct autopsy *autopsy;
     const struct image *image; /* the autopsy's, unless another reading lines up better with the others */
@@ -18,13 +19,13 @@ struct contest {
     enum merge_reason fallback;   /* if the file system has no preference */
 };
 
-struct panel {
+struct comparison {
     struct arena *arena;
     const struct read_options *options;
-    struct witness witnesses[MOST_DUMPS];
+    struct attempt attempts[MOST_DUMPS];
     uint32_t count;
 
-    struct image shape; /* of the result; where it can be, one dump's own image, to keep that file's layout */
+    struct image result; /* where it can be, one dump's own image, to keep that file's layout */
     uint8_t *bytes, *states;
     uint8_t *reasons; /* enum merge_reason */
     LIST(struct contest) contests;
@@ -49,18 +50,18 @@ static inline bool is_blank(const uint8_t *bytes, size_t size)
     return bytes_uniform(bytes + 1, size - 1) && (bytes[0] == bytes[1] || bytes[1] == 0x01);
 }
 
-static inline uint8_t *panel_sector(const struct panel *panel, uint32_t sector)
+static inline uint8_t *comparison_sector(const struct comparison *comparison, uint32_t sector)
 {
-    return panel->bytes + (size_t)sector * panel->shape.sector_size;
+    return comparison->bytes + (size_t)sector * comparison->result.sector_size;
 }
 
 /* The steps, in order. */
 
-/* Chooses each witness's image and the shape of the result. False if they cannot be of one disk. */
-bool panel_line_up(struct panel *panel, struct error *error);
-bool panel_confirm_one_disk(const struct panel *panel, struct error *error);
+/* Chooses each attempt's image and the geometry of the result. False if they cannot be of one disk. */
+bool comparison_line_up(struct comparison *comparison, struct error *error);
+bool comparison_confirm_one_disk(const struct comparison *comparison, struct error *error);
 /* Decides every sector that states and numbers can, and lists the rest as contests. */
-void panel_vote(struct panel *panel);
-void panel_try_contests(struct panel *panel);
+void comparison_vote(struct comparison *comparison);
+void comparison_try_contests(struct comparison *comparison);
 
 #endif

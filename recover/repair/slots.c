@@ -10,15 +10,15 @@ static bool resize(struct plan *plan, struct folder *folder, uint32_t units)
         const uint32_t room = folder->room ? 2 * units : units;
         const size_t size = (size_t)room * folder->piece;
         uint8_t *bytes = ARENA_NEW(plan->arena, uint8_t, size);
-        uint8_t *seats = ARENA_NEW(plan->arena, uint8_t, size / slot_size);
-        if (!bytes || !seats)
+        uint8_t *slot_states = ARENA_NEW(plan->arena, uint8_t, size / slot_size);
+        if (!bytes || !slot_states)
             return false;
         if (folder->room) {
             memcpy(bytes, folder->bytes, (size_t)folder->room * folder->piece);
-            memcpy(seats, folder->seats, folder->slots);
+            memcpy(slot_states, folder->slot_states, folder->slots);
         }
         folder->bytes = bytes;
-        folder->seats = seats;
+        folder->slot_states = slot_states;
         folder->room = room;
     }
     folder->slots = (uint32_t)((size_t)units * folder->piece / slot_size);
@@ -41,8 +41,8 @@ static bool load(struct plan *plan, const struct item *directory)
         }
     folder->end = folder->slots;
     for (uint32_t slot = 0; slot < folder->slots; slot++) {
-        folder->seats[slot] = (uint8_t)plan->family->seat_of(plan, directory, slot);
-        if (folder->seats[slot] == SEAT_END && plan->family->has_end_mark)
+        folder->slot_states[slot] = (uint8_t)plan->family->slot_state(plan, directory, slot);
+        if (folder->slot_states[slot] == SLOT_STATE_END && plan->family->has_end_mark)
             folder->end = MIN(folder->end, slot);
     }
     return true;
@@ -72,15 +72,15 @@ static uint32_t old_slot(const struct plan *plan, const struct item *directory, 
 static void mark_deleted(const struct plan *plan, struct folder *folder, uint32_t slot)
 {
     uint8_t *bytes = folder_slot(plan, folder, slot);
-    if (folder->seats[slot] == SEAT_END)
+    if (folder->slot_states[slot] == SLOT_STATE_END)
         memset(bytes, 0, plan->family->slot_size);
     bytes[plan->family->status_at] = plan->family->deleted_status;
-    folder->seats[slot] = SEAT_DELETED;
+    folder->slot_states[slot] = SLOT_STATE_DELETED;
 }
 
 static void take(struct folder *folder, struct item *item, uint32_t slot, bool is_new)
 {
-    folder->seats[slot] = SEAT_TAKEN;
+    folder->slot_states[slot] = SLOT_STATE_TAKEN;
     item->slot = slot;
     item->new_slot = is_new;
     item->sound &= !is_new;
@@ -102,7 +102,7 @@ static void remove_entry(struct plan *plan, struct folder *folder, const struct 
     plan_note(plan, ENTRY_REMOVED, item, "was removed, because %s", why_removed(item));
 }
 
-/* Seats the entries that are there, and clears away what the DOS would wrongly take for one. */
+/* Places the entries that are there, and clears away what the DOS would wrongly take for one. */
 static void keep_places(struct plan *plan, const struct item *directory)
 {
     struct folder *folder = directory->folder;
@@ -110,26 +110,27 @@ static void keep_places(struct plan *plan, const struct item *directory)
     EACH (each, folder->members) {
         struct item *item = *each;
         const uint32_t slot = old_slot(plan, directory, item);
-        if (slot == NO_SLOT || folder->seats[slot] == SEAT_TAKEN)
+        if (slot == NO_SLOT || folder->slot_states[slot] == SLOT_STATE_TAKEN)
             continue;
-        if (item->listed && (folder->seats[slot] != SEAT_OTHER || item->entry->kind == ENTRY_DECORATION))
+        if (item->listed &&
+            (folder->slot_states[slot] != SLOT_STATE_OTHER || item->entry->kind == ENTRY_DECORATION))
             take(folder, item, slot, false);
-        else if (!item->listed && folder->seats[slot] == SEAT_ENTRY &&
+        else if (!item->listed && folder->slot_states[slot] == SLOT_STATE_ENTRY &&
                  (slot < visible || item->origin == ORIGIN_LIVE))
             remove_entry(plan, folder, item, slot);
-        else if (folder->seats[slot] == SEAT_DELETED && folder->faulty)
+        else if (folder->slot_states[slot] == SLOT_STATE_DELETED && folder->faulty)
             folder->end = MAX(folder->end, slot + 1);
     }
     for (uint32_t slot = 0; slot < visible; slot++) {
-        if (folder->seats[slot] != SEAT_ENTRY)
+        if (folder->slot_states[slot] != SLOT_STATE_ENTRY)
             continue;
         uint8_t *bytes = folder_slot(plan, folder, slot);
         if (!plan->family->has_end_mark)
             memset(bytes, 0, plan->family->slot_size);
         bytes[plan->family->status_at] = 0;
-        folder->seats[slot] = SEAT_END;
+        folder->slot_states[slot] = SLOT_STATE_END;
     }
-    while (folder->end > 0 && folder->seats[folder->end - 1] == SEAT_END)
+    while (folder->end > 0 && folder->slot_states[folder->end - 1] == SLOT_STATE_END)
         folder->end--;
 }
 
@@ -159,20 +160,20 @@ static bool is_waiting(const struct item *item)
     return item->listed && item->slot == NO_SLOT && !item->in_place;
 }
 
-static bool find_seat(const struct folder *folder, enum seat wanted, uint32_t *slot)
+static bool find_slot(const struct folder *folder, enum slot_state wanted, uint32_t *slot)
 {
-    while (*slot < folder->slots && folder->seats[*slot] != wanted)
+    while (*slot < folder->slots && folder->slot_states[*slot] != wanted)
         ++*slot;
     return *slot < folder->slots;
 }
 
-static void seat_newcomers(struct plan *plan, struct item *directory)
+static void place_newcomers(struct plan *plan, struct item *directory)
 {
     struct folder *folder = directory->folder;
     /* In the slot of its own file number, a chain needs no new numbers. */
     EACH (each, folder->members) {
         const uint32_t own = (uint32_t)(*each)->tag;
-        if (is_waiting(*each) && own < folder->slots && folder->seats[own] == SEAT_END)
+        if (is_waiting(*each) && own < folder->slots && folder->slot_states[own] == SLOT_STATE_END)
             take(folder, *each, own, true);
     }
     uint32_t unused = 0, deleted = 0, stale = 0;
@@ -182,12 +183,12 @@ static void seat_newcomers(struct plan *plan, struct item *directory)
             continue;
         if (item->pinned && item->tag != NO_TAG) {
             item_drop(plan, item);
-        } else if (find_seat(folder, SEAT_END, &unused) ||
-                   (grow(plan, directory) && find_seat(folder, SEAT_END, &unused))) {
+        } else if (find_slot(folder, SLOT_STATE_END, &unused) ||
+                   (grow(plan, directory) && find_slot(folder, SLOT_STATE_END, &unused))) {
             take(folder, item, unused, true);
-        } else if (find_seat(folder, SEAT_DELETED, &deleted)) {
+        } else if (find_slot(folder, SLOT_STATE_DELETED, &deleted)) {
             take(folder, item, deleted, true);
-        } else if (find_seat(folder, SEAT_ENTRY, &stale)) {
+        } else if (find_slot(folder, SLOT_STATE_ENTRY, &stale)) {
             take(folder, item, stale, true);
         } else {
             item_drop(plan, item);
@@ -200,14 +201,14 @@ static void seat_newcomers(struct plan *plan, struct item *directory)
 static void set_end(const struct plan *plan, struct folder *folder)
 {
     for (uint32_t slot = folder->end; slot < folder->slots; slot++)
-        if (folder->seats[slot] == SEAT_TAKEN)
+        if (folder->slot_states[slot] == SLOT_STATE_TAKEN)
             folder->end = slot + 1;
     if (!plan->family->has_end_mark)
         return;
     for (uint32_t slot = 0; slot < folder->end; slot++)
-        if (folder->seats[slot] == SEAT_END || folder->seats[slot] == SEAT_ENTRY)
+        if (folder->slot_states[slot] == SLOT_STATE_END || folder->slot_states[slot] == SLOT_STATE_ENTRY)
             mark_deleted(plan, folder, slot);
-    if (folder->end < folder->slots && folder->seats[folder->end] != SEAT_END)
+    if (folder->end < folder->slots && folder->slot_states[folder->end] != SLOT_STATE_END)
         folder_slot(plan, folder, folder->end)[plan->family->status_at] = 0;
 }
 
@@ -220,7 +221,7 @@ static struct item *home_of(const struct item *item)
     return home;
 }
 
-void plan_seat(struct plan *plan)
+void plan_slots(struct plan *plan)
 {
     EACH (each, plan->items) {
         struct item *item = *each;
@@ -241,7 +242,7 @@ void plan_seat(struct plan *plan)
             (*member)->in_place = (*member)->origin == ORIGIN_LIVE &&
                                   (*member)->entry->parent == item->entry &&
                                   old_slot(plan, item, *member) == NO_SLOT;
-        seat_newcomers(plan, item);
+        place_newcomers(plan, item);
         set_end(plan, item->folder);
         plan_name(plan, item);
     }

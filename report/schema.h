@@ -1,6 +1,6 @@
 /* The check that a saved record passes before any format sees it. */
-#ifndef FLOPSY_SHAPE_H
-#define FLOPSY_SHAPE_H
+#ifndef FLOPSY_SCHEMA_H
+#define FLOPSY_SCHEMA_H
 
 #include "analyzer/base/buffer.h"
 
