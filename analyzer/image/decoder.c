@@ -1,5 +1,7 @@
 #include "analyzer/image/decoder.h"
 
+#include "analyzer/image/machine.h"
+
 /* XMODEM and its kin fill up their last block, of at most 1 KiB, with whatever is in the buffer. */
 enum { TRANSFER_BLOCK = 1024 };
 
@@ -10,9 +12,7 @@ struct image *probe_add(struct probe *probe, const char *container, enum machine
         return NULL;
     *image = (struct image){ .container = container,
                              .machine = machine,
-                             .sector_size = machine == MACHINE_ATARI       ? 128
-                                            : machine == MACHINE_COMMODORE ? 256
-                                                                           : 512,
+                             .sector_size = machine_types[machine].sector_size,
                              .source = probe->source,
                              .in_place = true };
     return image;

@@ -42,3 +42,17 @@ uint32_t geometry_first_sector(const struct geometry *geometry, uint32_t track)
     }
     return sector;
 }
+
+uint32_t geometry_track_of(const struct geometry *geometry, uint32_t sector)
+{
+    const uint32_t tracks = geometry_tracks(geometry);
+    uint32_t low = 0;
+    for (uint32_t high = tracks; low < high;) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (geometry_first_sector(geometry, middle + 1) > sector)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}

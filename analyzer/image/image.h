@@ -73,5 +73,7 @@ struct geometry geometry_of_drive(enum drive drive, uint32_t tracks);
 uint32_t geometry_tracks(const struct geometry *geometry);
 /* Tracks count from 0. The first sector of the track after the last is the number of sectors. */
 uint32_t geometry_first_sector(const struct geometry *geometry, uint32_t track);
+/* The number of tracks, for a sector that lies past them all. */
+uint32_t geometry_track_of(const struct geometry *geometry, uint32_t sector);
 
 #endif

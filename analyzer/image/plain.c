@@ -2,6 +2,7 @@
 
 #include "analyzer/image/atari/atari.h"
 #include "analyzer/image/commodore/commodore.h"
+#include "analyzer/image/machine.h"
 
 struct file {
     uint8_t *bytes;
@@ -10,19 +11,24 @@ struct file {
 
 const char *plain_container(const struct image *image, const char *name)
 {
-    if (image->machine == MACHINE_COMMODORE)
-        return commodore_container_name(image->drive);
-    if (image->machine == MACHINE_PC)
-        return "raw";
+    const struct machine_type *machine = machine_of(image);
+    if (!machine->plain_has_header)
+        return machine->plain ? machine->plain : commodore_container_name(image->drive);
     const char *named = container_of_name(name);
     if (!named || (strcmp(named, "atr") != 0 && strcmp(named, "xfd") != 0))
         named = image->container;
-    return strcmp(named, "xfd") == 0 ? "xfd" : "atr";
+    return strcmp(named, "xfd") == 0 ? "xfd" : machine->plain;
+}
+
+const char *plain_extension(const struct image *image)
+{
+    const char *extension = machine_of(image)->extension;
+    return extension ? extension : plain_container(image, NULL);
 }
 
 bool plain_can_mark(const struct image *image, enum sector_state state)
 {
-    return image->machine == MACHINE_COMMODORE || state != SECTOR_FLAGGED;
+    return machine_of(image)->plain_has_error_table || state != SECTOR_FLAGGED;
 }
 
 /* At least `size` bytes: those of the image's own file if `keep`, then zeros. */
@@ -114,13 +120,13 @@ static struct view with_filler(struct arena *arena, struct view sectors, uint32_
 struct view plain_write(struct arena *arena, const struct image *image, const char *container,
                         struct view sectors, const uint8_t *states)
 {
-    if (states && image->machine != MACHINE_COMMODORE)
+    if (states && !machine_of(image)->plain_has_error_table)
         sectors = with_filler(arena, sectors, image->sector_size, states);
     if (!sectors.data)
         return (struct view){ 0 };
-    const struct file file = image->machine == MACHINE_COMMODORE
-                                 ? write_commodore(arena, image, sectors, states)
-                             : image->machine == MACHINE_ATARI ? write_atari(arena, image, container, sectors)
-                                                               : write_raw(arena, image, sectors);
+    const struct file file =
+        machine_of(image)->plain_has_error_table ? write_commodore(arena, image, sectors, states)
+        : machine_of(image)->plain_has_header    ? write_atari(arena, image, container, sectors)
+                                                 : write_raw(arena, image, sectors);
     return (struct view){ file.bytes, file.size };
 }

@@ -9,6 +9,8 @@
  * the extension of `name` (which may be NULL), then by the container that the image came in, and is else ATR.
  */
 const char *plain_container(const struct image *image, const char *name);
+/* The usual extension of a plain image of this disk, without the dot. */
+const char *plain_extension(const struct image *image);
 
 /*
  * The file that holds `sectors`: the bytes of the disk in the order of `image`, at the disk's full size.

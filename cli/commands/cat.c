@@ -1,4 +1,5 @@
 #include "analyzer/base/charset_8bit.h"
+#include "analyzer/image/machine.h"
 #include "cli/inspect/inspect.h"
 #include "cli/terminal.h"
 
@@ -30,9 +31,9 @@ static unsigned fit_of(const struct file *file, const char *name, bool wild)
 static struct view as_text(const struct volume *volume, const struct file *file)
 {
     const struct view data = file->data;
-    if (volume->fs->machine == MACHINE_PC && view_has(data, 0, "\xEF\xBB\xBF"))
+    if (machine_has_code_pages(machine_of(volume->image)) && view_has(data, 0, "\xEF\xBB\xBF"))
         return charset_text(volume->arena, CHARSET_UTF8, (struct view){ data.data + 3, data.size - 3 });
-    if (volume->fs->machine == MACHINE_PC && view_has(data, 0, "\xFF\xFE"))
+    if (machine_has_code_pages(machine_of(volume->image)) && view_has(data, 0, "\xFF\xFE"))
         return charset_text(volume->arena, CHARSET_UTF16LE, (struct view){ data.data + 2, data.size - 2 });
     /* A text that was copied from a PC has line feeds and none of the Atari's line ends. */
     const bool foreign = volume->charset == CHARSET_ATASCII && data.size &&

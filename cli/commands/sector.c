@@ -1,4 +1,5 @@
 #include "analyzer/base/charset_8bit.h"
+#include "analyzer/image/machine.h"
 #include "cli/inspect/address.h"
 #include "cli/inspect/inspect.h"
 #include "cli/inspect/system_area.h"
@@ -112,7 +113,7 @@ static void print_unit(const struct survey *survey, unit_id unit, uint32_t secto
     const struct volume *volume = survey->volume;
     const __typeof__(survey->uses) uses = &survey->uses[unit - survey->first];
     const bool system = volume->roles[unit] == UNIT_SYSTEM;
-    if (volume->fs->machine == MACHINE_PC)
+    if (machine_of(volume->image)->has_clusters)
         printf("  %-6s %s\n", "In", unit_name(volume, unit));
     printf("  %-6s %s (%s)\n", "Map", allocations[volume->map[unit]], volume->fs->map_noun);
     if (system || uses->count == 0)
@@ -128,7 +129,7 @@ static void print_unit(const struct survey *survey, unit_id unit, uint32_t secto
         for (link_style copy = 0; copy < volume->link_copies; copy++)
             print_link(volume, copy, unit);
     else if (chain ? chain->linkage == BY_LINKS
-                   : volume->fs->machine != MACHINE_ATARI ||
+                   : machine_of(volume->image)->addressing != ADDRESS_NUMBER ||
                          (!system && volume->payload_size < volume->unit_size))
         print_link(volume, chain ? chain->style : volume->style, unit);
 }
@@ -170,10 +171,11 @@ static void print_sector(const struct survey *survey, struct arena *arena, uint3
 /* Letters and signs only: among graphics, a name would be hard to spot. */
 static const char *glyph_of(struct arena *arena, enum machine machine, enum charset codepage, uint8_t byte)
 {
-    if (machine == MACHINE_PC)
+    if (machine_has_code_pages(&machine_types[machine]))
         return byte >= ' ' && byte <= '~' ? charset_name(arena, codepage, (struct view){ &byte, 1 }) : ".";
-    const uint32_t character =
-        machine == MACHINE_ATARI ? atascii_character(byte) : petscii_character(byte, PETSCII_LETTERS);
+    const uint32_t character = machine_types[machine].charset == CHARSET_ATASCII
+                                   ? atascii_character(byte)
+                                   : petscii_character(byte, PETSCII_LETTERS);
     return character >= ' ' && character <= '~' ? arena_printf(arena, "%c", (int)character) : ".";
 }
 

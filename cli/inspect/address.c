@@ -1,5 +1,7 @@
 #include "cli/inspect/address.h"
 
+#include "analyzer/image/machine.h"
+
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -61,20 +63,22 @@ static uint64_t sector_in_track(const struct image *image, uint64_t track, uint3
 static bool locate(const struct disk *disk, const struct address *address, struct sector_range *range)
 {
     const struct image *image = disk->image;
+    const struct machine_type *machine = machine_of(image);
     const uint32_t *part = address->parts;
     uint64_t first = UINT64_MAX, count = 1;
     if (address->cluster) {
-        if (image->machine != MACHINE_PC || address->count != 1 || !disk->volume ||
+        if (!machine->has_clusters || address->count != 1 || !disk->volume ||
             !unit_exists(disk->volume, part[0]))
             return false;
         first = unit_offset(disk->volume, part[0]) / image->sector_size;
         count = divide_up(unit_offset(disk->volume, part[0] + 1), image->sector_size) - first;
-    } else if (image->machine == MACHINE_COMMODORE) {
+    } else if (machine->addressing == ADDRESS_TRACK_SECTOR) {
         if (address->count == 2)
             first = sector_in_track(image, part[0] - 1, part[1]);
     } else if (address->count == 1) {
-        first = image->machine == MACHINE_ATARI ? part[0] - 1 : part[0];
-    } else if (address->count == 3 && image->machine == MACHINE_PC && part[1] < image->geometry.heads) {
+        first = part[0] - machine->first_number;
+    } else if (address->count == 3 && machine->addressing == ADDRESS_NUMBER_OR_CHS &&
+               part[1] < image->geometry.heads) {
         first = sector_in_track(image, (uint64_t)part[0] * image->geometry.heads + part[1], part[2] - 1);
     }
     if (first >= image->sector_count)
@@ -83,29 +87,16 @@ static bool locate(const struct disk *disk, const struct address *address, struc
     return true;
 }
 
-static uint32_t track_of(const struct image *image, uint32_t sector)
-{
-    const uint32_t tracks = geometry_tracks(&image->geometry);
-    uint32_t low = 0;
-    for (uint32_t high = tracks; low < high;) {
-        const uint32_t middle = low + (high - low) / 2;
-        if (geometry_first_sector(&image->geometry, middle + 1) > sector)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
-}
-
 const char *address_name(struct arena *arena, const struct image *image, uint32_t sector)
 {
     const struct geometry *geometry = &image->geometry;
-    const uint32_t track = track_of(image, sector);
-    if (image->machine == MACHINE_ATARI || track == geometry_tracks(geometry) || geometry->heads == 0)
-        return arena_printf(arena, "Sector %" PRIu32, sector + (image->machine == MACHINE_ATARI));
+    const uint32_t track = geometry_track_of(geometry, sector);
+    if (machine_of(image)->addressing == ADDRESS_NUMBER || track == geometry_tracks(geometry) ||
+        geometry->heads == 0)
+        return arena_printf(arena, "Sector %" PRIu32, sector + machine_of(image)->first_number);
     const uint32_t within = sector - geometry_first_sector(geometry, track);
-    if (image->machine == MACHINE_COMMODORE)
-        return arena_printf(arena, "Block %" PRIu32 "/%" PRIu32, track + 1, within);
+    if (machine_of(image)->addressing == ADDRESS_TRACK_SECTOR)
+        return arena_printf(arena, "Block %s", sector_label(arena, image, sector));
     return arena_printf(arena,
                         "Sector %" PRIu32 " (cylinder %" PRIu32 ", head %" PRIu32 ", sector %" PRIu32 ")",
                         sector, track / geometry->heads, track % geometry->heads, within + 1);
@@ -115,9 +106,9 @@ static const char *addresses_of(struct arena *arena, const struct disk *disk)
 {
     const struct image *image = disk->image;
     const uint32_t tracks = geometry_tracks(&image->geometry);
-    if (image->machine == MACHINE_ATARI)
+    if (machine_of(image)->addressing == ADDRESS_NUMBER)
         return arena_printf(arena, "sectors 1 to %" PRIu32, image->sector_count);
-    if (image->machine == MACHINE_COMMODORE && tracks > 0)
+    if (machine_of(image)->addressing == ADDRESS_TRACK_SECTOR && tracks > 0)
         return arena_printf(arena, "blocks 1/0 to %" PRIu32 "/%" PRIu32 ", as TRACK/SECTOR", tracks,
                             geometry_first_sector(&image->geometry, tracks) -
                                 geometry_first_sector(&image->geometry, tracks - 1) - 1);

@@ -1,3 +1,5 @@
+#include "analyzer/fs/fat/fat.h"
+#include "analyzer/fs/sparta/sparta.h"
 #include "cli/inspect/listing.h"
 
 #include "analyzer/fs/cbm/cbm.h"
@@ -189,7 +191,12 @@ const struct listing_style *listing_style_of(const struct volume *volume)
                                               print_blocks_free };
     static const struct listing_style fat = { print_fat_heading, print_fat_directory, fat_line, 46,
                                               print_fat_footing };
-    if (volume->fs->machine == MACHINE_ATARI)
-        return strcmp(volume->name, "spartados") == 0 ? &sparta : &atari;
-    return volume->fs == &cbm_filesystem ? &cbm : &fat;
+    static const struct {
+        const struct filesystem *fs;
+        const struct listing_style *style;
+    } styles[] = { { &sparta_filesystem, &sparta }, { &cbm_filesystem, &cbm }, { &fat_filesystem, &fat } };
+    for (size_t i = 0; i < COUNT_OF(styles); i++)
+        if (styles[i].fs == volume->fs)
+            return styles[i].style;
+    return &atari;
 }

@@ -1,6 +1,7 @@
 /* Dumps come in any container and of any length, and a bad one may have been taken for another kind of disk.
  */
 #include "analyzer/image/container.h"
+#include "analyzer/image/machine.h"
 #include "analyzer/image/plain.h"
 #include "recover/merge/comparison.h"
 
@@ -31,7 +32,7 @@ static bool is_comparable(const struct image *a, const struct image *b)
 {
     /* A raw image does not know its sector size, so there bytes are compared at their offsets. */
     return a->present > 0 && a->machine == b->machine && one_sided(a->drive) == one_sided(b->drive) &&
-           (a->machine == MACHINE_PC || a->sector_size == b->sector_size);
+           (machine_of(a)->plain_is_unsized || a->sector_size == b->sector_size);
 }
 
 static uint32_t shared_sectors(const struct image *a, const struct image *b)
@@ -67,7 +68,7 @@ static void restore_spare_sectors(struct comparison *comparison, struct attempt 
             return;
     const image_list readings =
         container_readings(comparison->arena, source, "whole.img", &comparison->options->limits);
-    if (readings.count > 0 && readings.at[0]->machine == MACHINE_PC)
+    if (readings.count > 0 && machine_of(readings.at[0])->plain_is_unsized)
         leader->image = with_filler_marked(comparison->arena, readings.at[0]);
 }
 
@@ -152,7 +153,7 @@ static void choose_result(struct comparison *comparison)
     uint64_t longest = 0;
     for (uint32_t i = 0; i < comparison->count; i++)
         longest = MAX(longest, comparison->attempts[i].image->present);
-    if (best->machine == MACHINE_PC && best->in_place)
+    if (image_is_open_ended(best))
         comparison->result.sector_count =
             (uint32_t)MIN(comparison->result.sector_count, divide_up(longest, size));
 }

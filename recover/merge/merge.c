@@ -1,3 +1,4 @@
+#include "analyzer/image/machine.h"
 #include "analyzer/image/plain.h"
 #include "recover/merge/comparison.h"
 
@@ -18,28 +19,14 @@ const char *merge_reason_text(enum merge_reason reason)
     return reasons[reason].text;
 }
 
-static const char *sector_name(const struct comparison *comparison, uint32_t sector)
-{
-    const struct image *result = &comparison->result;
-    if (result->machine != MACHINE_COMMODORE)
-        return arena_printf(comparison->arena, "%" PRIu32,
-                            result->machine == MACHINE_ATARI ? sector + 1 : sector);
-    uint32_t track = 1;
-    while (track < geometry_tracks(&result->geometry) &&
-           geometry_first_sector(&result->geometry, track) <= sector)
-        track++;
-    return arena_printf(comparison->arena, "%" PRIu32 "/%" PRIu32, track,
-                        sector - geometry_first_sector(&result->geometry, track - 1));
-}
-
 static const char *place_of(const struct comparison *comparison, const struct decision *decision)
 {
-    const bool numbered = comparison->result.machine != MACHINE_COMMODORE;
-    const char *first = sector_name(comparison, decision->first);
+    const bool numbered = machine_of(&comparison->result)->addressing != ADDRESS_TRACK_SECTOR;
+    const char *first = sector_label(comparison->arena, &comparison->result, decision->first);
     if (decision->first == decision->last)
         return arena_printf(comparison->arena, "%s%s", numbered ? "sector " : "", first);
     return arena_printf(comparison->arena, "%s%s-%s", numbered ? "sectors " : "", first,
-                        sector_name(comparison, decision->last));
+                        sector_label(comparison->arena, &comparison->result, decision->last));
 }
 
 static const char *file_at(const struct volume *volume, uint64_t at)

@@ -1,4 +1,5 @@
 /* Runs the plan, audits what comes out, and goes round again until there is nothing more to do. */
+#include "analyzer/image/machine.h"
 #include "analyzer/image/plain.h"
 #include "recover/repair/plan.h"
 
@@ -31,7 +32,7 @@ static uint64_t full_size(const struct volume *volume)
     const struct image *image = volume->image;
     const uint64_t needed = MAX(volume->size, unit_offset(volume, volume->end_unit));
     /* Whatever follows a volume in a raw file is carried over as it is. */
-    const uint32_t least = image->machine == MACHINE_PC && image->in_place ? 0 : image->sector_count;
+    const uint32_t least = image_is_open_ended(image) ? 0 : image->sector_count;
     return MAX(least, divide_up(needed, image->sector_size)) * image->sector_size;
 }
 
@@ -139,10 +140,9 @@ static const struct autopsy *audit_copy(const struct plan *plan, struct error *e
     const struct image *image = plan->volume->image;
     const char *container = plain_container(image, "x.atr");
     struct view file = { plan->bytes, plan->size };
-    if (image->machine == MACHINE_ATARI)
+    if (machine_of(image)->plain_has_header)
         file = plain_write(plan->arena, image, container, file, NULL);
-    const char *name =
-        arena_printf(plan->arena, "repaired.%s", image->machine == MACHINE_PC ? "img" : container);
+    const char *name = arena_printf(plan->arena, "repaired.%s", plain_extension(image));
     struct source *source = ARENA_NEW(plan->arena, struct source, 1);
     struct autopsy *after = ARENA_NEW(plan->arena, struct autopsy, 1);
     if (!after) {
