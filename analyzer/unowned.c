@@ -18,7 +18,7 @@ static void index_lengths(const struct volume *volume, struct unowned *unowned)
         unowned->lengths[1] = false;
 }
 
-struct unowned unowned_find(const struct volume *volume, enum unowned_reach reach)
+static struct unowned find(const struct volume *volume)
 {
     struct unowned unowned = { 0 };
     uint8_t *taken = volume_taken(volume);
@@ -29,13 +29,19 @@ struct unowned unowned_find(const struct volume *volume, enum unowned_reach reac
         unowned.lost += lost;
         unowned.lost_unread += lost && unit_state(volume, unit) == SECTOR_MISSING;
     }
-    if (reach == UNOWNED_IF_DAMAGED && unowned.lost == 0 && !volume->map_fault)
-        return unowned;
-    for (unit_id unit = volume->first_unit; reach == UNOWNED_ALLOCATED && unit < volume->end_unit; unit++)
+
+    for (unit_id unit = volume->first_unit; volume->options->quick && unit < volume->end_unit; unit++)
         taken[unit] |= volume->map[unit] == ALLOC_FREE;
     EACH (unit, volume->stray_directory)
         taken[*unit] = true;
     unowned.fragments = fragments_find(volume, taken);
     index_lengths(volume, &unowned);
     return unowned;
+}
+
+struct unowned volume_unowned(struct volume *volume)
+{
+    if (!volume->unowned && (volume->unowned = ARENA_NEW(volume->arena, struct unowned, 1)))
+        *volume->unowned = find(volume);
+    return volume->unowned ? *volume->unowned : (struct unowned){ 0 };
 }

@@ -12,13 +12,8 @@ struct unowned {
     uint32_t longest;
 };
 
-enum unowned_reach {
-    UNOWNED_ALLOCATED,  /* free space is not read */
-    UNOWNED_IF_DAMAGED, /* there are no fragments unless units are lost, or the map is */
-    UNOWNED_ALL,
-};
-
-struct unowned unowned_find(const struct volume *volume, enum unowned_reach reach);
+/* Found at the first call, and kept: the volume must have been read. With --quick, free space is left out. */
+struct unowned volume_unowned(struct volume *volume);
 
 /* Whether a fragment that is not known to be free ends properly after just so many units. */
 static inline bool unowned_has_chain(const struct unowned *unowned, uint32_t length)

@@ -225,6 +225,7 @@ struct volume {
     /* Ownership by live entries: the first chain to reach each unit, and how many did (at most 255). */
     struct chain **owner;
     uint8_t *owner_count;
+    struct unowned *unowned; /* kept by volume_unowned */
 
     uint32_t *visited, walks; /* the walk that last entered each unit */
     uint64_t steps_left;

@@ -20,8 +20,7 @@ static const struct {
 
 static enum verdict check_volume(struct check *check)
 {
-    check->unowned =
-        unowned_find(check->volume, check->volume->options->quick ? UNOWNED_ALLOCATED : UNOWNED_ALL);
+    check->unowned = volume_unowned(check->volume);
     if (!check->arena->exhausted)
         check->formatted = looks_formatted(check);
     for (size_t i = 0; i < COUNT_OF(checks) && !check->volume->over_limit; i++)

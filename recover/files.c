@@ -58,7 +58,10 @@ static bool begin(struct salvage *salvage)
         return false;
     for (unit_id unit = 0; unit < volume->end_unit; unit++)
         salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
-    salvage->unowned = unowned_find(volume, UNOWNED_IF_DAMAGED);
+    salvage->unowned = volume_unowned(salvage->volume);
+    /* Old chains in free space say nothing against a disk whose map adds up. */
+    if (salvage->unowned.lost == 0 && !volume->map_fault)
+        salvage->unowned = (struct unowned){ 0 };
     salvage->map_has_holes =
         memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN, volume->end_unit - volume->first_unit);
     take_directories(salvage);
