@@ -3,13 +3,15 @@
 VERSION := 1.0.0
 BUILD ?= build
 
-LIBRARIES := jansson libarchive nettle zlib libxml-2.0 icu-uc
+LIBRARIES := jansson libarchive nettle zlib libxml-2.0 libutf8proc
 # Asked for at first use, not while this file is read: `make setup` may have to install them first.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $$(patsubst -I%,-isystem %,$$(shell pkg-config --cflags $(LIBRARIES))))$(LIBRARY_CFLAGS)
 LIBRARY_LIBS = $(eval LIBRARY_LIBS := $$(shell pkg-config --libs $(LIBRARIES)) -pthread)$(LIBRARY_LIBS)
 
 CFLAGS ?= -O2 -g
-DIALECT = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DFLOPSY_VERSION='"$(VERSION)"' -I. -I$(BUILD)/generated $(LIBRARY_CFLAGS)
+# The source sees only POSIX; analyzer/base/system.c has all else. Tests and fixtures may use more.
+FEATURES = $(if $(filter tests/% fixtures/%,$<),-D_GNU_SOURCE,-D_XOPEN_SOURCE=700)
+DIALECT = -std=c11 $(FEATURES) -D_FILE_OFFSET_BITS=64 -DFLOPSY_VERSION='"$(VERSION)"' -I. -I$(BUILD)/generated $(LIBRARY_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla
 HARDENING := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fstack-protector-strong -fstack-clash-protection -fPIE
 HARDENING_LINK := -pie -Wl,-z,relro,-z,now
@@ -27,7 +29,7 @@ GENERATED :=
 all: $(BUILD)/flopsy
 
 # Debian packages. PACKAGES_goal lists what a goal needs beyond a plain build.
-PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libicu-dev
+PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libutf8proc-dev
 PACKAGES_lint := clang-format clang-tidy libcmocka-dev shellcheck
 PACKAGES_format := clang-format
 # A goal such as fuzz-atr or test-e2e-faults needs what its group does.

@@ -1,5 +1,7 @@
 #include "recover/autopsy.h"
 
+#include "analyzer/base/error.h"
+
 #include <errno.h>
 
 void autopsy_unreadable(struct autopsy *autopsy, const char *cause)
@@ -15,12 +17,11 @@ void autopsy_unreadable(struct autopsy *autopsy, const char *cause)
 static const char *cut_short(const struct autopsy *autopsy, struct arena *arena)
 {
     const int error = autopsy->source->error;
-    char buffer[128];
     const char *cause = NULL;
     if (error == ENODATA)
         cause = "the file shrank while it was being read";
     else if (error != 0)
-        cause = arena_printf(arena, "cannot be read: %s", strerror_r(error, buffer, sizeof buffer));
+        cause = arena_printf(arena, "cannot be read: %s", errno_text(error).text);
     else if (autopsy->disk.volume)
         cause = autopsy->disk.volume->over_limit;
     return arena->exhausted ? "out of memory" : cause;

@@ -71,11 +71,10 @@ static bool choose_order(struct join *join, struct error *error)
     for (size_t i = 0; spans && done && i < join->count && !join->merging; i++) {
         const struct record_reader *reader = &join->runs[i].reader;
         const off_t start = ftello(reader->stream);
-        char text[128];
         join->merging = overlaps_earlier(reader, spans, &spans[i]);
         clearerr(reader->stream);
         if (fseeko(reader->stream, start, SEEK_SET) != 0)
-            done = fail(error, "%s: cannot be read: %s", reader->name, strerror_r(errno, text, sizeof text));
+            done = fail(error, "%s: cannot be read: %s", reader->name, errno_text(errno).text);
         if (spans[i].least.failed || spans[i].most.failed)
             done = fail(error, "out of memory");
     }

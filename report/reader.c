@@ -1,5 +1,6 @@
 #include "report/reader.h"
 
+#include "analyzer/base/system.h"
 #include "report/format.h"
 #include "report/schema.h"
 
@@ -103,8 +104,7 @@ static enum read_status parse(struct record_reader *reader, struct view line, en
         return refuse(reader, READ_FAILED, "out of memory", "", error);
     if (*record && !field_has(*record, "images"))
         return check(reader, *record, error);
-    if (*record ||
-        (reader->line == 1 && memmem(line.data, line.size, "\"images\":[", strlen("\"images\":["))))
+    if (*record || (reader->line == 1 && view_find(line, view_of_text("\"images\":["))))
         return refuse(reader, READ_FAILED, "this is a json report, not jsonl; ",
                       "jq -c '.images[]' turns the one into the other", error);
     if (end == LINE_LAST && line.data[0] == '{')
@@ -114,16 +114,15 @@ static enum read_status parse(struct record_reader *reader, struct view line, en
 
 enum read_status record_read(struct record_reader *reader, json_t **record, struct error *error)
 {
-    char text[128];
     *record = NULL;
     for (;;) {
         const enum line_end end = read_line(reader);
         if (ferror(reader->stream))
-            return refuse(reader, READ_FAILED, "cannot be read: ", strerror_r(errno, text, sizeof text),
-                          error);
+            return refuse(reader, READ_FAILED, "cannot be read: ", errno_text(errno).text, error);
         if (reader->text.failed)
             return refuse(reader, READ_FAILED, "out of memory", "", error);
         if (end == LINE_TOO_LONG) {
+            char text[16];
             snprintf(text, sizeof text, "%d MiB", MOST_MEBIBYTES);
             return refuse(reader, READ_FAILED, "the line is longer than ", text, error);
         }

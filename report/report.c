@@ -127,8 +127,7 @@ void rendered_free(struct rendered *rendered)
 
 static bool cannot_write(const struct output *output, struct error *error)
 {
-    char text[128];
-    return fail(error, "%s: cannot be written: %s", output->to.name, strerror_r(errno, text, sizeof text));
+    return fail(error, "%s: cannot be written: %s", output->to.name, errno_text(errno).text);
 }
 
 /* Frees `bytes`. */

@@ -107,3 +107,24 @@ const char *buffer_string(struct buffer *buffer)
     buffer->data[buffer->size] = '\0';
     return (const char *)buffer->data;
 }
+
+char *heap_vprintf(const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    const int length = vsnprintf(NULL, 0, format, arguments);
+    char *text = length < 0 ? NULL : malloc((size_t)length + 1);
+    if (text)
+        vsnprintf(text, (size_t)length + 1, format, again);
+    va_end(again);
+    return text;
+}
+
+char *heap_printf(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = heap_vprintf(format, arguments);
+    va_end(arguments);
+    return text;
+}

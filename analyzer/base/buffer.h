@@ -10,6 +10,8 @@
 
 #include <stdarg.h>
 
+#include <stdarg.h>
+
 struct buffer {
     uint8_t *data; /* not ended by a NUL; see buffer_string */
     size_t size, room;
@@ -63,5 +65,9 @@ void buffer_vprintf(struct buffer *buffer, const char *format, va_list arguments
 void buffer_clear(struct buffer *buffer);
 /* The content with a NUL after it, until the next addition. Empty after a failure. */
 const char *buffer_string(struct buffer *buffer);
+
+/* A new string for free(), or NULL without memory. */
+char *heap_printf(const char *format, ...) PRINTF_LIKE(1, 2);
+char *heap_vprintf(const char *format, va_list arguments) PRINTF_LIKE(1, 0);
 
 #endif

@@ -13,3 +13,11 @@ bool fail(struct error *error, const char *format, ...)
     }
     return false;
 }
+
+struct errno_text errno_text(int number)
+{
+    struct errno_text result;
+    if (strerror_r(number, result.text, sizeof result.text) != 0)
+        snprintf(result.text, sizeof result.text, "error %d", number);
+    return result;
+}

@@ -11,4 +11,11 @@ struct error {
 /* Keeps the first message and returns false, for `return fail(error, ...)`. */
 bool fail(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
 
+struct errno_text {
+    char text[128];
+};
+
+/* strerror for any thread, as `errno_text(errno).text`, which lasts to the end of the statement. */
+struct errno_text errno_text(int number);
+
 #endif

@@ -47,6 +47,12 @@ static inline bool bytes_all(const uint8_t *p, size_t size, uint8_t value)
     return size == 0 || (p[0] == value && bytes_uniform(p, size));
 }
 
+/* memcpy that returns the end of what it wrote. */
+static inline uint8_t *bytes_append(uint8_t *to, const void *from, size_t size)
+{
+    return (uint8_t *)memcpy(to, from, size) + size;
+}
+
 static inline uint16_t le16(const uint8_t *p)
 {
     return (uint16_t)(p[0] | p[1] << 8);

@@ -39,7 +39,10 @@ static bool match_part(struct view text, struct view name)
     }
     const bool any_extension = memchr(text.data, '?', text.size) || memchr(text.data, '*', text.size);
     const bool has_dot = memchr(text.data, '.', text.size);
-    const uint8_t *last_dot = memrchr(name.data, '.', name.size);
+    const uint8_t *last_dot = NULL;
+    for (size_t at = 0; at < name.size; at++)
+        if (name.data[at] == '.')
+            last_dot = name.data + at;
     /* `*.` asks for names without an extension. */
     if (length > 0 && pattern[length - 1] == '.' && last_dot && last_dot != name.data + name.size - 1)
         return false;

@@ -1,4 +1,5 @@
 /* Text in each machine's character set. A stray control code is no fault; several close together are. */
+#include "analyzer/base/system.h"
 #include "analyzer/content/validator.h"
 
 #include "analyzer/base/charset_8bit.h"
@@ -83,7 +84,7 @@ static bool sniff_text(const struct alphabet *alphabet, struct view head)
     const size_t length = text_length(alphabet, sample, &plain);
     const bool ends_well = length == sample.size || (length >= ODD_COST && marked_end(head, length));
     /* Frames and Cyrillic are mostly not plain, but they come in lines. */
-    const bool lined = plain * 8 > length && memmem(head.data, head.size, "\r\n", 2);
+    const bool lined = plain * 8 > length && view_find(head, view_of_text("\r\n"));
     return ends_well && (plain * 4 >= length * 3 || lined) && !bytes_uniform(head.data, head.size);
 }
 

@@ -1,5 +1,7 @@
 #include "analyzer/input/input.h"
 
+#include "analyzer/base/error.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -34,13 +36,12 @@ void input_refuse(struct input *input, enum input_state state, const char *forma
 
 void input_refuse_errno(struct input *input, const char *action, int number)
 {
-    char text[128];
     if (number == ENODATA)
         input_refuse(input, INPUT_FAILED, "the file shrank while it was being read");
     else if (number == ENOMEM)
         input_refuse(input, INPUT_FAILED, "out of memory");
     else
-        input_refuse(input, INPUT_FAILED, "cannot be %s: %s", action, strerror_r(number, text, sizeof text));
+        input_refuse(input, INPUT_FAILED, "cannot be %s: %s", action, errno_text(number).text);
 }
 
 void input_refuse_size(struct input *input, const struct limits *limits)
@@ -73,8 +74,7 @@ bool input_inside(struct input *input, const struct input *parent, const char *n
         .allowance = parent->allowance,
         .state = INPUT_MEMORY,
     };
-    if (asprintf(&input->path, "%s%s%s", parent->path, name ? "/" : "", name ? name : "") < 0)
-        input->path = NULL;
+    input->path = heap_printf("%s%s%s", parent->path, name ? "/" : "", name ? name : "");
     return input->path != NULL;
 }
 

@@ -1,5 +1,7 @@
 #include "analyzer/input/walk.h"
 
+#include "analyzer/base/system.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
@@ -16,7 +18,7 @@ struct folder {
     struct identity identity;
     bool linked;         /* it was reached through a symbolic link */
     size_t path_length;  /* with the closing slash */
-    struct buffer names; /* each after a byte for its d_type */
+    struct buffer names; /* each after a byte that is 1 if it is known to be a regular file */
     const char **sorted;
     size_t count, done;
 };
@@ -55,7 +57,7 @@ static int read_names(struct folder *folder, const char *path)
     while (errno = 0, (entry = readdir(stream))) {
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
             continue;
-        buffer_char(&folder->names, (char)entry->d_type);
+        buffer_char(&folder->names, (char)system_lists_regular_file(entry));
         buffer_add(&folder->names, entry->d_name, strlen(entry->d_name) + 1);
         folder->count++;
     }
@@ -155,8 +157,17 @@ static size_t last_part(const char *argument)
     return end - start <= 2 && strspn(argument + start, ".") >= end - start ? end + 1 : start;
 }
 
-/* Puts the next name into `path`, and gives its d_type. False at the end. */
-static bool advance(struct walk *walk, uint8_t *type)
+static void forget_links(struct walk *walk)
+{
+    while (walk->linked) {
+        void *identity = *(void **)walk->linked; /* a node begins with its key */
+        tdelete(identity, &walk->linked, compare_identities);
+        free(identity);
+    }
+}
+
+/* Puts the next name into `path`, and says if it is known to be a regular file. False at the end. */
+static bool advance(struct walk *walk, bool *regular)
 {
     while (walk->folder && walk->folder->done == walk->folder->count)
         leave_folder(walk);
@@ -164,18 +175,17 @@ static bool advance(struct walk *walk, uint8_t *type)
         const char *name = walk->folder->sorted[walk->folder->done++];
         walk->path.size = walk->folder->path_length;
         buffer_text(&walk->path, name);
-        *type = (uint8_t)name[-1];
+        *regular = name[-1];
         return true;
     }
     if (walk->arguments_begun == walk->plan.count)
         return false;
-    tdestroy(walk->linked, free);
-    walk->linked = NULL;
+    forget_links(walk);
     const char *argument = walk->plan.paths[walk->arguments_begun++];
     walk->place_at = last_part(argument);
     buffer_clear(&walk->path);
     buffer_text(&walk->path, argument);
-    *type = DT_UNKNOWN;
+    *regular = false;
     return true;
 }
 
@@ -220,10 +230,10 @@ static bool classify(struct walk *walk, const char *path, struct input *input)
 static enum step_result next_file(struct cursor *cursor, struct input *input)
 {
     struct walk *walk = (struct walk *)cursor;
-    for (uint8_t type; advance(walk, &type);) {
+    for (bool regular; advance(walk, &regular);) {
         const char *path = buffer_string(&walk->path);
         *input = (struct input){ .argument = walk->arguments_begun - 1, .named = !walk->folder };
-        const bool is_input = !walk->path.failed && (type == DT_REG || classify(walk, path, input));
+        const bool is_input = !walk->path.failed && (regular || classify(walk, path, input));
         if (walk->path.failed)
             return CURSOR_NO_MEMORY;
         if (!is_input || !in_shard(walk))
@@ -242,7 +252,7 @@ static void close_walk(struct cursor *cursor)
     struct walk *walk = (struct walk *)cursor;
     while (walk->folder)
         leave_folder(walk);
-    tdestroy(walk->linked, free);
+    forget_links(walk);
     buffer_free(&walk->path);
     free(walk);
 }

@@ -11,9 +11,9 @@
  */
 #include "cli/batch/pool.h"
 
+#include "analyzer/base/system.h"
 #include "cli/crash.h"
 
-#include <malloc.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -250,13 +250,12 @@ static void work_alone(struct pool *pool)
 /* Stacks and heaps take much address space that they never touch, but `ulimit -v` counts it. */
 static uint32_t plan_memory(uint32_t workers)
 {
-    /* The next image reuses the pages of the last, which would otherwise go back to the kernel each time. */
-    mallopt(M_MMAP_THRESHOLD, REUSED_BYTES);
-    mallopt(M_TRIM_THRESHOLD, 2 * REUSED_BYTES);
     struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    /* The next image reuses the pages of the last, which would otherwise go back to the kernel each time. */
+    system_tune_heap(REUSED_BYTES, limited);
+    if (!limited)
         return workers;
-    mallopt(M_ARENA_MAX, 2);
     return (uint32_t)MIN(workers, MAX(limit.rlim_cur / ADDRESSES_PER_WORKER, 1));
 }
 

@@ -1,10 +1,10 @@
 #include "cli/batch/progress.h"
 
+#include "analyzer/base/system.h"
 #include "cli/terminal.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -72,10 +72,9 @@ void progress_update(struct progress *progress, uint64_t images, const struct in
              left % HOUR / MINUTE, left % MINUTE);
 
     /* A line that wraps cannot be taken back. */
-    struct winsize window;
-    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0 &&
-        window.ws_col <= sizeof progress->line)
-        progress->line[window.ws_col - 1] = '\0';
+    const uint32_t columns = system_columns(STDERR_FILENO);
+    if (columns > 0 && columns <= sizeof progress->line)
+        progress->line[columns - 1] = '\0';
     progress->shown = false;
     progress_show(progress);
 }

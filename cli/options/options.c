@@ -1,9 +1,9 @@
+#include "analyzer/base/system.h"
 #include "cli/command.h"
 #include "cli/options/suggest.h"
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
@@ -27,14 +27,6 @@ struct value {
     const char *text;
     uint64_t number; /* also the place of a choice */
 };
-
-static uint32_t cores_available(void)
-{
-    cpu_set_t cores;
-    const long count =
-        sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : sysconf(_SC_NPROCESSORS_ONLN);
-    return count < 1 ? 1 : (uint32_t)MIN(count, MOST_JOBS);
-}
 
 /* Leaves `text` after the digits. */
 static bool read_digits(const char **text, uint64_t *number)
@@ -295,7 +287,7 @@ bool options_parse(struct options *options, struct arena *arena, const struct co
         .read = { .limits = DEFAULT_LIMITS, .codepage = CHARSET_CP437 },
         .format = "text",
         .only = ONLY_ALL,
-        .jobs = cores_available(),
+        .jobs = MIN(system_cores(), MOST_JOBS),
         .shard_count = 1,
     };
     struct parser parser = { options, arena, command, words, error };

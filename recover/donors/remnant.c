@@ -1,5 +1,7 @@
 #include "recover/donors/remnant.h"
 
+#include "analyzer/base/system.h"
+
 #include <stdlib.h>
 
 /* Bytes that differ from the one before: fill says nothing about which file it is. */
@@ -131,8 +133,9 @@ static bool fits_shifted(const struct remnant *remnant, struct view donor)
             return false;
         const bool begins = piece->offset == 0 && !remnant->headless;
         const bool ends = !remnant->open_ended && piece->offset + size == remnant->longest;
-        if (!memmem(donor.data + (ends ? donor.size - size : 0), begins || ends ? size : donor.size,
-                    piece->bytes.data, size))
+        const struct view where = { donor.data + (ends ? donor.size - size : 0),
+                                    begins || ends ? size : donor.size };
+        if (!view_find(where, (struct view){ piece->bytes.data, size }))
             return false;
     }
     return true;

@@ -1,12 +1,12 @@
 #include "recover/output/names.h"
 
+#include "analyzer/base/charset.h"
+
 #include <nettle/sha2.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
-#include <unicode/unorm2.h>
-#include <unicode/ustring.h>
-#include <unicode/utf8.h>
+#include <utf8proc.h>
 
 enum {
     LONGEST_FOLDER = 400, /* below its top, so that a whole path stays far from any system's limit */
@@ -26,33 +26,23 @@ struct name {
     size_t length;
 };
 
-static bool is_forbidden(UChar32 c, bool for_bag)
+static bool is_forbidden(uint32_t c, bool for_bag)
 {
-    if (c < 0x80) /* below 0 is a byte that is no UTF-8 */
-        return c < ' ' || c == 0x7F || strchr("/\\:*?\"<>|", c) || (for_bag && c == '%');
+    if (c < 0x80)
+        return c < ' ' || c == 0x7F || strchr("/\\:*?\"<>|", (int)c) || (for_bag && c == '%');
     const bool breaks_or_turns_text = (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069);
-    return c < 0xA0 || breaks_or_turns_text || U_IS_UNICODE_NONCHAR(c);
+    const bool is_no_character = c >= UTF8_STRAY || (c >= 0xFDD0 && c <= 0xFDEF) || (c & 0xFFFE) == 0xFFFE;
+    return c < 0xA0 || breaks_or_turns_text || is_no_character;
 }
-
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wconversion" /* in ICU's macro */
-static UChar32 next_character(const uint8_t *text, int32_t *at, int32_t length)
-{
-    UChar32 c;
-    U8_NEXT(text, *at, length, c);
-    return c;
-}
-#pragma GCC diagnostic pop
 
 /* Appends as many whole characters as fit below `limit`. */
 static void append(struct name *name, const char *text, size_t size, size_t limit, bool for_bag)
 {
-    const int32_t length = (int32_t)MIN(size, INT32_MAX);
-    for (int32_t at = 0; at < length;) {
-        const int32_t start = at;
-        const UChar32 c = next_character((const uint8_t *)text, &at, length);
+    for (size_t at = 0; at < size;) {
+        const size_t start = at;
+        const uint32_t c = utf8_next((struct view){ (const uint8_t *)text, size }, &at);
         const bool forbidden = is_forbidden(c, for_bag);
-        const size_t width = forbidden ? 1 : (size_t)(at - start);
+        const size_t width = forbidden ? 1 : at - start;
         if (name->length + width > limit)
             break;
         memcpy(name->text + name->length, forbidden ? "_" : text + start, width);
@@ -104,24 +94,27 @@ static void spell(struct name *name, const char *text, const char *extension, ui
         name->text[i - 1] = '_';
 }
 
+static int32_t to_capital(int32_t c, void *unused)
+{
+    (void)unused;
+    return utf8proc_toupper(c);
+}
+
 /* Hashes one form for all the spellings that some file system takes for the same name. */
 static bool hash_folded(struct sha256_ctx *hash, const struct name *name)
 {
-    UChar wide[FOLDED_ROOM], upper[FOLDED_ROOM];
-    int32_t length = 0;
-    for (const char *c = name->text; *c && U8_IS_SINGLE(*c); c++)
-        wide[length++] = (UChar)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
-    if ((size_t)length < name->length) {
-        /* Windows compares capitals, macOS folds case and normalises, and HFS+ skips what is invisible. */
-        UErrorCode status = U_ZERO_ERROR;
-        const UNormalizer2 *folding = unorm2_getNFKCCasefoldInstance(&status);
-        u_strFromUTF8(wide, FOLDED_ROOM, &length, name->text, (int32_t)name->length, &status);
-        length = u_strToUpper(upper, FOLDED_ROOM, wide, length, "", &status);
-        length = unorm2_normalize(folding, upper, length, wide, FOLDED_ROOM, &status);
-        if (U_FAILURE(status))
-            return false;
-    }
-    sha256_update(hash, (size_t)length * sizeof *wide, (const uint8_t *)wide);
+    int32_t folded[FOLDED_ROOM];
+    utf8proc_ssize_t length = 0;
+    for (const uint8_t *c = (const uint8_t *)name->text; *c && *c < 0x80; c++)
+        folded[length++] = *c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c;
+    /* Windows compares capitals, macOS folds case and normalises, and HFS+ skips what is invisible. */
+    if ((size_t)length < name->length)
+        length = utf8proc_decompose_custom(
+            (const uint8_t *)name->text, (utf8proc_ssize_t)name->length, folded, FOLDED_ROOM,
+            UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE, to_capital, NULL);
+    if (length < 0 || length > FOLDED_ROOM)
+        return false;
+    sha256_update(hash, (size_t)length * sizeof *folded, (const uint8_t *)folded);
     return true;
 }
 

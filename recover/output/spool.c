@@ -1,5 +1,6 @@
 #include "recover/output/spool.h"
 
+#include "analyzer/base/buffer.h"
 #include "recover/output/staged.h"
 
 #include <errno.h>
@@ -103,14 +104,13 @@ bool spool_piece(void *spool, struct view piece)
 
 bool spool_print(struct spool *spool, const char *format, ...)
 {
-    char *text;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    char *text = heap_vprintf(format, arguments);
     va_end(arguments);
-    if (length < 0)
+    if (!text)
         return spoil(spool);
-    const bool added = spool_add(spool, text, (size_t)length);
+    const bool added = spool_add(spool, text, strlen(text));
     free(text);
     return added || spoil(spool);
 }
@@ -138,7 +138,7 @@ bool spool_pour(const struct spool *spool, uint64_t at, uint64_t size, piece_tak
 static bool copy_piece(void *cursor, struct view piece)
 {
     void **to = cursor;
-    *to = mempcpy(*to, piece.data, piece.size);
+    *to = bytes_append(*to, piece.data, piece.size);
     return true;
 }
 

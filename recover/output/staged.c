@@ -1,5 +1,8 @@
 #include "recover/output/staged.h"
 
+#include "analyzer/base/buffer.h"
+#include "analyzer/base/system.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -7,13 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FILE_MODE = 0666, NAME_TRIES = 1000, DESCRIPTOR_PATH_SIZE = 32 };
+enum { FILE_MODE = 0666, NAME_TRIES = 1000 };
 
 bool fail_to_write(struct error *error, const char *path)
 {
-    char buffer[128];
-    return fail(error, "%s: cannot be written: %s", path,
-                strerror_r(errno ? errno : EIO, buffer, sizeof buffer));
+    return fail(error, "%s: cannot be written: %s", path, errno_text(errno ? errno : EIO).text);
 }
 
 bool same_file(const struct stat *a, const struct stat *b)
@@ -71,19 +72,7 @@ static int open_nameless(const char *path)
 {
     char folder[PATH_MAX + sizeof "."];
     snprintf(folder, sizeof folder, "%.*s.", folder_length(path), path);
-    return open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, FILE_MODE);
-}
-
-static const char *descriptor_path(char path[static DESCRIPTOR_PATH_SIZE], int fd)
-{
-    snprintf(path, DESCRIPTOR_PATH_SIZE, "/proc/self/fd/%d", fd);
-    return path;
-}
-
-static int link_nameless(int fd, const char *name)
-{
-    char path[DESCRIPTOR_PATH_SIZE];
-    return linkat(AT_FDCWD, descriptor_path(path, fd), AT_FDCWD, name, AT_SYMLINK_FOLLOW);
+    return system_open_nameless(folder, FILE_MODE);
 }
 
 /* Gives `nameless`, or else a new file, an unused hidden name beside `path`. Returns its descriptor, or -1.
@@ -91,12 +80,13 @@ static int link_nameless(int fd, const char *name)
 static int take_hidden_name(const char *path, int nameless, char **name)
 {
     for (int attempt = 0; attempt < NAME_TRIES; attempt++) {
-        if (asprintf(name, "%.*s.flopsy-%ld-%d.part", folder_length(path), path, (long)getpid(), attempt) < 0)
+        *name = heap_printf("%.*s.flopsy-%ld-%d.part", folder_length(path), path, (long)getpid(), attempt);
+        if (!*name)
             break;
         int fd = nameless;
         if (nameless < 0)
             fd = open(*name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
-        else if (link_nameless(nameless, *name) != 0)
+        else if (system_name_nameless(nameless, *name) != 0)
             fd = -1;
         if (fd >= 0)
             return fd;
@@ -134,9 +124,9 @@ static int open_descriptor(struct staged *staged)
         staged->direct = true;
         return standard >= 0 ? dup(standard) : open(staged->path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
     }
-    char path[DESCRIPTOR_PATH_SIZE];
+
     const int fd = open_nameless(staged->path);
-    if (fd >= 0 && access(descriptor_path(path, fd), F_OK) == 0) /* only through /proc can it get a name */
+    if (fd >= 0 && system_can_name(fd))
         return fd;
     if (fd >= 0)
         close(fd);
@@ -165,29 +155,16 @@ bool staged_write(struct staged *staged, struct view bytes, struct error *error)
            fail_to_write(error, staged->path);
 }
 
-/* Another process may have taken the name since it was checked. */
-static int rename_to_unused(const char *from, const char *to)
-{
-    struct stat existing;
-    const int result = renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE);
-    if (result == 0 || errno == EEXIST)
-        return result;
-    if (lstat(to, &existing) != 0) /* some network file systems know only the plain call */
-        return rename(from, to);
-    errno = EEXIST;
-    return -1;
-}
-
 static bool give_name(struct staged *staged)
 {
     const int fd = fileno(staged->stream);
     if (!staged->temporary) {
-        if (link_nameless(fd, staged->path) == 0)
+        if (system_name_nameless(fd, staged->path) == 0)
             return true;
         if (errno != EEXIST || !staged->force || take_hidden_name(staged->path, fd, &staged->temporary) < 0)
             return false;
     }
-    if ((staged->force ? rename : rename_to_unused)(staged->temporary, staged->path) != 0)
+    if ((staged->force ? rename : system_rename_to_unused)(staged->temporary, staged->path) != 0)
         return false;
     free(staged->temporary);
     staged->temporary = NULL;

@@ -56,12 +56,12 @@ static uint8_t *move_record(uint8_t *copy, const uint8_t *record, uint64_t shift
                                                      (le32(record + RECORD_PLAIN_SIZE) == UINT32_MAX));
     const uint8_t *fields_end = record + fixed + le16(record + RECORD_EXTRA_LENGTH);
     const uint8_t *wide = NULL;
-    uint8_t *end = mempcpy(copy, record, fixed);
+    uint8_t *end = bytes_append(copy, record, fixed);
     for (const uint8_t *field = record + fixed; field < fields_end; field += FIELD_HEADER + le16(field + 2)) {
         if (le16(field) == FIELD_ZIP64)
             wide = field + FIELD_HEADER;
         else
-            end = mempcpy(end, field, FIELD_HEADER + (size_t)le16(field + 2));
+            end = bytes_append(end, field, FIELD_HEADER + (size_t)le16(field + 2));
     }
     uint64_t offset = le32(record + RECORD_OFFSET);
     if (wide && offset == UINT32_MAX)
@@ -69,7 +69,7 @@ static uint8_t *move_record(uint8_t *copy, const uint8_t *record, uint64_t shift
     offset += shift;
     if (wide || offset >= UINT32_MAX) {
         end = put(put(end, FIELD_ZIP64, 2), (wide ? sizes : 0) + sizeof offset, 2);
-        end = put(wide ? mempcpy(end, wide, sizes) : end, offset, sizeof offset);
+        end = put(wide ? bytes_append(end, wide, sizes) : end, offset, sizeof offset);
         put_le16(copy + RECORD_VERSION_NEEDED, VERSION_ZIP64);
         offset = UINT32_MAX;
     }

@@ -101,7 +101,7 @@ static void write_info(const struct item *item, uint8_t *block)
 {
     const uint8_t *slot = item->entry->raw.data;
     memset(block, 0, CBM_BLOCK);
-    memcpy(mempcpy(block, single_block, sizeof single_block), icon_size, sizeof icon_size);
+    memcpy(bytes_append(block, single_block, sizeof single_block), icon_size, sizeof icon_size);
     memcpy(block + INFO_TYPES,
            (const uint8_t[]){ CBM_CLOSED | CBM_USR, slot[CBM_GEOS_TYPE], slot[CBM_RECORD] }, 3);
 }

@@ -65,11 +65,12 @@ static void spell(const struct plan *plan, uint8_t *name, const uint8_t *old, ui
         stem -= MARK_SIZE + 1;
     const size_t room = is_8_3(plan) ? STEM_8_3 : plan->family->name_size - (mark ? MARK_SIZE + 1U : 0);
     memset(name, is_8_3(plan) ? ' ' : SHIFTED_SPACE, plan->family->name_size);
-    uint8_t *end = mempcpy(mempcpy(name, old, MIN(stem, room - strlen(digits))), digits, strlen(digits));
+    uint8_t *end =
+        bytes_append(bytes_append(name, old, MIN(stem, room - strlen(digits))), digits, strlen(digits));
     if (is_8_3(plan))
         memcpy(name + STEM_8_3, mark ? (const uint8_t *)mark : old + STEM_8_3, MARK_SIZE);
     else if (mark)
-        memcpy(mempcpy(end, ".", 1), mark, MARK_SIZE);
+        memcpy(bytes_append(end, ".", 1), mark, MARK_SIZE);
 }
 
 static void put_text(const struct plan *plan, uint8_t *name, const char *text)

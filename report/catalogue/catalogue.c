@@ -216,11 +216,10 @@ bool catalogue_load(struct catalogue *catalogue, const char *path, struct error 
            buffer_reserve(&bytes, PIECE))
         bytes.size += fread(bytes.data + bytes.size, 1, PIECE, file);
 
-    char text[128];
     bool loaded;
     if (!file || ferror(file) || bytes.failed)
         loaded = fail(error, "%s: cannot be read: %s", path,
-                      bytes.failed ? "out of memory" : strerror_r(errno, text, sizeof text));
+                      bytes.failed ? "out of memory" : errno_text(errno).text);
     else
         loaded = catalogue_parse(catalogue, path, buffer_view(&bytes), error);
     if (file)

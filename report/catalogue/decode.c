@@ -16,7 +16,8 @@ static const char *declared_encoding(struct view bytes, char declared[ENCODING_S
     head[strcspn(head, ">")] = '\0';
     const char *key = strstr(head, "<?xml") ? strstr(head, "encoding") : NULL;
     if (key && sscanf(key, "encoding%*[ =\"']%31[-_A-Za-z0-9]", declared) == 1 &&
-        strncasecmp(declared, "UTF", 3) != 0 && !strcasestr(declared, "ASCII"))
+        strncasecmp(declared, "UTF", 3) != 0 && strcasecmp(declared, "ASCII") != 0 &&
+        strcasecmp(declared, "US-ASCII") != 0)
         return declared;
     return NULL;
 }

@@ -63,7 +63,7 @@ class Installing(Case):
         run("dpkg-deb", "--raw-extract", package, self.folder / "root")
         run("md5sum", "--check", "DEBIAN/md5sums", cwd=self.folder / "root")
         depends = run("dpkg-deb", "--field", package, "Depends")
-        for library in ["libc6", "libarchive", "libicu", "libjansson", "libnettle", "libxml2", "zlib1g"]:
+        for library in ["libc6", "libarchive", "libjansson", "libnettle", "libutf8proc", "libxml2", "zlib1g"]:
             self.assertIn(library, depends)
         self.assertTrue((self.folder / "root/usr/share/zsh/vendor-completions/_flopsy").is_file())
         self.assert_recovers(self.folder / "root/usr/bin/flopsy")
