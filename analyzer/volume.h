@@ -172,14 +172,6 @@ struct directory_fault {
     const char *what;
 };
 
-/* A fact for the report that only one file system has, such as a field of the boot record. */
-struct detail {
-    const char *group, *key;
-    enum { DETAIL_NUMBER, DETAIL_FLAG, DETAIL_TEXT } type;
-    int64_t number;
-    const char *text;
-};
-
 struct read_options {
     struct limits limits;
     enum charset codepage;

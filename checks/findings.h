@@ -30,6 +30,9 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(NO_FILESYSTEM, "image.no-filesystem", SEV_NOTE, SEV_NOTE, \
       "The disk has no directory: it is blank, or has a loader of its own, or holds raw data.", \
       "Keep the image whole. There are no files to take out.") \
+    X(MISDUMPED, "image.misdumped", SEV_WARNING, SEV_ERROR, \
+      "The dump was made with wrong settings, and flopsy has put its sectors in order. It is an error if some were lost.", \
+      "Dump the disk again with the setting that the message names. repair writes the straightened disk.") \
     X(BAD_PARAMETERS, "boot.bad-parameters", SEV_NOTE, SEV_ERROR, \
       "The boot parameters or the disk header are missing or wrong, so the layout was found by trial.", \
       "Recover the files, or let repair write the parameters anew.") \
@@ -54,6 +57,9 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(DIRECTORY_ORPHAN, "dir.orphan", SEV_NOTE, SEV_ERROR, \
       "A subdirectory survives that no entry names. In free space it is a leftover, unless the root is empty, as after a quick format.", \
       "recover saves its files under their own names.") \
+    X(DIRECTORY_FOREIGN, "dir.foreign", SEV_ERROR, SEV_ERROR, \
+      "The directory or the map describes other data, as when disks were swapped while the DOS still held the first in memory.", \
+      "Do not trust the names. recover saves what it can find in the data itself.") \
     X(BAD_LINK, "chain.bad-link", SEV_WARNING, SEV_ERROR, \
       "A link leads off the disk, or into a free, bad, blank or system unit.", \
       "recover looks for the rest of the file and joins it on.") \
@@ -95,7 +101,13 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
       "recover weighs both, and repair makes them agree.") \
     X(BAD_SIDE_SECTOR, "rel.bad-side-sector", SEV_WARNING, SEV_ERROR, \
       "The side sectors of a REL file disagree with its data chain or with each other.", \
-      "recover uses whichever of the two is whole, and repair writes the side sectors anew.")
+      "recover uses whichever of the two is whole, and repair writes the side sectors anew.") \
+    X(CONTENT_DAMAGED, "content.damaged", SEV_WARNING, SEV_ERROR, \
+      "A file's own checksum or grammar, or filler in the middle of it, shows that some of its bytes are wrong.", \
+      "The bytes are saved as they were read. Dump the disk again and merge the dumps, or use --donors.") \
+    X(CONTENT_ODD, "content.odd", SEV_NOTE, SEV_NOTE, \
+      "A file breaks its format's rules, in a way that sound files do too.", \
+      "Nothing to do, unless the file will not open.")
 /* clang-format on */
 
 #define AS_ENUM(name, code, mildest, worst, meaning, advice) F_##name,

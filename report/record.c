@@ -46,10 +46,13 @@ static void put_space(struct builder *builder, json_t *record, const struct volu
             put_number(builder, object, rarer[i].key, rarer[i].number);
 }
 
-static void put_details(struct builder *builder, json_t *record, const struct volume *volume)
+static void put_details(struct builder *builder, json_t *record, const struct detail *all, uint32_t count)
 {
-    json_t *details = volume->details.count != 0 ? put(builder, record, "details", json_object()) : NULL;
-    EACH (detail, volume->details) {
+    json_t *details = json_object_get(record, "details");
+    if (!details && count != 0)
+        details = put(builder, record, "details", json_object());
+    for (uint32_t i = 0; i < count; i++) {
+        const struct detail *detail = &all[i];
         json_t *group = json_object_get(details, detail->group);
         if (!group)
             group = put(builder, details, detail->group, json_object());
@@ -146,8 +149,11 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     if (volume && !options->brief) {
         put_layout(&builder, record, volume);
         put_unit_states(&builder, record, autopsy);
-        put_details(&builder, record, volume);
+        put_details(&builder, record, volume->details.at, volume->details.count);
     }
+    const struct image *image = autopsy->disk.image;
+    if (image && !options->brief)
+        put_details(&builder, record, image->details.at, image->details.count);
     put_findings(&builder, record, autopsy, options->brief);
     if (!options->quick)
         put_files(&builder, record, autopsy, options);

@@ -1,16 +1,10 @@
 #include "analyzer/content/validator.h"
 
-/* The first to know a file takes it, so long signatures come before short ones, and text comes last. */
-static const struct validator *const validators[] = {
-    &content_geos_convert, &content_geos_info,   &content_png,          &content_szdd,
-    &content_gif,          &content_cab,         &content_zip,          &content_lha,
-    &content_iff,          &content_gzip,        &content_jpeg,         &content_arj,
-    &content_arc,          &content_bmp,         &content_mz,           &content_st_program,
-    &content_gw_basic,     &content_atari_basic, &content_atari_binary, &content_cbm_basic,
-    &content_cbm_code,     &content_ascii,       &content_atascii,      &content_petscii,
-};
+#define AS_ROW(name) &content_##name,
+static const struct validator *const validators[] = { CONTENT_KINDS(AS_ROW) };
+#undef AS_ROW
 
-static const struct validator *identify(enum machine machine, struct view data, struct content *content)
+const struct validator *content_identify(enum machine machine, struct view data, struct content *content)
 {
     const struct view head = { data.data, MIN(data.size, SNIFF_BYTES) };
     for (size_t i = 0; i < COUNT_OF(validators) && head.size > 0; i++) {
@@ -35,14 +29,14 @@ static const struct validator *identify(enum machine machine, struct view data, 
 struct content content_sniff(enum machine machine, struct view data)
 {
     struct content content;
-    identify(machine, data, &content);
+    content_identify(machine, data, &content);
     return content;
 }
 
 struct content content_validate(enum machine machine, struct view data)
 {
     struct content content;
-    const struct validator *validator = identify(machine, data, &content);
+    const struct validator *validator = content_identify(machine, data, &content);
     if (validator && validator->validate)
         validator->validate(data, &content);
     return content;

@@ -1,8 +1,9 @@
-/* A new kind of content is one file that defines a validator, and one row of the table in content.c. */
+/* A new kind of content is one file that defines a validator, and one row of the table in kinds.h. */
 #ifndef FLOPSY_VALIDATOR_H
 #define FLOPSY_VALIDATOR_H
 
 #include "analyzer/content/content.h"
+#include "analyzer/content/kinds.h"
 
 enum {
     ON_ATARI = 1 << MACHINE_ATARI,
@@ -18,7 +19,9 @@ enum {
     LONGEST_UNCHECKED = 62,
 };
 
-/* Both functions get a content that is named as below, plausible, and valid to its end. */
+struct transcript;
+
+/* The first two functions get a content that is named as below, plausible, and valid to its end. */
 struct validator {
     unsigned machines;
     const char *type, *extension, *description;
@@ -26,13 +29,16 @@ struct validator {
     /* `head` is at most SNIFF_BYTES long, and the file may go on after it. */
     bool (*sniff)(struct view head, struct content *content);
     void (*validate)(struct view data, struct content *content); /* NULL: there is no more to check */
+    /* Optional. Writes the file as text, as far as it can be read. */
+    void (*show)(struct view data, struct transcript *transcript);
 };
 
-extern const struct validator content_arc, content_arj, content_atari_basic, content_atari_binary,
-    content_bmp, content_cab, content_cbm_basic, content_cbm_code, content_geos_convert, content_geos_info,
-    content_gif, content_gw_basic, content_gzip, content_iff, content_jpeg, content_lha, content_mz,
-    content_png, content_st_program, content_szdd, content_zip, content_ascii, content_atascii,
-    content_petscii;
+#define AS_DECLARATION(name) extern const struct validator content_##name;
+CONTENT_KINDS(AS_DECLARATION)
+#undef AS_DECLARATION
+
+/* The kind that knows the first bytes, or NULL. `content` is left as content_sniff gives it. */
+const struct validator *content_identify(enum machine machine, struct view data, struct content *content);
 
 /* These three end a validation, and return false for `return content_breaks(...)`. */
 

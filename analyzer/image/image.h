@@ -31,6 +31,14 @@ struct geometry {
     struct zone zones[MAX_ZONES];
 };
 
+/* A fact for the report that only one container or file system has, such as a field of the boot record. */
+struct detail {
+    const char *group, *key;
+    enum { DETAIL_NUMBER, DETAIL_FLAG, DETAIL_TEXT } type;
+    int64_t number;
+    const char *text;
+};
+
 struct image {
     const char *container; /* as the record names it */
     enum machine machine;
@@ -45,6 +53,8 @@ struct image {
     uint64_t present; /* bytes that the dump holds; all beyond is missing */
     struct view head; /* stands in for the first bytes: Atari's short boot sectors, widened */
     bool in_place;    /* `source` is the input file itself, so origin + n is an offset in that file */
+
+    LIST(struct detail) details; /* what the container says of itself */
 
     bool headerless;          /* nothing but its size and content speak for this reading */
     bool unlikely;            /* not even the size does: take it only if a file system fits */

@@ -1,0 +1,33 @@
+/* Every kind of file. The first to know a file takes it: long signatures come first, and text comes last. */
+#ifndef FLOPSY_KINDS_H
+#define FLOPSY_KINDS_H
+
+/* clang-format off */
+#define CONTENT_KINDS(X) \
+    X(geos_convert) \
+    X(geos_info) \
+    X(png) \
+    X(szdd) \
+    X(gif) \
+    X(cab) \
+    X(zip) \
+    X(lha) \
+    X(iff) \
+    X(gzip) \
+    X(jpeg) \
+    X(arj) \
+    X(arc) \
+    X(bmp) \
+    X(mz) \
+    X(st_program) \
+    X(gw_basic) \
+    X(atari_basic) \
+    X(atari_binary) \
+    X(cbm_basic) \
+    X(cbm_code) \
+    X(ascii) \
+    X(atascii) \
+    X(petscii)
+/* clang-format on */
+
+#endif
