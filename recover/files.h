@@ -7,12 +7,6 @@
 /* The first two are promises. */
 enum confidence { CONFIDENCE_INTACT, CONFIDENCE_REBUILT, CONFIDENCE_GUESSED, CONFIDENCE_PARTIAL };
 
-/* Bytes of a file that are missing, and read as zeros; or that came from a flagged sector, and are as read.
- */
-struct gap {
-    uint64_t offset, size;
-};
-
 /* Bytes of a file that lie in one piece in the image. */
 struct run {
     uint64_t offset, size;

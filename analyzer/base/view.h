@@ -17,6 +17,12 @@ struct view {
     size_t size;
 };
 
+/* Bytes of a file that are missing, and read as zeros; or that came from a flagged sector, and are as read.
+ */
+struct gap {
+    uint64_t offset, size;
+};
+
 static inline bool view_slice(struct view v, size_t at, size_t size, struct view *out)
 {
     if (at > v.size || size > v.size - at) /* at + size could wrap: both come from the image */
