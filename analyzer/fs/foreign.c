@@ -17,12 +17,6 @@ static const uint8_t *atari_sector(const struct image *image, uint32_t number)
     return image_at(image, (uint64_t)(number - 1) * image->sector_size, 128);
 }
 
-static bool is_atari_dos3(const struct image *image)
-{
-    const uint8_t *head = atari_sector(image, 16);
-    return head && bytes_all(head, 14, 0) && (head[14] == 0x57 || head[14] == 0x7F) && head[15] == 0xA5;
-}
-
 static bool is_atari_dos_xe(const struct image *image)
 {
     const uint8_t *boot = atari_sector(image, 1);
@@ -167,7 +161,6 @@ static const struct sign {
 } signs[] = {
     { MACHINE_ATARI, SURE, is_atari_dos_xe, "Atari DOS XE" },
     { MACHINE_ATARI, SURE, is_litedos, "LiteDOS" },
-    { MACHINE_ATARI, BID_CONFIRMED, is_atari_dos3, "Atari DOS 3" },
     { MACHINE_ATARI, LIKELY, is_atari_dos4, "Atari DOS 4" },
     { MACHINE_ATARI, BID_STRUCTURES, is_cpm, "CP/M" },
     { MACHINE_COMMODORE, BEHIND_STUB, is_commodore_cpm, "CP/M" },

@@ -113,7 +113,7 @@ static void print_unit(const struct survey *survey, unit_id unit, uint32_t secto
     const struct volume *volume = survey->volume;
     const __typeof__(survey->uses) uses = &survey->uses[unit - survey->first];
     const bool system = volume->roles[unit] == UNIT_SYSTEM;
-    if (machine_of(volume->image)->has_clusters)
+    if (machine_of(volume->image)->has_clusters || volume->unit_size > volume->image->sector_size)
         printf("  %-6s %s\n", "In", unit_name(volume, unit));
     printf("  %-6s %s (%s)\n", "Map", allocations[volume->map[unit]], volume->fs->map_noun);
     if (system || uses->count == 0)

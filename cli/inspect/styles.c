@@ -1,3 +1,4 @@
+#include "analyzer/fs/dos3/dos3.h"
 #include "analyzer/fs/fat/fat.h"
 #include "analyzer/fs/sparta/sparta.h"
 #include "cli/inspect/listing.h"
@@ -79,6 +80,12 @@ static void print_free_sectors(const struct volume *volume, struct listing_total
         puts("??? FREE SECTORS");
     else
         printf("%03" PRIu32 " FREE SECTORS\n", stored);
+}
+
+static void print_free_blocks(const struct volume *volume, struct listing_totals totals)
+{
+    (void)totals;
+    printf("%03" PRIu64 " FREE BLOCKS\n", volume_space(volume).free_bytes / volume->unit_size);
 }
 
 static void print_sparta_heading(const struct volume *volume)
@@ -185,6 +192,7 @@ const struct listing_style *listing_style_of(const struct volume *volume)
 {
     static const struct listing_style atari = { NULL, print_subdirectory, atari_line, 18,
                                                 print_free_sectors };
+    static const struct listing_style dos3 = { NULL, print_subdirectory, atari_line, 18, print_free_blocks };
     static const struct listing_style sparta = { print_sparta_heading, print_sparta_directory, sparta_line,
                                                  42, print_free_sectors };
     static const struct listing_style cbm = { print_cbm_heading, print_subdirectory, cbm_line, 28,
@@ -194,7 +202,10 @@ const struct listing_style *listing_style_of(const struct volume *volume)
     static const struct {
         const struct filesystem *fs;
         const struct listing_style *style;
-    } styles[] = { { &sparta_filesystem, &sparta }, { &cbm_filesystem, &cbm }, { &fat_filesystem, &fat } };
+    } styles[] = { { &dos3_filesystem, &dos3 },
+                   { &sparta_filesystem, &sparta },
+                   { &cbm_filesystem, &cbm },
+                   { &fat_filesystem, &fat } };
     for (size_t i = 0; i < COUNT_OF(styles); i++)
         if (styles[i].fs == volume->fs)
             return styles[i].style;

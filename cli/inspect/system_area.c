@@ -2,6 +2,7 @@
 
 #include "analyzer/fs/atari/atari.h"
 #include "analyzer/fs/cbm/cbm.h"
+#include "analyzer/fs/dos3/dos3.h"
 #include "analyzer/fs/fat/fat.h"
 
 #include <inttypes.h>
@@ -43,6 +44,10 @@ const char *system_area_name(const struct volume *volume, uint32_t sector)
 {
     if (volume->fs == &atari_filesystem)
         return atari_area(sector + 1);
+    if (volume->fs == &dos3_filesystem)
+        return sector + 1 < DOS3_DIRECTORY ? "the boot record"
+               : sector + 1 < DOS3_TABLE   ? directory
+                                           : "the block table";
     if (volume->fs == &cbm_filesystem)
         return cbm_area(cbm_of(volume), sector);
     if (volume->fs == &fat_filesystem)

@@ -1,4 +1,5 @@
 /* A disk, through checks, recovery, donors, the naming of outputs, the record and repair. */
+#include "fixtures/dos3.h"
 #include "recover/donors/donors.h"
 #include "recover/output/layout.h"
 #include "recover/repair/repair.h"
@@ -122,6 +123,23 @@ void fuzz_disk(const struct target *target, struct arena *arena, struct view inp
     const struct base *base = base_of(*(const enum family *)target->subject, input.data[PICK_BASE]);
     const struct view blows = { input.data + PICK_BYTES, input.size - PICK_BYTES };
     run_autopsy(arena, base_struck(base, arena, blows), base_file(base), input.data[PICK_OPTIONS]);
+}
+
+void fuzz_dos3(const struct target *target, struct arena *arena, struct view input)
+{
+    (void)target;
+    struct dos3_disk *disk = ARENA_NEW(arena, struct dos3_disk, 1);
+    if (!disk || input.size < PICK_BYTES)
+        return;
+    uint8_t pattern[5000];
+    for (size_t at = 0; at < sizeof pattern; at++)
+        pattern[at] = (uint8_t)(at % 251);
+    dos3_format(disk, input.data[PICK_BASE] & 1);
+    for (size_t size = 700; size < 5000; size += 1400)
+        dos3_save(disk, arena_printf(arena, "F%zu", size), (struct view){ pattern, size });
+    for (size_t at = PICK_BYTES; at + 3 <= input.size; at += 3)
+        disk->atr[DOS3_STRUCTURES_AT + le16(input.data + at) % DOS3_STRUCTURES_SIZE] = input.data[at + 2];
+    run_autopsy(arena, (struct view){ disk->atr, disk->size }, (struct view){ 0 }, input.data[PICK_OPTIONS]);
 }
 
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input)

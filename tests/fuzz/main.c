@@ -27,6 +27,7 @@ static const struct target targets[] = {
     { "sparta", fuzz_disk, &(const enum family){ FAMILY_SPARTA } },
     { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },
     { "fat", fuzz_disk, &(const enum family){ FAMILY_FAT } },
+    { "dos3", fuzz_dos3, NULL },
     { "packed", fuzz_packed_disk, NULL },
     { "merge", fuzz_merge, NULL },
 };

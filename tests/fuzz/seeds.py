@@ -116,7 +116,7 @@ def record_seeds(build: Path) -> list[bytes]:
 
 def main(build: Path, out: Path) -> None:
     targets = container_seeds(build)
-    targets |= dict.fromkeys(("atari", "sparta", "cbm", "fat"), disk_seeds())
+    targets |= dict.fromkeys(("atari", "dos3", "sparta", "cbm", "fat"), disk_seeds())
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
                 "content": content_seeds(build)}

@@ -24,6 +24,9 @@ void fuzz_sized_container(const struct target *target, struct arena *arena, stru
 /* `subject` is an enum family. */
 void fuzz_disk(const struct target *target, struct arena *arena, struct view input);
 
+/* Changes to the directory and the block table of a built disk, each an offset and a byte. */
+void fuzz_dos3(const struct target *target, struct arena *arena, struct view input);
+
 /* A byte of options, and then a whole disk in a container that leaves out blank sectors. */
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input);
 void fuzz_merge(const struct target *target, struct arena *arena, struct view input);

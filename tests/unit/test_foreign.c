@@ -78,13 +78,6 @@ DISK_CASE(empty_directory_over_raw_data)
 }
 EXPECT(empty_directory_over_raw_data, "atari-dos20s cbm-1541", "clean", "", .blank = true);
 
-DISK_CASE(atari_dos_3)
-{
-    cleared(floppy, 0)[1] = 9;
-    put_sign(floppy_unit(floppy, 16) + 14, "\x57\xA5");
-}
-EXPECT(atari_dos_3, "atari-dos20s", NAMED("DOS 3"));
-
 DISK_CASE(atari_dos_xe)
 {
     put_sign(cleared(floppy, 0), "X\x03");
