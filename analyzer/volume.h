@@ -151,6 +151,7 @@ struct entry {
     struct view raw;  /* the whole entry; empty if the reader made it up */
     const char *flaw; /* what is senseless about it, or NULL */
     bool flaw_harms;  /* the flaw puts its bytes in doubt */
+    bool foreign;     /* it describes another disk's data: its name, start and size say nothing of this one */
 
     uint32_t listed_units; /* over all its chains, or NO_COUNT */
     uint64_t listed_bytes; /* or NO_SIZE */
@@ -209,6 +210,9 @@ struct volume {
     const char *boot_fault; /* what is wrong with the boot parameters or the header, or NULL */
     bool boot_fault_bars;   /* it puts the files' bytes in doubt */
     const char *boot_note;  /* what is odd about them, but normal for the format; or NULL */
+
+    /* Why the root directory, or the map, is taken for another disk's; or NULL. See analyzer/misfit.h. */
+    const char *foreign_directory, *foreign_map;
 
     LIST(struct entry *) entries; /* each directory comes before what it holds */
     LIST(struct directory_fault) directory_faults;

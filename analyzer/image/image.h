@@ -39,6 +39,14 @@ struct detail {
     const char *text;
 };
 
+/* A mistake in the dumper's settings. */
+struct misdump {
+    const char *what;   /* NULL if none is known or suspected */
+    const char *advice; /* the setting to use next time */
+    bool undone;        /* the sectors have been put in order; otherwise any of them may be out of place */
+    uint32_t lost;      /* sectors that the dump lacks because of it */
+};
+
 struct image {
     const char *container; /* as the record names it */
     enum machine machine;
@@ -55,6 +63,8 @@ struct image {
     bool in_place;    /* `source` is the input file itself, so origin + n is an offset in that file */
 
     LIST(struct detail) details; /* what the container says of itself */
+
+    struct misdump misdump;
 
     bool headerless;          /* nothing but its size and content speak for this reading */
     bool unlikely;            /* not even the size does: take it only if a file system fits */
