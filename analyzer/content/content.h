@@ -32,4 +32,16 @@ struct content content_sniff(enum machine machine, struct view data);
 /* Validates all of it, in time linear in its size. `data` may run on past the end of the file. */
 struct content content_validate(enum machine machine, struct view data);
 
+enum name_fit {
+    NAME_SILENT,  /* the extension promises nothing, or sound files often depart from it in this way */
+    NAME_FITS,    /* the bytes begin as the extension says */
+    NAME_MISFITS, /* they do not: an EXE without a header, a TXT that is no text, a COM that is all text */
+};
+
+/* Looks at 512 bytes at most, from the start of a file. One misfit is a hint: people do rename files. */
+enum name_fit content_fits_name(enum machine machine, const char *name, struct view head);
+
+/* Whether a stretch from anywhere in a file reads as that machine's text. */
+bool content_is_text(enum machine machine, struct view bytes);
+
 #endif

@@ -28,6 +28,10 @@ static const struct alphabet petscii = {
              BIT(0x80) | SPAN(0x82, 0x8C) },
 };
 
+static const struct alphabet *const alphabets[] = {
+    [MACHINE_ATARI] = &atascii, [MACHINE_COMMODORE] = &petscii, [MACHINE_PC] = &ascii
+};
+
 enum {
     ODD_COST = 16, /* plain bytes that make up for an odd one */
     TOLERANCE = 3 * ODD_COST,
@@ -103,6 +107,12 @@ static void validate_text(const struct alphabet *alphabet, struct view data, str
         content_breaks(content, length);
     else /* many a binary format opens with a few words */
         *content = (struct content){ .fit = FIT_UNKNOWN, .valid = data.size, .reached = data.size };
+}
+
+bool content_is_text(enum machine machine, struct view bytes)
+{
+    size_t plain = 0;
+    return text_length(alphabets[machine], bytes, &plain) == bytes.size && plain * 2 > bytes.size;
 }
 
 #define TEXT_VALIDATOR(alphabet, machines, description)                        \

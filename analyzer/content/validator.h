@@ -40,6 +40,9 @@ CONTENT_KINDS(AS_DECLARATION)
 /* The kind that knows the first bytes, or NULL. `content` is left as content_sniff gives it. */
 const struct validator *content_identify(enum machine machine, struct view data, struct content *content);
 
+/* `extensions` has a space after each: "PI1 PI2 ". Case does not matter, and `name` may be NULL. */
+bool name_has_extension(const char *name, const char *extensions);
+
 /* These three end a validation, and return false for `return content_breaks(...)`. */
 
 /* The fault lies somewhere in a stretch, such as one under a checksum. */
