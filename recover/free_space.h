@@ -1,0 +1,34 @@
+/* What a volume holds outside its files: the remains of older ones, and whatever a DOS had in its buffers. */
+#ifndef FLOPSY_FREE_SPACE_H
+#define FLOPSY_FREE_SPACE_H
+
+#include "recover/files.h"
+
+enum place {
+    PLACE_FREE,
+    PLACE_SLACK, /* in a file's unit, past the file's own bytes */
+    PLACE_LOST,  /* in units that are allocated, but to no file */
+    PLACE_COUNT,
+};
+
+/* Bytes that follow each other in the image, with the links that their units may carry. */
+struct stretch {
+    enum place place;
+    const struct file *file; /* whose slack it is, or NULL */
+    struct unit_range units;
+    uint64_t image_at;
+    struct view data;
+    const char *output, *text_output; /* where it was saved, relative to OUT; or NULL */
+};
+
+typedef LIST(struct stretch) stretch_list;
+
+const char *place_name(enum place place);
+
+/* All that is neither fill nor part of one of the files, in the order of the image. Copies no bytes. */
+stretch_list free_space_find(const struct volume *volume, const file_list *files);
+
+/* Adds the note that there is such data, if there is. */
+void free_space_note(struct arena *arena, const stretch_list *stretches, struct audit *audit);
+
+#endif
