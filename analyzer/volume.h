@@ -151,6 +151,7 @@ struct entry {
     struct view raw;  /* the whole entry; empty if the reader made it up */
     const char *flaw; /* what is senseless about it, or NULL */
     bool flaw_harms;  /* the flaw puts its bytes in doubt */
+    const char *note; /* what is odd about it, but no fault; or NULL */
     bool foreign;     /* it describes another disk's data: its name, start and size say nothing of this one */
 
     uint32_t listed_units; /* over all its chains, or NO_COUNT */

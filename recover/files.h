@@ -32,6 +32,7 @@ struct file {
     const char *content_type; /* or NULL */
     const char *extension;    /* to add to the name when it is saved, without the dot; or NULL */
     LIST(const char *) evidence;
+    const char *donor;  /* "GAME on the donor b.d64" if its bytes were taken from there, or NULL */
     const char *output; /* where it was saved, relative to OUT; NULL until then */
 };
 

@@ -24,8 +24,8 @@ static void put_states(struct builder *builder, json_t *object, const uint8_t *s
 void put_geometry(struct builder *builder, json_t *record, const struct image *image)
 {
     static const char *const drives[] = {
-        [DRIVE_1541] = "1541", [DRIVE_1571] = "1571", [DRIVE_1581] = "1581",
-        [DRIVE_8050] = "8050", [DRIVE_8250] = "8250",
+        [DRIVE_1541] = "1541", [DRIVE_1571] = "1571", [DRIVE_1581] = "1581", [DRIVE_8050] = "8050",
+        [DRIVE_8250] = "8250", [DRIVE_2040] = "2040", [DRIVE_CMD] = "CMD",
     };
     static const char *const harms[] = { [SECTOR_FLAGGED] = "flagged", [SECTOR_MISSING] = "missing" };
     if (image->sector_count == 0 || image->sector_size == 0)

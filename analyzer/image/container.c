@@ -14,7 +14,8 @@ static const struct extension {
     { "d71", "d71" }, { "d81", "d81" }, { "d80", "d80" }, { "d82", "d82" }, { "x64", "x64" },
     { "g64", "g64" }, { "imd", "imd" }, { "td0", "td0" }, { "msa", "msa" }, { "img", "raw" },
     { "ima", "raw" }, { "dsk", "raw" }, { "st", "raw" },  { "vfd", "raw" }, { "flp", "raw" },
-    { "xdf", "raw" }, { "hdm", "raw" },
+    { "xdf", "raw" }, { "hdm", "raw" }, { "d67", "d67" }, { "d1m", "d1m" }, { "d2m", "d2m" },
+    { "d4m", "d4m" }, { "dnp", "dnp" },
 };
 
 const char *container_of_name(const char *name)

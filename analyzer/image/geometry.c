@@ -12,8 +12,8 @@ struct geometry geometry_of_drive(enum drive drive, uint32_t tracks)
 {
     static const struct zone zones_1541[] = { { 17, 21 }, { 7, 19 }, { 6, 18 }, { 5, 17 } };
     static const struct zone zones_8050[] = { { 39, 29 }, { 14, 27 }, { 11, 25 }, { 13, 23 } };
-    if (drive == DRIVE_1581)
-        return geometry_uniform(tracks, 1, 40);
+    if (drive == DRIVE_1581 || drive == DRIVE_CMD)
+        return geometry_uniform(tracks, 1, drive == DRIVE_CMD ? 256 : 40);
 
     const struct zone *side = drive == DRIVE_8050 || drive == DRIVE_8250 ? zones_8050 : zones_1541;
     struct geometry geometry = { .heads = drive == DRIVE_1571 || drive == DRIVE_8250 ? 2 : 1 };
@@ -21,6 +21,8 @@ struct geometry geometry_of_drive(enum drive drive, uint32_t tracks)
         geometry.zones[geometry.zone_count++] = side[zone % COUNT_OF(zones_1541)];
     if (drive == DRIVE_1541 && tracks > 35)
         geometry.zones[3].tracks = (uint16_t)(tracks - 30);
+    if (drive == DRIVE_2040)
+        geometry.zones[1].sectors++;
     return geometry;
 }
 

@@ -10,7 +10,16 @@
 /* Says which file systems may bid for an image. */
 enum machine { MACHINE_ATARI, MACHINE_COMMODORE, MACHINE_PC /* and the ST, MSX, and all else with FAT */ };
 
-enum drive { DRIVE_OTHER, DRIVE_1541, DRIVE_1571, DRIVE_1581, DRIVE_8050, DRIVE_8250 };
+enum drive {
+    DRIVE_OTHER,
+    DRIVE_1541,
+    DRIVE_1571,
+    DRIVE_1581,
+    DRIVE_8050,
+    DRIVE_8250,
+    DRIVE_2040,
+    DRIVE_CMD, /* a native partition of a CMD FD, HD or RAMLink */
+};
 
 /* In rising order of harm. */
 enum sector_state {
