@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <search.h>
 #include <stdlib.h>
@@ -48,6 +49,12 @@ static int compare_names(const void *a, const void *b)
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
+/* Where a system has no nameless files, an output that is still being written has such a name. */
+static bool is_unfinished_output(const char *name)
+{
+    return fnmatch(".flopsy-[0-9]*-[0-9]*.part", name, 0) == 0;
+}
+
 static int read_names(struct folder *folder, const char *path)
 {
     DIR *stream = opendir(path);
@@ -55,7 +62,8 @@ static int read_names(struct folder *folder, const char *path)
         return errno;
     const struct dirent *entry;
     while (errno = 0, (entry = readdir(stream))) {
-        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
+        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0 ||
+            is_unfinished_output(entry->d_name))
             continue;
         buffer_char(&folder->names, (char)system_lists_regular_file(entry));
         buffer_add(&folder->names, entry->d_name, strlen(entry->d_name) + 1);
