@@ -2,16 +2,14 @@
 
 #include "analyzer/fs/atari/atari.h"
 #include "analyzer/fs/cbm/cbm.h"
+#include "analyzer/fs/dos3/dos3.h"
 #include "analyzer/fs/fat/fat.h"
 #include "analyzer/fs/foreign.h"
 #include "analyzer/fs/sparta/sparta.h"
 #include "analyzer/image/container.h"
 
 static const struct filesystem *const filesystems[] = {
-    &sparta_filesystem,
-    &atari_filesystem,
-    &cbm_filesystem,
-    &fat_filesystem,
+    &sparta_filesystem, &atari_filesystem, &dos3_filesystem, &cbm_filesystem, &fat_filesystem,
 };
 
 struct choice {
