@@ -107,6 +107,7 @@ static bool open_output(struct batch *batch, struct error *error)
         .path = options->output,
         .overwrite = { options->force || continues, batch->inputs.at, batch->inputs.count },
         .bag = options->bag,
+        .text = options->text,
         .md5 = digest_set_has(options->digests, DIGEST_MD5),
         .sha1 = digest_set_has(options->digests, DIGEST_SHA1),
         .wanted = options->only != ONLY_ALL || options->patterns.count != 0 ? is_wanted : NULL,

@@ -1,6 +1,7 @@
 #include "cli/batch/run.h"
 
 #include "cli/terminal.h"
+#include "recover/file_text.h"
 
 struct image_job {
     struct job job;
@@ -41,16 +42,29 @@ static bool save_files(struct run_state *run, struct image_job *own, const membe
            output_pack(run->output, own->parcel, members, &job->error);
 }
 
+/* What a full run says of a disk beyond its autopsy, and the places of its files in OUT. */
+static member_list prepare_record(struct run_state *run, struct image_job *own, struct arena *arena,
+                                  struct autopsy *autopsy)
+{
+    const struct volume *volume = autopsy->disk.volume;
+    if (volume && !run->options->read.quick)
+        hint_at_nameless(volume, &autopsy->files);
+    const member_list members =
+        own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };
+    if (!arena->exhausted || autopsy->audit.verdict == VERDICT_UNREADABLE)
+        return members;
+    /* The texts of one hostile image may outgrow its memory, and that must not stop the others. */
+    autopsy_unreadable(autopsy, "out of memory");
+    return (member_list){ 0 };
+}
+
 static void work(void *context, struct job *job, struct arena *arena, struct autopsy *autopsy)
 {
     struct run_state *run = context;
     struct image_job *own = (struct image_job *)job;
     donors_heal(run->donors, arena, job->room, autopsy);
-    const bool was_exhausted = arena->exhausted; /* which has made this image unreadable, and no more */
-    const member_list members =
-        own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };
-    if (was_exhausted || !arena->exhausted)
-        own->record = record_make(job->input.path, autopsy, &run->record_options);
+    const member_list members = prepare_record(run, own, arena, autopsy);
+    own->record = record_make(job->input.path, autopsy, &run->record_options);
     if (own->record && own->parcel && !save_files(run, own, &members))
         return;
     if (own->record && !run->resuming) {

@@ -1,7 +1,6 @@
-#include "analyzer/base/charset_8bit.h"
-#include "analyzer/image/machine.h"
 #include "cli/inspect/inspect.h"
 #include "cli/terminal.h"
+#include "recover/file_text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -28,24 +27,27 @@ static unsigned fit_of(const struct file *file, const char *name, bool wild)
            (exact ? EXACT : 0U);
 }
 
-static struct view as_text(const struct volume *volume, const struct file *file)
+static struct view as_text(const struct autopsy *autopsy, const struct file *file)
 {
-    const struct view data = file->data;
-    if (machine_has_code_pages(machine_of(volume->image)) && view_has(data, 0, "\xEF\xBB\xBF"))
-        return charset_text(volume->arena, CHARSET_UTF8, (struct view){ data.data + 3, data.size - 3 });
-    if (machine_has_code_pages(machine_of(volume->image)) && view_has(data, 0, "\xFF\xFE"))
-        return charset_text(volume->arena, CHARSET_UTF16LE, (struct view){ data.data + 2, data.size - 2 });
-    /* A text that was copied from a PC has line feeds and none of the Atari's line ends. */
-    const bool foreign = volume->charset == CHARSET_ATASCII && data.size &&
-                         memchr(data.data, '\n', data.size) && !memchr(data.data, ATASCII_EOL, data.size);
-    return charset_text(volume->arena, foreign ? CHARSET_CP437 : volume->charset, data);
+    const struct volume *volume = autopsy->disk.volume;
+    const struct original original = file_original(volume, file);
+    return readable_anyhow(volume->arena, &original);
+}
+
+/* The words of a GEOS document come from its .cvt, even where the entry also gives a plain file. */
+static const struct file *file_to_read(const struct autopsy *autopsy, const struct file *file)
+{
+    const struct volume *volume = autopsy->disk.volume;
+    const struct file *twin = file_composed_twin(&autopsy->files, file);
+    const struct original original = file_original(volume, twin ? twin : file);
+    return twin && readable_form(volume->arena, &original).data ? twin : file;
 }
 
 static enum exit_status write_file(const struct loaded_image *image, const struct file *file, bool text)
 {
     if (file->nothing_left)
         return complain("%s: nothing is left of %s", image->path, file->name);
-    const struct view bytes = text ? as_text(image->autopsy.disk.volume, file) : file->data;
+    const struct view bytes = text ? as_text(&image->autopsy, file) : file->data;
     if (bytes.size)
         fwrite(bytes.data, 1, bytes.size, stdout);
     if (file_is_vouched(file))
@@ -84,7 +86,8 @@ static enum exit_status write_named(struct loaded_image *image, const char *name
             complain("%s: several files are named %s; this was the first", image->path, name);
             break;
         }
-        const enum exit_status outcome = write_file(image, file, text);
+        const enum exit_status outcome =
+            write_file(image, text ? file_to_read(&image->autopsy, file) : file, text);
         status = MAX(status, outcome);
         previous = file->entry;
     }
@@ -117,8 +120,10 @@ const struct command command_cat = {
                    "Deleted and other lost files are taken if no live file matches.\n"
                    "If a file is neither intact nor rebuilt, it is still written, but standard error says so "
                    "and the exit status is 1. "
-                   "On a terminal, --text is always in force.",
+                   "--text lists a BASIC program, gives the words of a document, and shows any other file a "
+                   "character for each byte. On a terminal, --text is always in force.",
     .examples = { { "flopsy cat --text work.atr README.TXT", "Read an ATASCII text." },
+                  { "flopsy cat --text games.d64 MENU", "List a BASIC program." },
                   { "flopsy cat dos.img DOS/EDLIN.COM > edlin.com", "Take out one file." },
                   { "flopsy cat --text --codepage 866 old.img '*.TXT'",
                     "Read all texts of a Russian disk." } },

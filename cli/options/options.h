@@ -30,7 +30,8 @@ enum value_kind {
       "Write only the files that match a DOS wildcard, such as PRO*.BAS. Repeatable.") \
     X(UNDELETE, "undelete", 0, VALUE_NONE, NULL, "Also restore deleted files.") \
     X(DRY_RUN, "dry-run", 'n', VALUE_NONE, NULL, "List the changes, and write nothing.") \
-    X(TEXT, "text", 0, VALUE_NONE, NULL, "Turn ATASCII, PETSCII or the code page into UTF-8.") \
+    X(TEXT, "text", 0, VALUE_NONE, NULL, \
+      "Give the readable form, in UTF-8: a program's listing, or the words of a text or a document.") \
     X(QUICK, "quick", 0, VALUE_NONE, NULL, "Check the structures only: no hashing and no recovery.") \
     X(DONORS, "donors", 0, VALUE_PATH, "PATH", \
       "Fill holes from the intact files of these images, folders and archives. Repeatable.") \

@@ -1,5 +1,7 @@
 #include "recover/output/layout.h"
 
+#include "recover/file_text.h"
+
 /* The disk's directories are mirrored twice: for its sound live files, and under recovered/ for the rest. */
 enum tree { TREE_LIVE, TREE_RECOVERED, TREE_COUNT };
 
@@ -101,6 +103,31 @@ static void place_files(struct layout *layout, const file_list *files)
     }
 }
 
+/* Beside the original, under its name with .txt added. NULL if there is no text. */
+static const char *add_text(struct layout *layout, const char *original, const struct entry *entry,
+                            struct view text)
+{
+    if (!text.data || layout->arena->exhausted)
+        return NULL;
+    const char *name = strrchr(original, '/') + 1;
+    const char *folder = arena_printf(layout->arena, "%.*s", (int)(name - original), original);
+    const char *path = names_take(layout->names, layout->arena, folder, name, "txt");
+    add(layout, path, entry, text);
+    return path;
+}
+
+/* After all the files, so that no original gives way to a text. */
+static void place_texts(struct layout *layout, const file_list *files)
+{
+    EACH (file, *files) {
+        if (!file->output)
+            continue;
+        const struct original original = file_original(layout->volume, file);
+        file->text_output =
+            add_text(layout, file->output, file->entry, readable_form(layout->arena, &original));
+    }
+}
+
 member_list layout_image(struct arena *arena, const struct output_options *options, struct names *names,
                          const char *folder, struct autopsy *autopsy)
 {
@@ -123,5 +150,7 @@ member_list layout_image(struct arena *arena, const struct output_options *optio
     for (enum tree tree = 0; tree < TREE_COUNT; tree++)
         place_folders(&layout, tree);
     place_files(&layout, &autopsy->files);
+    if (options->text)
+        place_texts(&layout, &autopsy->files);
     return layout.members;
 }

@@ -27,6 +27,7 @@ struct output_options {
     const char *path;           /* its ending picks the kind */
     struct overwrite overwrite; /* a folder that is or holds an input is refused too */
     bool bag;
+    bool text;      /* readable forms beside the files */
     bool md5, sha1; /* further manifests for a bag */
 
     /* Which files to save; NULL for all. Called on any thread. */
@@ -58,7 +59,7 @@ struct parcel *output_claim(struct output *output, size_t argument, const char *
 struct parcel *output_claim_inside(struct output *output, struct parcel *archive, const char *member_path,
                                    struct error *error);
 
-/* Sets `output` in each file that is to be saved. The result is void if the arena is exhausted. */
+/* Sets the outputs of each file that is to be saved. The result is void if the arena is exhausted. */
 member_list output_lay_out(const struct output *output, struct parcel *parcel, struct arena *arena,
                            struct autopsy *autopsy);
 /* A folder that was finished before stays so until the first of these. */
