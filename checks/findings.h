@@ -93,6 +93,9 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(LOST, "alloc.lost", SEV_WARNING, SEV_WARNING, \
       "Units are allocated but belong to no file: the rest of a broken file, or the data of a track loader.", \
       "Do not free them with CHKDSK or a validate: a program may read them directly.") \
+    X(LEFTOVER_DATA, "alloc.leftover-data", SEV_NOTE, SEV_NOTE, \
+      "Free space, file slack or lost units hold bytes that are neither fill nor part of a file. --quick does not look.", \
+      "This is normal on a used disk. grep searches these bytes, and recover --free-space saves them.") \
     X(BAD_MAP, "alloc.bad-map", SEV_WARNING, SEV_ERROR, \
       "The allocation map is wiped or senseless. It is an error where the map also holds the links.", \
       "recover does without it, and repair builds a new one.") \

@@ -32,8 +32,10 @@ struct file {
     const char *content_type; /* or NULL */
     const char *extension;    /* to add to the name when it is saved, without the dot; or NULL */
     LIST(const char *) evidence;
-    const char *donor;  /* "GAME on the donor b.d64" if its bytes were taken from there, or NULL */
-    const char *output; /* where it was saved, relative to OUT; NULL until then */
+    const char *donor;       /* "GAME on the donor b.d64" if its bytes were taken from there, or NULL */
+    const char *hint;        /* at what a nameless file is: its first line or its title; or NULL */
+    const char *output;      /* where it was saved, relative to OUT; NULL until then */
+    const char *text_output; /* likewise, its readable form */
 };
 
 typedef LIST(struct file) file_list;

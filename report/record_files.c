@@ -165,6 +165,8 @@ void put_files(struct builder *builder, json_t *record, const struct autopsy *au
                 put_runs(builder, object, autopsy->disk.volume, file);
             put_evidence(builder, object, file);
         }
+        put_text(builder, object, "hint", file->hint);
         put_text(builder, object, "output", file->output);
+        put_text(builder, object, "text_output", file->text_output);
     }
 }

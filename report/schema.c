@@ -176,7 +176,11 @@ static const struct schema *const record_schema = OBJECT(
         MAY("record_length", &small), MAY("listed_size", &number),
         MAY("units", &ranges), MAY("other_units", &ranges), MAY("runs", ARRAY_OF(&triple)),
         MAY("gaps", ARRAY_OF(OBJECT(MUST("offset", &number), MUST("size", &number)))),
-        MAY("content_type", &text), MAY("evidence", ARRAY_OF(&text)), MAY("output", &text)))));
+        MAY("content_type", &text), MAY("evidence", ARRAY_OF(&text)), MAY("hint", &text),
+        MAY("output", &text), MAY("text_output", &text)))),
+    MAY("free_space", ARRAY_OF(OBJECT(
+        MUST("place", &word), MAY("file", &small), MAY("units", &ranges), MAY("offset", &number),
+        MUST("size", &number), DIGESTS, MAY("output", &text), MAY("text_output", &text)))));
 /* clang-format on */
 
 /* Where a value lies in the record, from the inside out. */
