@@ -44,6 +44,8 @@ struct content content_validate(enum machine machine, struct view data)
 
 bool content_breaks_within(struct content *content, size_t from, size_t to)
 {
+    if (content->fault != FAULT_RULES) /* an earlier fault stands */
+        return false;
     content->fit = FIT_BROKEN;
     content->valid = from;
     content->reached = to;
@@ -57,14 +59,36 @@ bool content_breaks(struct content *content, size_t at)
 
 bool content_runs_out(struct content *content, struct view data)
 {
-    content->cut_short = true;
+    content->cut_short = content->fault == FAULT_RULES;
     return content_breaks(content, data.size);
+}
+
+static bool suspect(struct content *content, enum content_fault fault, size_t from, size_t to)
+{
+    content->suspect_from = content->fault == FAULT_RULES ? from : MIN(content->suspect_from, from);
+    content->suspect_to = MAX(content->suspect_to, to);
+    content->fault = MAX(content->fault, fault);
+    content->cut_short = false;
+    return false;
+}
+
+bool content_interrupted(struct content *content, size_t from, size_t to)
+{
+    content_breaks(content, from);
+    return suspect(content, FAULT_INTERRUPTED, from, to);
+}
+
+bool content_fails_check(struct content *content, size_t from, size_t to)
+{
+    if (content->fit != FIT_BROKEN)
+        content_breaks_within(content, from, to);
+    return suspect(content, FAULT_CHECKSUM, from, to);
 }
 
 void content_ends(struct content *content, struct view data, uint64_t length, enum content_fit fit)
 {
     content->length = (size_t)MIN(length, SIZE_MAX);
-    if (!content_needs(content, data, 0, length))
+    if (!content_needs(content, data, 0, length) || content->fault != FAULT_RULES)
         return;
     content->fit = fit;
     content->valid = content->reached = content->length;

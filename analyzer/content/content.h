@@ -13,6 +13,13 @@ enum content_fit {
     FIT_PROVEN,    /* checksums hold that cover its first `length` bytes; of the rest they say nothing */
 };
 
+/* How a broken file is broken, in rising order of what that says against its bytes. */
+enum content_fault {
+    FAULT_RULES,       /* its format's rules stop holding, as they do in many a sound file */
+    FAULT_INTERRUPTED, /* they stop, and hold again further on */
+    FAULT_CHECKSUM,    /* a checksum fails, or what it covers cannot be unpacked */
+};
+
 struct content {
     enum content_fit fit;
     const char *type;        /* for the record: "zip", "cbm-basic", "text"; NULL if unknown */
@@ -24,6 +31,9 @@ struct content {
     bool may_trail;          /* real files of this kind often go on past `length` */
     bool cut_short;          /* broken only in that the data ends before the format does */
     bool has_signature;      /* its first bytes are unlikely in the middle of another file */
+    bool sparse;             /* sound files of this kind hold whole sectors of fill, or the same one twice */
+    enum content_fault fault;
+    size_t suspect_from, suspect_to; /* unless FAULT_RULES: the wrong bytes lie somewhere in between */
 };
 
 /* Names the type from the first bytes alone. The fit is at most FIT_PLAUSIBLE. */

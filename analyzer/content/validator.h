@@ -50,6 +50,15 @@ bool content_breaks_within(struct content *content, size_t from, size_t to);
 bool content_breaks(struct content *content, size_t at);
 bool content_runs_out(struct content *content, struct view data);
 
+/*
+ * These two say that there are wrong bytes between `from` and `to`, and return false. A validation may go on
+ * after them to find more: the first fault gives `valid`, and the suspect stretch grows to hold them all.
+ */
+
+/* The grammar breaks at `from`, and at `to` it holds again, in the very place where it should. */
+bool content_interrupted(struct content *content, size_t from, size_t to);
+bool content_fails_check(struct content *content, size_t from, size_t to);
+
 /* The format ends at `length`, which the data may not reach. */
 void content_ends(struct content *content, struct view data, uint64_t length, enum content_fit fit);
 
