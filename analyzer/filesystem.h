@@ -20,6 +20,8 @@ struct bid {
 /* How surprising one step of a chain is, given the order in which the DOS hands out units. */
 enum step { STEP_EXPECTED, STEP_NEAR, STEP_FAR };
 
+typedef LIST(struct entry *) entry_list;
+
 struct filesystem {
     enum machine machine;
     const char *unit_noun; /* sector, block, cluster */
@@ -41,6 +43,10 @@ struct filesystem {
     unit_id (*parse_unit)(const struct volume *volume, const char *text);
     /* Optional. The bytes of a `composed` entry, given the bytes of each of its chains. */
     struct view (*compose)(const struct volume *volume, const struct entry *entry, const struct view *parts);
+    /* Optional. How many units the DOS tries after `from` before it comes to `to`. Without it, it goes up. */
+    uint32_t (*passes)(const struct volume *volume, unit_id from, unit_id to);
+    /* Optional. Made-up entries for the composed files that lie, whole, in units that are not `taken`. */
+    entry_list (*find_unlisted)(struct volume *volume, const uint8_t *taken);
 };
 
 enum disk_kind {

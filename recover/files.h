@@ -21,6 +21,7 @@ struct file {
 
     struct view data;
     bool composed;     /* a .cvt; the same entry may also give a plain file */
+    bool as_loaded;    /* what the DOS would load, where the same entry also gives a likelier reading */
     bool nothing_left; /* partial, and no byte survives: it is listed, but not saved */
     bool size_exact;   /* false if the true end lies somewhere within the last unit */
     LIST(struct gap) gaps;
