@@ -10,6 +10,7 @@
 enum exit_status {
     EXIT_SOUND = 0,
     EXIT_DAMAGED = 1,
+    EXIT_NO_MATCH = 1,
     EXIT_TROUBLE = 2, /* wrong usage, or an input could not be read or an output written */
 };
 

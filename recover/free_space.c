@@ -33,10 +33,23 @@ struct survey {
     bool open_is_new; /* some of it echoes no file */
 };
 
+static const struct {
+    const char *name, *words;
+} places[PLACE_COUNT] = {
+    { "free", "free space" },
+    { "slack", "slack" },
+    { "lost", "lost space" },
+    { "raw", "raw data" },
+};
+
 const char *place_name(enum place place)
 {
-    static const char *const names[PLACE_COUNT] = { "free", "slack", "lost" };
-    return names[place];
+    return places[place].name;
+}
+
+const char *place_words(enum place place)
+{
+    return places[place].words;
 }
 
 static void use_unit(struct survey *survey, unit_id unit, uint32_t end, const struct file *file)
@@ -240,9 +253,29 @@ stretch_list free_space_find(const struct volume *volume, const file_list *files
     return survey.stretches;
 }
 
+stretch_list raw_sectors_find(struct arena *arena, const struct image *image)
+{
+    stretch_list stretches = { 0 };
+    const uint32_t size = image->sector_size;
+    for (uint32_t sector = 0; sector < image->sector_count; sector++) {
+        const uint64_t at = (uint64_t)sector * size;
+        const struct view bytes = { image_sector(image, sector), size };
+        if (!bytes.data || image_state(image, at, size) == SECTOR_MISSING || is_fill(bytes))
+            continue;
+        struct stretch *last = stretches.count != 0 ? &stretches.at[stretches.count - 1] : NULL;
+        if (last && last->data.data + last->data.size == bytes.data) {
+            last->units.last = sector;
+            last->data.size += size;
+        } else {
+            LIST_ADD(arena, stretches,
+                     (struct stretch){ PLACE_RAW, NULL, { sector, sector }, at, .data = bytes });
+        }
+    }
+    return stretches;
+}
+
 void free_space_note(struct arena *arena, const stretch_list *stretches, struct audit *audit)
 {
-    static const char *const places[PLACE_COUNT] = { "free space", "file slack", "lost space" };
     uint64_t bytes[PLACE_COUNT] = { 0 };
     EACH (stretch, *stretches)
         bytes[stretch->place] += stretch->data.size;
@@ -251,7 +284,7 @@ void free_space_note(struct arena *arena, const stretch_list *stretches, struct 
         if (bytes[place] != 0)
             message = arena_printf(arena, "%s %" PRIu64 " bytes in %s,",
                                    message ? message : "there is data outside the files:", bytes[place],
-                                   places[place]);
+                                   place_words(place));
     if (!message)
         return;
     message = arena_printf(arena, "%s which recover --free-space saves", message);

@@ -8,6 +8,7 @@ enum place {
     PLACE_FREE,
     PLACE_SLACK, /* in a file's unit, past the file's own bytes */
     PLACE_LOST,  /* in units that are allocated, but to no file */
+    PLACE_RAW,   /* on a disk without a file system that flopsy reads; its units are sectors, from 0 */
     PLACE_COUNT,
 };
 
@@ -23,10 +24,14 @@ struct stretch {
 
 typedef LIST(struct stretch) stretch_list;
 
+/* "free" for a record, and "free space" for a person. */
 const char *place_name(enum place place);
+const char *place_words(enum place place);
 
 /* All that is neither fill nor part of one of the files, in the order of the image. Copies no bytes. */
 stretch_list free_space_find(const struct volume *volume, const file_list *files);
+/* For an image without a volume: all that is not fill. */
+stretch_list raw_sectors_find(struct arena *arena, const struct image *image);
 
 /* Adds the note that there is such data, if there is. */
 void free_space_note(struct arena *arena, const stretch_list *stretches, struct audit *audit);

@@ -1,8 +1,8 @@
 #include "cli/batch/batch.h"
 
+#include "cli/batch/choice.h"
 #include "cli/batch/guard.h"
 #include "cli/batch/run.h"
-#include "cli/inspect/inspect.h"
 #include "cli/terminal.h"
 
 #include <signal.h>
@@ -83,18 +83,6 @@ static bool open_saved_run(struct run_state *run, struct error *error)
     return true;
 }
 
-static bool is_wanted(const struct file *file, const void *context)
-{
-    const struct options *options = context;
-    if ((options->only == ONLY_LIVE && file->origin != ORIGIN_LIVE) ||
-        (options->only == ONLY_TRUSTED && !file_is_vouched(file)))
-        return false;
-    EACH (pattern, options->patterns)
-        if (file_matches(file, *pattern))
-            return true;
-    return options->patterns.count == 0;
-}
-
 static bool open_output(struct batch *batch, struct error *error)
 {
     struct run_state *run = &batch->run;
@@ -110,7 +98,7 @@ static bool open_output(struct batch *batch, struct error *error)
         .text = options->text,
         .md5 = digest_set_has(options->digests, DIGEST_MD5),
         .sha1 = digest_set_has(options->digests, DIGEST_SHA1),
-        .wanted = options->only != ONLY_ALL || options->patterns.count != 0 ? is_wanted : NULL,
+        .wanted = choice_of_files(options),
         .context = options,
     };
     run->output_holds_files = output_is_archive(options->output);

@@ -33,6 +33,7 @@ struct pool {
     const struct pool_client *client;
     uint32_t workers;
     struct error *error;
+    atomic_uint started; /* workers so far */
 
     pthread_mutex_t lock; /* for all below, and for `next` and `state` in the jobs */
     pthread_cond_t changed;
@@ -43,6 +44,7 @@ struct pool {
 
 struct worker {
     struct pool *pool;
+    uint32_t number;
     struct job *job;
     struct arena arena;
     struct room room;
@@ -198,6 +200,7 @@ static void autopsy_job(struct worker *worker, struct job *job)
         pool->plan->rules, pool->plan->options, &worker->room, &worker->arena, &source, &autopsy,
     };
     job->room = &worker->room;
+    job->worker = worker->number;
     job->cursor = autopsy_input(&job->input, &bench);
     job->holds_others = job->cursor != NULL;
     if (!job->holds_others && input_is_recorded(&job->input)) {
@@ -232,6 +235,7 @@ static void *work_to_the_end(void *pool)
 {
     struct worker worker;
     start_worker(&worker, pool);
+    worker.number = worker.pool->started++;
     while (do_one_job(&worker))
         continue;
     arena_free(&worker.arena);

@@ -14,6 +14,7 @@
 struct job {
     struct input input;
     const struct room *room; /* of the worker that has it */
+    uint32_t worker;         /* its number, below the plan's `workers`, for what a client keeps for each */
     bool holds_others;       /* its members are committed before it */
     bool unreadable;         /* and the input's `cause` says why */
     bool settled;            /* set by `admit`: there is no need to look at it */

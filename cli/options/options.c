@@ -126,6 +126,10 @@ static bool *switch_of(struct options *options, enum option_id id)
         [OPTION_UNDELETE] = &options->undelete,
         [OPTION_DRY_RUN] = &options->dry_run,
         [OPTION_TEXT] = &options->text,
+        [OPTION_FIXED_STRINGS] = &options->fixed_strings,
+        [OPTION_IGNORE_CASE] = &options->ignore_case,
+        [OPTION_LIST_IMAGES] = &options->list_images,
+        [OPTION_COUNT_LINES] = &options->count,
         [OPTION_QUICK] = &options->read.quick,
         [OPTION_NULL_SEPARATED] = &options->null_separated,
         [OPTION_VERBOSE] = &options->verbose,
@@ -263,7 +267,7 @@ static bool check_whole(const struct parser *parser)
     const struct command *command = parser->command;
     const struct options *options = parser->options;
     const uint32_t count = options->arguments.count;
-    if (count < command->least_arguments && options->lists.count == 0)
+    if (count + (options->lists.count != 0) < command->least_arguments) /* a list stands for the paths */
         return fail(parser->error, "too few arguments: flopsy %s %s", command->name, command->usage);
     if (count > command->most_arguments && command->most_arguments != ANY_NUMBER)
         return fail(parser->error, "too many arguments: flopsy %s %s", command->name, command->usage);

@@ -25,13 +25,18 @@ enum value_kind {
     X(FORCE, "force", 0, VALUE_NONE, NULL, "Write even if OUT exists. An input is never overwritten.") \
     X(BAG, "bag", 0, VALUE_NONE, NULL, "Make OUT a BagIt 1.0 bag.") \
     X(ONLY, "only", 0, VALUE_CHOICE, "live|trusted|all", \
-      "Write only the live files, or only the intact and rebuilt ones. Default: all.") \
+      "Take only the live files, or only the intact and rebuilt ones. Default: all.") \
     X(MATCH, "match", 0, VALUE_TEXT, "PATTERN", \
-      "Write only the files that match a DOS wildcard, such as PRO*.BAS. Repeatable.") \
+      "Take only the files that match a DOS wildcard, such as PRO*.BAS. Repeatable.") \
     X(UNDELETE, "undelete", 0, VALUE_NONE, NULL, "Also restore deleted files.") \
     X(DRY_RUN, "dry-run", 'n', VALUE_NONE, NULL, "List the changes, and write nothing.") \
     X(TEXT, "text", 0, VALUE_NONE, NULL, \
       "Give the readable form, in UTF-8: a program's listing, or the words of a text or a document.") \
+    X(EXTENDED, "extended-regexp", 'E', VALUE_NONE, NULL, "PATTERN is an extended regular expression. This is the default.") \
+    X(FIXED_STRINGS, "fixed-strings", 'F', VALUE_NONE, NULL, "PATTERN is plain text, in which no sign is special.") \
+    X(IGNORE_CASE, "ignore-case", 'i', VALUE_NONE, NULL, "Capitals and small letters match each other.") \
+    X(LIST_IMAGES, "files-with-matches", 'l', VALUE_NONE, NULL, "Print only the paths of the images that have a match.") \
+    X(COUNT_LINES, "count", 'c', VALUE_NONE, NULL, "Print only the number of lines that match, for each image.") \
     X(QUICK, "quick", 0, VALUE_NONE, NULL, "Check the structures only: no hashing and no recovery.") \
     X(DONORS, "donors", 0, VALUE_PATH, "PATH", \
       "Fill holes from the intact files of these images, folders and archives. Repeatable.") \
@@ -113,6 +118,7 @@ struct options {
     uint32_t shard, shard_count; /* from 0; 0 of 1 without --shard */
 
     bool force, bag, undelete, dry_run, text, verbose, resume;
+    bool fixed_strings, ignore_case, list_images, count;
     bool null_separated, fail_on_irregular, no_progress;
 };
 

@@ -1,0 +1,239 @@
+#include "recover/grep/grep.h"
+
+#include "analyzer/content/content.h"
+#include "recover/file_text.h"
+
+#include <stdlib.h>
+
+enum { SHORTEST_STRING = 3 };
+
+/* The codings of one machine, each with the pattern's sieve for it. */
+struct codings {
+    enum machine machine;
+    struct coding at[CODING_KINDS];
+    struct sieve sieves[CODING_KINDS];
+    uint32_t count;
+};
+
+struct searcher {
+    struct matcher matcher;
+    enum charset codepage;
+    struct codings codings; /* of the last disk */
+    struct arena scratch;   /* for one file */
+    struct buffer decoded;
+};
+
+struct search {
+    struct searcher *searcher;
+    const struct grep_client *client;
+    const struct codings *codings;
+    bool ended;
+
+    struct hit hit;
+    /* The strings of this file that have been reported: digits, for one, are the same in several codings. */
+    LIST(struct gap) reported;
+    uint32_t next_reported;
+};
+
+struct searcher *searcher_new(const struct pattern *pattern, enum charset codepage)
+{
+    struct searcher *searcher = calloc(1, sizeof *searcher);
+    if (!searcher || !matcher_open(&searcher->matcher, pattern)) {
+        free(searcher);
+        return NULL;
+    }
+    searcher->codepage = codepage;
+    return searcher;
+}
+
+void searcher_free(struct searcher *searcher)
+{
+    if (!searcher)
+        return;
+    matcher_close(&searcher->matcher);
+    arena_free(&searcher->scratch);
+    buffer_free(&searcher->decoded);
+    free(searcher);
+}
+
+static const struct codings *codings_of(struct searcher *searcher, struct arena *arena, enum machine machine)
+{
+    struct codings *codings = &searcher->codings;
+    if (codings->count != 0 && codings->machine == machine)
+        return codings;
+    codings->machine = machine;
+    enum coding_kind kind = 0;
+    for (; kind < CODING_KINDS && coding_make(&codings->at[kind], arena, kind, machine, searcher->codepage);
+         kind++)
+        sieve_recode(&codings->sieves[kind], &searcher->matcher.pattern->sieve, &codings->at[kind]);
+    codings->count = arena->exhausted ? 0 : kind;
+    return codings;
+}
+
+static void report_hit(struct search *search)
+{
+    search->ended = !search->client->take(search->client->context, &search->hit);
+}
+
+static void search_text(struct search *search, struct view text)
+{
+    struct hit *hit = &search->hit;
+    const uint8_t *counted = text.data;
+    hit->form = FORM_TEXT;
+    hit->line_number = 1;
+    for (size_t at = 0; !search->ended && matcher_next(&search->searcher->matcher, text, &at, &hit->match);) {
+        for (; counted < hit->match.line.data; counted++)
+            hit->line_number += *counted == '\n';
+        report_hit(search);
+    }
+}
+
+static size_t count_characters(const uint8_t *from, const uint8_t *to)
+{
+    size_t count = 0;
+    for (; from < to; from++)
+        count += (*from & 0xC0) != 0x80;
+    return count;
+}
+
+/* Blanks around a string are no part of it, unless they were asked for. False if nothing is left. */
+static bool trim(struct match *match)
+{
+    struct view *line = &match->line;
+    size_t first = 0, end = line->size;
+    while (first < end && line->data[first] == ' ')
+        first++;
+    if (first == end)
+        return false;
+    while (line->data[end - 1] == ' ')
+        end--;
+    first = MIN(first, match->from);
+    *match = (struct match){ { line->data + first, MAX(end, match->to) - first },
+                             match->from - first,
+                             match->to - first };
+    return true;
+}
+
+/* To be asked in rising order. */
+static bool was_reported(struct search *search, uint64_t offset)
+{
+    for (; search->next_reported < search->reported.count; search->next_reported++) {
+        const struct gap *string = &search->reported.at[search->next_reported];
+        if (offset < string->offset + string->size)
+            return offset >= string->offset;
+    }
+    return false;
+}
+
+/* False if it has no match. */
+static bool search_string(struct search *search, const struct coding *coding, struct view text,
+                          uint64_t offset)
+{
+    struct hit *hit = &search->hit;
+    const struct match *match = &hit->match;
+    const uint8_t *counted = text.data;
+    bool found = false;
+    hit->form = coding->kind == CODING_SCREEN ? FORM_SCREEN_CODES : FORM_STRINGS;
+    hit->offset = offset;
+    for (size_t at = 0; !search->ended && matcher_next(&search->searcher->matcher, text, &at, &hit->match);) {
+        if (!trim(&hit->match))
+            continue;
+        found = true;
+        const uint8_t *line = match->line.data;
+        if (!coding->is_double_byte && line > counted)
+            hit->offset += count_characters(counted, line);
+        counted = MAX(counted, line);
+        const struct gap string = { hit->offset, count_characters(line, line + match->line.size) };
+        if (coding->kind == CODING_CHARACTERS)
+            LIST_ADD(&search->searcher->scratch, search->reported, string);
+        else if (was_reported(search, hit->offset + count_characters(line, line + match->from)))
+            continue;
+        report_hit(search);
+    }
+    return found;
+}
+
+/* `whole` is searched from `start` on. */
+static void search_coding(struct search *search, enum coding_kind kind, struct view whole, size_t start)
+{
+    struct searcher *searcher = search->searcher;
+    const struct coding *coding = &search->codings->at[kind];
+    const struct view data = { whole.data + start, whole.size - start };
+    for (size_t at = 0;
+         !search->ended && (at = sieve_next(&search->codings->sieves[kind], data, at)) < data.size;) {
+        const struct view string = string_at(coding, data, at);
+        at = (size_t)(string.data - data.data) + string.size;
+        enum letter_set sets[LETTER_SETS];
+        const uint32_t set_count = string.size < SHORTEST_STRING ? 0 : string_sets(coding, string, sets);
+        for (uint32_t i = 0; i < set_count; i++) {
+            buffer_clear(&searcher->decoded);
+            string_decode(&searcher->decoded, &searcher->scratch, coding, sets[i], string);
+            if (search_string(search, coding, buffer_view(&searcher->decoded),
+                              (uint64_t)(string.data - whole.data)))
+                break;
+        }
+    }
+}
+
+static void search_strings(struct search *search, struct view data, size_t start)
+{
+    search->reported = (__typeof__(search->reported)){ 0 };
+    search->next_reported = 0;
+    for (enum coding_kind kind = 0; kind < search->codings->count && start < data.size; kind++)
+        search_coding(search, kind, data, start);
+}
+
+/* Half of all Commodore programs have code behind their last line, which the listing does not show. */
+static size_t bytes_shown(const struct original *original)
+{
+    const struct content content = content_validate(original->machine, original->data);
+    return content.may_trail && content.length != 0 ? content.length : original->data.size;
+}
+
+static void search_file(struct search *search, const struct volume *volume, const struct file *file)
+{
+    const struct original original = file_original(volume, file);
+    const struct view text = readable_form(&search->searcher->scratch, &original);
+    search->hit = (struct hit){ .file = file };
+    if (text.data)
+        search_text(search, text);
+    search_strings(search, file->data, text.data ? bytes_shown(&original) : 0);
+}
+
+/* False if memory ran out. */
+static bool clear_scratch(struct searcher *searcher)
+{
+    const bool sufficed =
+        !searcher->scratch.exhausted && !searcher->decoded.failed && !searcher->matcher.failed;
+    arena_reset(&searcher->scratch);
+    if (searcher->decoded.failed)
+        buffer_free(&searcher->decoded);
+    searcher->matcher.failed = false;
+    return sufficed;
+}
+
+bool grep_disk(struct searcher *searcher, struct arena *arena, const struct autopsy *autopsy,
+               const struct grep_client *client)
+{
+    const struct volume *volume = autopsy->disk.volume;
+    const struct image *image = autopsy->disk.image;
+    struct search search = { searcher, client, .codings = codings_of(searcher, arena, image->machine) };
+    bool complete = true;
+    searcher->scratch.limit = arena->limit;
+    EACH (file, autopsy->files) {
+        if (search.ended || file->nothing_left || file_composed_twin(&autopsy->files, file) ||
+            (client->wanted && !client->wanted(file, client->choice)))
+            continue;
+        search_file(&search, volume, file);
+        complete &= clear_scratch(searcher);
+    }
+    stretch_list stretches = { 0 };
+    if (!search.ended && !client->wanted)
+        stretches = volume ? free_space_find(volume, &autopsy->files) : raw_sectors_find(arena, image);
+    EACH (stretch, stretches) {
+        search.hit = (struct hit){ .file = stretch->file, .stretch = stretch };
+        search_strings(&search, stretch->data, 0);
+        complete &= clear_scratch(searcher);
+    }
+    return complete && !arena->exhausted;
+}
