@@ -31,7 +31,7 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
                  const struct read_options *options)
 {
     if (!options->quick)
-        source_all(source);
+        source_prefetch(source);
     *autopsy = (struct autopsy){ .source = source, .disk = disk_open(arena, source, name, options) };
     if (!cut_short(autopsy, arena))
         autopsy->audit = audit_disk(arena, &autopsy->disk);
