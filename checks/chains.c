@@ -2,6 +2,7 @@
  * Each live chain by itself: how its walk ended, its file numbers, its byte counts and its length. A wrong
  * length is reported only if nothing earlier explains it.
  */
+#include "analyzer/tear.h"
 #include "checks/check.h"
 
 /* Where the size is listed, a chain that goes wrong after enough units has cost no bytes. */
@@ -62,46 +63,12 @@ static void report_break(struct check *check, const struct chain *chain)
            reasons[chain->end], index > 0 ? expected : "");
 }
 
-static bool lies_in_free_space(const struct volume *volume, const struct chain *chain)
-{
-    EACH (unit, chain->units)
-        if (volume->map[*unit] == ALLOC_FREE)
-            return true;
-    return false;
-}
-
-/* A false count is a habit of some disks. A torn file leaves its other part behind. */
-static bool is_torn(const struct check *check, const struct entry *entry, uint32_t found, uint32_t listed)
-{
-    const struct volume *volume = check->volume;
-    if (chain_has_opposite(volume, entry_chain(entry, CHAIN_DATA)))
-        return true;
-    if (entry->listed_bytes != NO_SIZE)
-        return found < listed || unowned_has_chain(&check->unowned, listed);
-    const struct chain *data = entry_chain(entry, CHAIN_DATA);
-    if (listed > 1 && unowned_has_chain(&check->unowned, listed) &&
-        !(lost_to_loader(volume, check->unowned.lost) && check->unowned.fragments.count > 8))
-        return true;
-    if (found < listed && (check->unowned.lost == listed - found ||
-                           (listed - found > 1 && unowned_has_chain(&check->unowned, listed - found))))
-        return true;
-    if (check->unowned.lost > 0 && !lost_to_loader(volume, check->unowned.lost))
-        return found < listed ? check->unowned.lost <= listed : lies_in_free_space(volume, data);
-    /* Among a loader's blocks, only a chain that begins just where this one would go on is its tail. */
-    const unit_id before = data->units.count > 1 ? data->units.at[data->units.count - 2] : NO_UNIT;
-    EACH (fragment, check->unowned.fragments)
-        if (found < listed && data->units.count > 0 && volume->map[fragment->units.at[0]] != ALLOC_FREE &&
-            volume->fs->step(volume, before, chain_last(data), fragment->units.at[0]) == STEP_EXPECTED &&
-            fragment_is_well_formed(volume, fragment))
-            return true;
-    return false;
-}
-
 static void report_length(struct check *check, const struct entry *entry, const struct chain *last,
                           uint32_t found, uint32_t listed)
 {
     const struct volume *volume = check->volume;
-    const enum severity severity = is_torn(check, entry, found, listed) ? SEV_ERROR : SEV_WARNING;
+    const enum severity severity =
+        entry_tear(volume, &check->unowned, entry, found, listed) != TEAR_NONE ? SEV_ERROR : SEV_WARNING;
     const char *end = found && last->units.count
                           ? arena_printf(check->arena, "its chain ends at %s after %" PRIu32,
                                          unit_name(volume, chain_last(last)), found)
