@@ -7,6 +7,9 @@
 /* The first two are promises. */
 enum confidence { CONFIDENCE_INTACT, CONFIDENCE_REBUILT, CONFIDENCE_GUESSED, CONFIDENCE_PARTIAL };
 
+/* What its own checksums or grammar say of a file. */
+enum content_check { CHECK_NONE, CHECK_FAILS, CHECK_PARSES, CHECK_PROVEN };
+
 /* Bytes of a file that lie in one piece in the image. */
 struct run {
     uint64_t offset, size;
@@ -30,6 +33,9 @@ struct file {
     /* The units of each of the entry's chains as recovery found them; NO_UNIT is a hole. One if nameless. */
     LIST(unit_list) chains;
 
+    LIST(struct gap) suspects; /* of a guessed file: where its content shows that wrong bytes may lie */
+
+    enum content_check content_check;
     const char *content_type; /* or NULL */
     const char *extension;    /* to add to the name when it is saved, without the dot; or NULL */
     LIST(const char *) evidence;

@@ -137,7 +137,11 @@ static void put_evidence(struct builder *builder, json_t *object, const struct f
         put_number(builder, each, "offset", gap->offset);
         put_number(builder, each, "size", gap->size);
     }
+    static const char *const checks[] = {
+        [CHECK_FAILS] = "fails", [CHECK_PARSES] = "parses", [CHECK_PROVEN] = "proven"
+    };
     put_text(builder, object, "content_type", file->content_type);
+    put_text(builder, object, "content_check", checks[file->content_check]);
     json_t *evidence = file->evidence.count != 0 ? put(builder, object, "evidence", json_array()) : NULL;
     EACH (line, file->evidence)
         append(builder, evidence, make_text(builder, *line));

@@ -176,7 +176,8 @@ static const struct schema *const record_schema = OBJECT(
         MAY("record_length", &small), MAY("listed_size", &number),
         MAY("units", &ranges), MAY("other_units", &ranges), MAY("runs", ARRAY_OF(&triple)),
         MAY("gaps", ARRAY_OF(OBJECT(MUST("offset", &number), MUST("size", &number)))),
-        MAY("content_type", &text), MAY("evidence", ARRAY_OF(&text)), MAY("hint", &text),
+        MAY("content_type", &text), MAY("content_check", &word),
+        MAY("evidence", ARRAY_OF(&text)), MAY("hint", &text),
         MAY("output", &text), MAY("text_output", &text)))),
     MAY("free_space", ARRAY_OF(OBJECT(
         MUST("place", &word), MAY("file", &small), MAY("units", &ranges), MAY("offset", &number),
