@@ -36,7 +36,8 @@ static void fetch_partition(struct cursor *cursor, struct input *input, const st
     const bool first = partitions->given == 1;
     const struct partition part = partitions->list[partitions->given - 1];
     const uint64_t offset = first ? 0 : part.offset;
-    input->size = first ? disk->size : MIN(part.size, disk->size - offset);
+    const size_t table = first ? 0 : (size_t)part.table_size;
+    input->size = first ? disk->size : MIN(part.size, disk->size - offset) + table;
 
     int error = 0;
     if (first && disk->state == INPUT_FILE) {
@@ -47,7 +48,10 @@ static void fetch_partition(struct cursor *cursor, struct input *input, const st
             error = errno;
     } else if (input_expect(input, input->size, partitions->limits, room)) {
         input->bytes.size = (size_t)input->size;
-        error = input_read(disk, offset, input->bytes.data, input->bytes.size);
+        const size_t body = input->bytes.size - table;
+        error = input_read(disk, offset, input->bytes.data, body);
+        if (error == 0 && table > 0)
+            error = input_read(disk, part.table_offset, input->bytes.data + body, table);
     }
     if (error != 0)
         input_refuse_errno(input, "read", error);

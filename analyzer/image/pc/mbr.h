@@ -5,8 +5,9 @@
 #include "analyzer/input/source.h"
 
 struct partition {
-    uint32_t number;       /* 1 to 4 in the table itself; logical ones count from 5 */
-    uint64_t offset, size; /* in bytes. The offset is inside the source; the end need not be */
+    uint32_t number;                   /* 1 to 4 in the table itself; logical ones count from 5 */
+    uint64_t offset, size;             /* in bytes. The offset is inside the source; the end need not be */
+    uint64_t table_offset, table_size; /* its share of a Commodore error table, which goes behind it */
 };
 
 typedef LIST(struct partition) partition_list;
