@@ -42,12 +42,12 @@ static const struct {
     { "raw", "raw data" },
 };
 
-const char *place_name(enum place place)
+const char *place_name(enum stretch_place place)
 {
     return places[place].name;
 }
 
-const char *place_words(enum place place)
+const char *place_words(enum stretch_place place)
 {
     return places[place].words;
 }
@@ -200,7 +200,9 @@ static void add_sector(struct survey *survey, unit_id unit, uint32_t from, struc
 {
     const struct volume *volume = survey->volume;
     const struct file *file = survey->uses[unit].file;
-    const enum place place = file ? PLACE_SLACK : volume->map[unit] == ALLOC_USED ? PLACE_LOST : PLACE_FREE;
+    const enum stretch_place place = file                              ? PLACE_SLACK
+                                     : volume->map[unit] == ALLOC_USED ? PLACE_LOST
+                                                                       : PLACE_FREE;
     const uint64_t at = unit_offset(volume, unit) + from;
     /* In slack the link is the file's. Elsewhere it may be no link at all, and so it is kept. */
     const size_t size = file ? payload.size : survey->sector_size;
@@ -280,7 +282,7 @@ void free_space_note(struct arena *arena, const stretch_list *stretches, struct 
     EACH (stretch, *stretches)
         bytes[stretch->place] += stretch->data.size;
     const char *message = NULL;
-    for (enum place place = 0; place < PLACE_COUNT; place++)
+    for (enum stretch_place place = 0; place < PLACE_COUNT; place++)
         if (bytes[place] != 0)
             message = arena_printf(arena, "%s %" PRIu64 " bytes in %s,",
                                    message ? message : "there is data outside the files:", bytes[place],

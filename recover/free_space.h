@@ -4,7 +4,7 @@
 
 #include "recover/files.h"
 
-enum place {
+enum stretch_place {
     PLACE_FREE,
     PLACE_SLACK, /* in a file's unit, past the file's own bytes */
     PLACE_LOST,  /* in units that are allocated, but to no file */
@@ -14,7 +14,7 @@ enum place {
 
 /* Bytes that follow each other in the image, with the links that their units may carry. */
 struct stretch {
-    enum place place;
+    enum stretch_place place;
     const struct file *file; /* whose slack it is, or NULL */
     struct unit_range units;
     uint64_t image_at;
@@ -25,8 +25,8 @@ struct stretch {
 typedef LIST(struct stretch) stretch_list;
 
 /* "free" for a record, and "free space" for a person. */
-const char *place_name(enum place place);
-const char *place_words(enum place place);
+const char *place_name(enum stretch_place place);
+const char *place_words(enum stretch_place place);
 
 /* All that is neither fill nor part of one of the files, in the order of the image. Copies no bytes. */
 stretch_list free_space_find(const struct volume *volume, const file_list *files);
