@@ -2,15 +2,16 @@
 #ifndef FLOPSY_AUTOPSY_H
 #define FLOPSY_AUTOPSY_H
 
-#include "recover/files.h"
+#include "recover/free_space.h"
 
 /* All of it lives in the arena, or points into the source. */
 struct autopsy {
     struct source *source; /* NULL if the input could not be opened */
     struct disk disk;
     struct audit audit;
-    file_list files;        /* empty with options->quick */
-    struct finding failure; /* the only finding of an unreadable input */
+    file_list files;         /* empty with options->quick */
+    stretch_list free_space; /* for the record and OUT; left to those who ask for it */
+    struct finding failure;  /* the only finding of an unreadable input */
 };
 
 /*
