@@ -5,6 +5,7 @@
  * work is bounded by the size of the outermost, and no worker has to ask what the others have unpacked.
  */
 #include "analyzer/base/charset.h"
+#include "analyzer/input/roster.h"
 #include "analyzer/input/unpack.h"
 
 #include <archive.h>
@@ -33,7 +34,10 @@ struct members {
     uint32_t restarts;
     uint64_t weight, weight_given; /* of all members, as far as it can be known; and of those so far */
     bool surveyed, ruined, ended, refused;
-    bool suspect;
+    struct survey {
+        uint64_t weight;
+        bool suspect, needs_roster;
+    } survey;           /* not changed once a member is given, so other threads may copy it */
     struct input fault; /* of the archive as a whole: only its state and cause count */
 };
 
@@ -92,23 +96,6 @@ static bool open_reader(struct members *members)
     return true;
 }
 
-/* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
-static void verify_compression(struct members *members)
-{
-    struct stream *stream = stream_open(members->input, members->compression);
-    for (size_t size = 1; stream && size != 0 && members->weight <= members->input->allowance;) {
-        size = stream_next(stream).size;
-        members->weight += size;
-    }
-    members->refused = stream_starved(stream);
-    if (members->refused)
-        input_refuse_errno(&members->fault, "read", ENOMEM);
-    else if (stream_fault(stream) != STREAM_SOUND)
-        stream_blame(stream, &members->fault);
-    members->suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
-    stream_close(stream);
-}
-
 /* 0 if the archive does not say. */
 static uint64_t stated_size(const struct members *members)
 {
@@ -127,15 +114,39 @@ static bool is_within_allowance(const struct members *members, uint64_t weight)
     return weight <= allowance && members->headers <= 1 + allowance / MEMBER_COST;
 }
 
+static const char *raw_name(const struct members *members)
+{
+    const char *name = archive_entry_pathname(members->entry);
+    return name ? name : archive_entry_pathname_utf8(members->entry);
+}
+
 /* Whatever else is wrong with the archive shows when it is read in earnest. */
 static void weigh_members(struct members *members)
 {
     int status = open_reader(members) ? ARCHIVE_OK : ARCHIVE_FATAL;
     while (status != ARCHIVE_FATAL && is_within_allowance(members, members->weight) &&
            (status = read_header(members)) != ARCHIVE_EOF && status != ARCHIVE_FATAL) {
+        const char *name = raw_name(members);
+        members->survey.needs_roster |= !name || roster_is_needed_for(name);
         members->weight += member_weight(members);
         members->headers++;
     }
+    members->survey.needs_roster |= status == ARCHIVE_FATAL; /* names may have gone unseen */
+}
+
+/* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
+static void verify_compression(struct members *members)
+{
+    struct stream *stream = members->stream;
+    while (stream && stream_given(stream) <= members->input->allowance && stream_next(stream).size != 0)
+        continue;
+    members->weight = stream ? MAX(members->weight, stream_given(stream)) : 0;
+    members->refused = stream_starved(stream);
+    if (members->refused)
+        input_refuse_errno(&members->fault, "read", ENOMEM);
+    else if (stream_fault(stream) != STREAM_SOUND)
+        stream_blame(stream, &members->fault);
+    members->survey.suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
 }
 
 static void refuse_expansion(struct members *members)
@@ -146,16 +157,14 @@ static void refuse_expansion(struct members *members)
 
 static void survey(struct members *members)
 {
-    if (members->compression)
+    weigh_members(members);
+    if (members->compression && is_within_allowance(members, members->weight))
         verify_compression(members);
-    else if (members->format->kind == PACKING_TAR)
-        members->weight = members->input->size;
-    else
-        weigh_members(members);
     if (!is_within_allowance(members, members->weight))
         refuse_expansion(members);
     close_reader(members);
     members->headers = 0;
+    members->survey.weight = members->weight;
     members->surveyed = true;
 }
 
@@ -196,9 +205,7 @@ static bool start_member(const struct members *members, struct input *member)
 {
     struct arena arena;
     arena_init(&arena, NAME_ROOM);
-    const char *name = archive_entry_pathname(members->entry);
-    if (!name)
-        name = archive_entry_pathname_utf8(members->entry);
+    const char *name = raw_name(members);
     while (name && (name[0] == '/' || (name[0] == '.' && name[1] == '/')))
         name++;
     const struct view raw = { (const uint8_t *)name, name ? strlen(name) : 0 };
@@ -208,7 +215,7 @@ static bool start_member(const struct members *members, struct input *member)
         name = charset_name(&arena, CHARSET_CP437, raw);
     const bool started = !arena.exhausted && input_inside(member, members->input, name);
     arena_free(&arena);
-    member->suspect |= members->suspect;
+    member->suspect |= members->survey.suspect;
     member->allowance = members->input->allowance / members->weight * member_weight(members);
     member->file_done = stream_file_done(members->stream);
     return started;
@@ -329,8 +336,31 @@ struct cursor *unpack_archive(const struct input *input, const struct packing *f
 struct cursor *unpack_archive_again(const struct cursor *first)
 {
     const struct members *original = (const struct members *)first;
-    struct cursor *cursor = unpack_archive(original->input, original->format, NULL, original->limits);
-    if (cursor)
-        ((struct members *)cursor)->surveyed = true;
+    struct cursor *cursor =
+        unpack_archive(original->input, original->format, original->compression, original->limits);
+    struct members *members = (struct members *)cursor;
+    if (members) {
+        members->surveyed = true;
+        members->survey = original->survey;
+        members->weight = original->survey.weight;
+    }
     return cursor;
+}
+
+bool unpack_needs_roster(const struct cursor *cursor)
+{
+    const struct members *members = (const struct members *)cursor;
+    return members->survey.needs_roster && !members->ended;
+}
+
+void unpack_start_of_member(struct cursor *cursor, struct buffer *start, size_t size)
+{
+    struct members *members = (struct members *)cursor;
+    while (start->size < size && !members->ruined && buffer_reserve(start, ZEROS)) {
+        const la_ssize_t got = archive_read_data(members->reader, start->data + start->size, ZEROS);
+        members->ruined = got == ARCHIVE_FATAL;
+        if (got <= 0)
+            return;
+        start->size += (size_t)got;
+    }
 }

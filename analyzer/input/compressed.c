@@ -16,7 +16,10 @@ static enum step_result next_content(struct cursor *cursor, struct input *conten
     if (compressed->given)
         return CURSOR_END;
     compressed->given = true;
-    return input_inside(content, compressed->input, NULL) ? CURSOR_INPUT : CURSOR_NO_MEMORY;
+    const struct rescue_map *map = compressed->input->map;
+    const bool started = input_inside(content, compressed->input, NULL) &&
+                         (!map || input_attach_map(content, map->name, map->unread, map->count, 0));
+    return started ? CURSOR_INPUT : CURSOR_NO_MEMORY;
 }
 
 static void fetch_content(struct cursor *cursor, struct input *content, const struct room *room)
@@ -43,7 +46,7 @@ struct cursor *unpack_compressed(const struct input *input, const struct packing
         return NULL;
     if (packing_tar()->has_magic(stream_peek(stream))) {
         stream_close(stream);
-        return unpack_archive(input, packing_tar(), compression, limits);
+        return unpack_members(input, packing_tar(), compression, limits);
     }
     struct compressed *compressed = malloc(sizeof *compressed);
     if (!compressed) {

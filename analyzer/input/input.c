@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+static const char no_memory[] = "out of memory";
+
 void input_release(struct input *input)
 {
     if (input->state == INPUT_FILE) {
@@ -20,6 +22,14 @@ void input_release(struct input *input)
 void input_free(struct input *input)
 {
     input_release(input);
+    for (uint32_t i = 0; input->set && i < input->set->count; i++) {
+        free(input->set->parts[i].name);
+        free(input->set->parts[i].fault);
+    }
+    free(input->set ? input->set->folder : NULL);
+    free(input->set);
+    free(input->map ? input->map->name : NULL);
+    free(input->map);
     free(input->path);
     *input = (struct input){ 0 };
 }
@@ -39,7 +49,7 @@ void input_refuse_errno(struct input *input, const char *action, int number)
     if (number == ENODATA)
         input_refuse(input, INPUT_FAILED, "the file shrank while it was being read");
     else if (number == ENOMEM)
-        input_refuse(input, INPUT_FAILED, "out of memory");
+        input_refuse(input, INPUT_FAILED, "%s", no_memory);
     else
         input_refuse(input, INPUT_FAILED, "cannot be %s: %s", action, errno_text(number).text);
 }
@@ -56,6 +66,22 @@ void input_refuse_expansion(struct input *input, uint64_t allowance)
                  "it unpacks to more than the %" PRIu64
                  " bytes that its packed size allows (--max-expansion)",
                  allowance);
+}
+
+bool input_is_starved(const struct input *input)
+{
+    return input->state == INPUT_FAILED && strcmp(input->cause, no_memory) == 0;
+}
+
+bool input_attach_map(struct input *input, const char *name, const struct byte_range *unread, uint32_t count,
+                      uint64_t origin)
+{
+    struct rescue_map *map = input->map = calloc(1, sizeof *map + count * sizeof *unread);
+    for (const struct byte_range *range = unread; map && range < unread + count; range++)
+        if (range->end > origin)
+            map->unread[map->count++] =
+                (struct byte_range){ range->at - MIN(range->at, origin), range->end - origin };
+    return map && (map->name = strdup(name));
 }
 
 bool input_inside(struct input *input, const struct input *parent, const char *name)
@@ -118,17 +144,10 @@ int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size)
 {
     if (at > input->size || size > input->size - at)
         return ENODATA;
-    if (input->state == INPUT_MEMORY && size != 0) {
+    if (input->state != INPUT_MEMORY)
+        return files_read(input->fd, input->set, at, to, size);
+    if (size != 0)
         memcpy(to, input->bytes.data + at, size);
-        return 0;
-    }
-    for (size_t done = 0; done < size;) {
-        const ssize_t got = pread(input->fd, to + done, size - done, (off_t)(at + done));
-        if (got > 0)
-            done += (size_t)got;
-        else if (got == 0 || errno != EINTR)
-            return got == 0 ? ENODATA : errno;
-    }
     return 0;
 }
 

@@ -38,10 +38,16 @@ struct input {
 
     enum input_state state;
     int fd;
+    bool piecewise; /* a capture in a file, which is never held as a whole */
     struct buffer bytes;
     uint64_t size;
     char cause[200];
+    struct file_set *set;   /* if it is several files; `path` is then that of the first */
+    struct rescue_map *map; /* or NULL */
 };
+
+/* Up to this size a file gets its source at once, which then serves for the first look at it too. */
+enum { SMALL_FILE = 4 << 20 };
 
 enum { MAX_OURS = 32 };
 
@@ -93,6 +99,11 @@ void input_refuse(struct input *input, enum input_state state, const char *forma
 void input_refuse_errno(struct input *input, const char *action, int number);
 void input_refuse_size(struct input *input, const struct limits *limits);
 void input_refuse_expansion(struct input *input, uint64_t allowance);
+bool input_is_starved(const struct input *input);
+
+/* Gives it a copy of a map, for bytes that begin at `origin` in the mapped file. False without memory. */
+bool input_attach_map(struct input *input, const char *name, const struct byte_range *unread, uint32_t count,
+                      uint64_t origin);
 
 /* Starts a member of `parent`, in memory and empty. Without a name it keeps the parent's path. */
 bool input_inside(struct input *input, const struct input *parent, const char *name);
@@ -103,6 +114,18 @@ bool input_expect(struct input *input, uint64_t size, const struct limits *limit
 
 /* Reads all of the range. Returns 0 or an errno value. */
 int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size);
+
+static inline const char *base_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/* With its closing slash. */
+static inline size_t folder_length(const char *path)
+{
+    return (size_t)(base_of(path) - path);
+}
 
 /* Its name in the folder of the input that it came out of. Empty if it is all of that, unpacked. */
 static inline const char *input_place(const struct input *input)

@@ -1,5 +1,6 @@
 #include "analyzer/input/open.h"
 
+#include "analyzer/base/error.h"
 #include "analyzer/filesystem.h"
 #include "analyzer/image/container.h"
 #include "analyzer/input/unpack.h"
@@ -10,8 +11,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* Up to this size a file gets its source at once, which then serves for the first look at it too. */
-enum { SMALL_FILE = 4 << 20 };
 /* A smaller file is allowed as much as one of this size: a blank disk packs to a few dozen bytes. */
 enum { LEAST_COUNTED = 256 << 10 };
 enum { PIPE_BLOCK = 16 << 10, BOOT_SIGNATURE = 510, ENDING_SIZE = 16 };
@@ -31,6 +30,26 @@ static void read_pipe(struct input *input, int fd, const struct limits *limits, 
     close(fd);
 }
 
+static void measure_parts(struct input *input)
+{
+    struct file_set *set = input->set;
+    for (struct part *part = set->parts; part < set->parts + set->count && input->state == INPUT_FILE;
+         part++) {
+        struct stat status;
+        const int fd = part_open(set, part);
+        if (fd < 0 || fstat(fd, &status) != 0) {
+            input_refuse(input, INPUT_FAILED, "its part %s cannot be opened: %s", part->name,
+                         errno_text(errno).text);
+        } else {
+            part->at = input->size;
+            part->size = (uint64_t)status.st_size;
+            input->size += part->size;
+        }
+        if (fd >= 0)
+            close(fd);
+    }
+}
+
 static void open_file(struct input *input, const struct input_rules *rules, const struct room *room)
 {
     struct stat status;
@@ -41,6 +60,8 @@ static void open_file(struct input *input, const struct input_rules *rules, cons
         input_refuse_errno(input, "opened", errno);
     } else if (!input->named && input_is_ours(rules, &status)) {
         input_refuse(input, INPUT_OURS, "an output");
+    } else if (input->set) {
+        measure_parts(input);
     } else if (S_ISREG(status.st_mode)) {
         input->size = (uint64_t)status.st_size;
     } else if (input->named && S_ISFIFO(status.st_mode)) {
@@ -55,9 +76,14 @@ static void open_file(struct input *input, const struct input_rules *rules, cons
 
 bool input_source(const struct input *input, struct arena *arena, struct source *source)
 {
-    if (input->state == INPUT_FILE)
-        return source_of_file(source, arena, input->fd, (size_t)input->size);
-    *source = source_of_memory(buffer_view(&input->bytes));
+    if (input->state != INPUT_FILE)
+        *source = source_of_memory(buffer_view(&input->bytes));
+    else if (input->piecewise)
+        *source = source_in_pieces(arena, input->fd, (size_t)input->size);
+    else if (!source_of_file(source, arena, input->fd, (size_t)input->size))
+        return false;
+    source->set = input->set;
+    source->map = input->map;
     return true;
 }
 
@@ -73,7 +99,8 @@ bool input_is_expected(const struct input *input)
     const size_t length = packing_bare_length(input->path), kept = MIN(length, sizeof ending - 1);
     memcpy(ending, input->path + length - kept, kept);
     ending[kept] = '\0';
-    return input->named || input->part[0] || container_has_extension(ending) || packing_has_extension(ending);
+    return input->named || input->part[0] || input->set || container_has_extension(ending) ||
+           packing_has_extension(ending);
 }
 
 /* macOS puts a ._NAME beside each NAME on a foreign disk and in a zip. It has the image's extension. */
@@ -108,10 +135,8 @@ static struct cursor *unpack(struct input *input, const struct packing *packing,
         input_refuse_size(input, limits);
     else if (packing->kind == PACKING_COMPRESSION)
         return checked(input, unpack_compressed(input, packing, limits));
-    else if (packing->sturdy && input->size > SMALL_FILE)
-        return checked(input, unpack_in_parallel(input, packing, limits));
     else
-        return checked(input, unpack_archive(input, packing, NULL, limits));
+        return checked(input, unpack_members(input, packing, NULL, limits));
     return NULL;
 }
 
@@ -128,7 +153,7 @@ static struct cursor *divide(struct input *input, struct arena *arena, struct so
                              const struct limits *limits)
 {
     const partition_list partitions =
-        input->part[0] ? (partition_list){ 0 } : mbr_fat_partitions(arena, source);
+        input->part[0] || input->set ? (partition_list){ 0 } : mbr_fat_partitions(arena, source);
     if (arena->exhausted)
         return checked(input, NULL);
     return partitions.count > 1 ? checked(input, unpack_partitions(input, partitions, limits)) : NULL;
@@ -169,12 +194,17 @@ struct cursor *input_open(struct input *input, struct arena *arena, struct sourc
                                                  &input->allowance))
         input->allowance = UINT64_MAX;
     const bool small = input->size <= SMALL_FILE;
-    const struct packing *packing = input->part[0] ? NULL : packing_of(start);
+    const struct packing *packing = input->part[0] || input->set ? NULL : packing_of(start);
     if (packing &&
         (packing->kind == PACKING_TAR || !small || !is_disk_after_all(input, arena, source, limits)))
         return unpack(input, packing, limits);
     if (is_apple_double(input, start)) {
         input_refuse(input, INPUT_SKIPPED, "a macOS resource file");
+        return NULL;
+    }
+    input->piecewise = !small && input->state == INPUT_FILE && container_is_piecewise(start, input->set);
+    if (input->piecewise) {
+        input_source(input, arena, source);
         return NULL;
     }
     if (input->size > limits->image_bytes) {

@@ -115,15 +115,11 @@ static void close_zip(struct cursor *cursor)
     free(zip);
 }
 
-struct cursor *unpack_in_parallel(const struct input *input, const struct packing *format,
-                                  const struct limits *limits)
+struct cursor *unpack_in_parallel(struct cursor *lister)
 {
     struct parallel_zip *zip = malloc(sizeof *zip);
-    struct cursor *lister = zip ? unpack_archive(input, format, NULL, limits) : NULL;
-    if (!lister) {
-        free(zip);
+    if (!zip)
         return NULL;
-    }
     *zip = (struct parallel_zip){
         .cursor = { .next = next_listed, .fetch = fetch_listed, .close = close_zip, .detach = take_fetcher },
         .lister = lister,

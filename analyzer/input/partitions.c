@@ -26,7 +26,10 @@ static enum step_result next_partition(struct cursor *cursor, struct input *inpu
     if (!input_inside(input, partitions->disk, first ? NULL : name))
         return CURSOR_NO_MEMORY;
     memcpy(input->part, name, sizeof name);
-    return CURSOR_INPUT;
+    const struct rescue_map *map = partitions->disk->map;
+    const uint64_t origin = first ? 0 : partitions->list[partitions->given - 1].offset;
+    return !map || input_attach_map(input, map->name, map->unread, map->count, origin) ? CURSOR_INPUT
+                                                                                       : CURSOR_NO_MEMORY;
 }
 
 static void fetch_partition(struct cursor *cursor, struct input *input, const struct room *room)

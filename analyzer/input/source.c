@@ -43,12 +43,17 @@ static int read_file(int fd, uint64_t at, uint8_t *to, size_t size)
 }
 
 /* Parts are not kept open: a few sets of 168 would use up a process's descriptors. */
-static int read_part(const char *folder, const struct part *part, uint64_t at, uint8_t *to, size_t size)
+int part_open(const struct file_set *set, const struct part *part)
 {
-    char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s%s", folder, part->name) >= (int)sizeof path)
-        return ENAMETOOLONG;
-    const int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    char path[2 * PATH_MAX];
+    snprintf(path, sizeof path, "%s%s", set->folder, part->name);
+    return open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+}
+
+static int read_part(const struct file_set *set, const struct part *part, uint64_t at, uint8_t *to,
+                     size_t size)
+{
+    const int fd = part_open(set, part);
     if (fd < 0)
         return errno;
     const int error = read_file(fd, at, to, size);
@@ -64,7 +69,7 @@ int files_read(int fd, const struct file_set *set, uint64_t at, uint8_t *to, siz
     for (const struct part *part = set->parts; part < set->parts + set->count && error == 0; part++) {
         const uint64_t first = MAX(at, part->at), end = MIN(at + size, part->at + part->size);
         if (first < end)
-            error = read_part(set->folder, part, first - part->at, to + (first - at), (size_t)(end - first));
+            error = read_part(set, part, first - part->at, to + (first - at), (size_t)(end - first));
     }
     return error;
 }

@@ -16,18 +16,18 @@ enum set_kind {
 };
 
 struct part {
-    const char *name; /* without its folder */
+    char *name; /* without its folder */
     uint32_t number;
     uint64_t at, size; /* in the source */
-    const char *fault; /* why its archive could not give it, so that its size is 0; or NULL */
+    char *fault;       /* why its archive could not give it, so that its size is 0; or NULL */
 };
 
 /* The parts lie end to end, by rising number. Numbers may be left out, and there may be just one. */
 struct file_set {
     enum set_kind kind;
     uint32_t count;
-    struct part *parts;
-    const char *folder; /* where the parts are on the host, up to their names; NULL in an archive */
+    char *folder; /* where the parts are on the host, up to their names; NULL in an archive */
+    struct part parts[];
 };
 
 struct byte_range {
@@ -36,9 +36,9 @@ struct byte_range {
 
 /* What a ddrescue map says of a file. */
 struct rescue_map {
-    const char *name;
+    char *name;
     uint32_t count;
-    struct byte_range *unread; /* in order; the last goes on for ever */
+    struct byte_range unread[]; /* in order */
 };
 
 /*
@@ -80,6 +80,8 @@ const uint8_t *source_piece(const struct source *source, uint64_t at, size_t siz
 /* Of a range inside the source, without holding it. Worthless if `error` is set afterwards. */
 struct digest source_digest(struct source *source, enum digest_kind kind, uint64_t at, uint64_t size);
 
+/* A descriptor for a part on the host, or -1 with errno. */
+int part_open(const struct file_set *set, const struct part *part);
 /* Reads all of a range of an open file, or of a set on the host. Returns 0 or an errno value. */
 int files_read(int fd, const struct file_set *set, uint64_t at, uint8_t *to, size_t size);
 

@@ -16,7 +16,8 @@ struct stream {
     enum stream_fault fault;
     int error; /* an errno value, if that is the fault */
 
-    uint64_t at; /* in the input, for a stream without compression */
+    uint64_t given; /* bytes so far */
+    uint64_t at;    /* in the input, for a stream without compression */
 
     const struct packing *compression;
     struct stream *packed;  /* what is decompressed, */
@@ -115,7 +116,13 @@ struct view stream_next(struct stream *stream)
 {
     const struct view next = stream_peek(stream);
     stream->peeked.size = 0;
+    stream->given += next.size;
     return next;
+}
+
+uint64_t stream_given(const struct stream *stream)
+{
+    return stream->given;
 }
 
 static bool start_filter(struct stream *stream)

@@ -21,6 +21,8 @@ void stream_close(struct stream *stream);
 struct view stream_next(struct stream *stream);
 /* The same, but they stay the next. */
 struct view stream_peek(struct stream *stream);
+/* How many bytes stream_next has given. */
+uint64_t stream_given(const struct stream *stream);
 
 enum stream_fault stream_fault(const struct stream *stream);
 /* Whether the fault is want of memory, which says nothing about the input. Takes NULL. */

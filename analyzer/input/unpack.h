@@ -6,16 +6,22 @@
 #include "analyzer/image/pc/mbr.h"
 #include "analyzer/input/stream.h"
 
-/* `compression` is that of a compressed tar, or NULL. */
-struct cursor *unpack_archive(const struct input *input, const struct packing *format,
+/* The members of an archive, with each set as one. `compression` is that of a compressed tar, or NULL. */
+struct cursor *unpack_members(const struct input *input, const struct packing *format,
                               const struct packing *compression, const struct limits *limits);
 
-/* Another cursor, from the start, that is only to fetch the members that the first one gives. */
+/* The same one by one. The next four take such a cursor. */
+struct cursor *unpack_archive(const struct input *input, const struct packing *format,
+                              const struct packing *compression, const struct limits *limits);
+/* Once it has given an input: another cursor, from the start, that is only to fetch what the first gives. */
 struct cursor *unpack_archive_again(const struct cursor *first);
-
-/* As unpack_archive, for a format whose members can be unpacked side by side. */
-struct cursor *unpack_in_parallel(const struct input *input, const struct packing *format,
-                                  const struct limits *limits);
+/* Likewise: whether any name in the archive calls for a roster. */
+bool unpack_needs_roster(const struct cursor *cursor);
+/* In the place of `fetch`: adds to `start` until that has `size` bytes of the member, or as many as can be
+ * had. */
+void unpack_start_of_member(struct cursor *cursor, struct buffer *start, size_t size);
+/* Takes it over, for a format whose members can be unpacked side by side. */
+struct cursor *unpack_in_parallel(struct cursor *lister);
 
 /* The members of a compressed tar, or else the one input that it is. */
 struct cursor *unpack_compressed(const struct input *input, const struct packing *compression,

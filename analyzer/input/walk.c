@@ -1,10 +1,8 @@
 #include "analyzer/input/walk.h"
 
-#include "analyzer/base/system.h"
+#include "analyzer/input/listing.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fnmatch.h>
 #include <limits.h>
 #include <search.h>
 #include <stdlib.h>
@@ -17,11 +15,17 @@ struct identity {
 struct folder {
     struct folder *parent;
     struct identity identity;
-    bool linked;         /* it was reached through a symbolic link */
-    size_t path_length;  /* with the closing slash */
-    struct buffer names; /* each after a byte that is 1 if it is known to be a regular file */
-    const char **sorted;
-    size_t count, done;
+    bool linked;        /* it was reached through a symbolic link */
+    size_t path_length; /* with the closing slash */
+    struct listing listing;
+    struct arena arena; /* for its roster */
+    size_t done;
+};
+
+/* The folder of a file that was named. */
+struct neighbourhood {
+    const char *path; /* of that file */
+    struct roster roster;
 };
 
 struct walk {
@@ -32,59 +36,18 @@ struct walk {
     uint64_t files;
     struct buffer path;
     struct folder *folder;
-    void *linked; /* a search tree of the folders that links of this argument have led to */
+    void *linked;         /* a search tree of the folders that links of this argument have led to */
+    void *neighbourhoods; /* another, of all so far */
+    struct arena arena;   /* holds them */
 };
 
 static void leave_folder(struct walk *walk)
 {
     struct folder *folder = walk->folder;
     walk->folder = folder->parent;
-    buffer_free(&folder->names);
-    free(folder->sorted);
+    listing_free(&folder->listing);
+    arena_free(&folder->arena);
     free(folder);
-}
-
-static int compare_names(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-/* Where a system has no nameless files, an output that is still being written has such a name. */
-static bool is_unfinished_output(const char *name)
-{
-    return fnmatch(".flopsy-[0-9]*-[0-9]*.part", name, 0) == 0;
-}
-
-static int read_names(struct folder *folder, const char *path)
-{
-    DIR *stream = opendir(path);
-    if (!stream)
-        return errno;
-    const struct dirent *entry;
-    while (errno = 0, (entry = readdir(stream))) {
-        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0 ||
-            is_unfinished_output(entry->d_name))
-            continue;
-        buffer_char(&folder->names, (char)system_lists_regular_file(entry));
-        buffer_add(&folder->names, entry->d_name, strlen(entry->d_name) + 1);
-        folder->count++;
-    }
-    const int number = errno;
-    closedir(stream);
-    return number;
-}
-
-static int sort_names(struct folder *folder)
-{
-    folder->sorted = calloc(folder->count + 1, sizeof *folder->sorted);
-    if (!folder->sorted || folder->names.failed)
-        return ENOMEM;
-    for (size_t i = 0, at = 1; i < folder->count; i++) {
-        folder->sorted[i] = (const char *)folder->names.data + at;
-        at += strlen(folder->sorted[i]) + 2;
-    }
-    qsort(folder->sorted, folder->count, sizeof *folder->sorted, compare_names);
-    return 0;
 }
 
 static int compare_identities(const void *first, const void *second)
@@ -142,7 +105,8 @@ static int enter_folder(struct walk *walk, const char *path, const struct stat *
         return ENOMEM;
     *folder = (struct folder){ .parent = walk->folder, .identity = identity, .linked = linked };
     walk->folder = folder;
-    if ((number = read_names(folder, path)) != 0 || (number = sort_names(folder)) != 0) {
+    arena_init(&folder->arena, SIZE_MAX);
+    if ((number = listing_read(&folder->listing, &folder->arena, path)) != 0) {
         leave_folder(walk);
         return number;
     }
@@ -177,10 +141,10 @@ static void forget_links(struct walk *walk)
 /* Puts the next name into `path`, and says if it is known to be a regular file. False at the end. */
 static bool advance(struct walk *walk, bool *regular)
 {
-    while (walk->folder && walk->folder->done == walk->folder->count)
+    while (walk->folder && walk->folder->done == walk->folder->listing.count)
         leave_folder(walk);
     if (walk->folder) {
-        const char *name = walk->folder->sorted[walk->folder->done++];
+        const char *name = walk->folder->listing.sorted[walk->folder->done++];
         walk->path.size = walk->folder->path_length;
         buffer_text(&walk->path, name);
         *regular = name[-1];
@@ -198,13 +162,13 @@ static bool advance(struct walk *walk, bool *regular)
 }
 
 /* FNV-1a. Shards are a promise: runs on several machines must agree on them. */
-static bool in_shard(const struct walk *walk)
+static bool in_shard(const struct walk *walk, const char *path)
 {
     if (walk->plan.shard_count <= 1)
         return true;
     uint64_t hash = UINT64_C(0xCBF29CE484222325);
-    for (size_t i = 0; i < walk->path.size; i++)
-        hash = (hash ^ walk->path.data[i]) * UINT64_C(0x100000001B3);
+    for (; *path; path++)
+        hash = (hash ^ (uint8_t)*path) * UINT64_C(0x100000001B3);
     hash = (hash ^ hash >> 32) * UINT64_C(0x9E3779B97F4A7C15); /* names often differ only in a digit */
     return (hash >> 32) % walk->plan.shard_count == walk->plan.shard;
 }
@@ -235,22 +199,61 @@ static bool classify(struct walk *walk, const char *path, struct input *input)
     return true;
 }
 
+static int compare_neighbourhoods(const void *first, const void *second)
+{
+    const char *a = ((const struct neighbourhood *)first)->path,
+               *b = ((const struct neighbourhood *)second)->path;
+    const size_t length = folder_length(a), other = folder_length(b);
+    return length != other ? (length > other) - (length < other) : strncmp(a, b, length);
+}
+
+/* A list may name every file of a large folder, which must not be listed for each. NULL without memory. */
+static const struct roster *roster_of_argument(struct walk *walk)
+{
+    struct neighbourhood wanted = { .path = walk->plan.paths[walk->arguments_begun - 1] };
+    struct neighbourhood **found = tfind(&wanted, &walk->neighbourhoods, compare_neighbourhoods);
+    if (!found && roster_around(&wanted.roster, &walk->arena, wanted.path)) {
+        void *kept = arena_copy(&walk->arena, &wanted, sizeof wanted);
+        found = kept ? tsearch(kept, &walk->neighbourhoods, compare_neighbourhoods) : NULL;
+    }
+    return found ? &(*found)->roster : NULL;
+}
+
+/*
+ * In a folder, a group stands where its first member does. Among arguments it stands where it is first named,
+ * and again only where that very file is named again.
+ */
+static bool stands_here(const struct walk *walk, const struct member *member)
+{
+    struct group *group = member->group;
+    if (!group->given_for)
+        group->given_for = walk->folder ? group->members[0] : member;
+    return group->given_for == member;
+}
+
 static enum step_result next_file(struct cursor *cursor, struct input *input)
 {
     struct walk *walk = (struct walk *)cursor;
-    for (bool regular; advance(walk, &regular);) {
+    for (bool regular; advance(walk, &regular); input_free(input)) {
         const char *path = buffer_string(&walk->path);
         *input = (struct input){ .argument = walk->arguments_begun - 1, .named = !walk->folder };
         const bool is_input = !walk->path.failed && (regular || classify(walk, path, input));
         if (walk->path.failed)
             return CURSOR_NO_MEMORY;
-        if (!is_input || !in_shard(walk))
+        if (!is_input)
             continue;
-        input->path = strdup(path);
-        input->place_at = MIN(walk->place_at, walk->path.size);
+        const struct roster *roster = walk->folder ? &walk->folder->listing.roster : roster_of_argument(walk);
+        const struct member *member = roster ? roster_find(roster, base_of(path)) : NULL;
+        if (member && !stands_here(walk, member))
+            continue;
+        if (!roster || !(input->path = strdup(path)) || (member && !roster_join(member, input)))
+            return CURSOR_NO_MEMORY;
+        if (!in_shard(walk, input->path))
+            continue;
+        input->place_at = MIN(walk->place_at, strlen(input->path));
         input->file_number = ++walk->files;
         input->file_done = 1;
-        return input->path ? CURSOR_INPUT : CURSOR_NO_MEMORY;
+        return CURSOR_INPUT;
     }
     return CURSOR_END;
 }
@@ -261,6 +264,9 @@ static void close_walk(struct cursor *cursor)
     while (walk->folder)
         leave_folder(walk);
     forget_links(walk);
+    while (walk->neighbourhoods)
+        tdelete(*(void **)walk->neighbourhoods, &walk->neighbourhoods, compare_neighbourhoods);
+    arena_free(&walk->arena);
     buffer_free(&walk->path);
     free(walk);
 }
@@ -272,5 +278,6 @@ struct cursor *walk_open(struct walk_plan plan, const struct input_rules *rules)
         return NULL;
     *walk =
         (struct walk){ .cursor = { .next = next_file, .close = close_walk }, .plan = plan, .rules = rules };
+    arena_init(&walk->arena, SIZE_MAX);
     return &walk->cursor;
 }

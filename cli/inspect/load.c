@@ -1,5 +1,6 @@
 #include "cli/inspect/load.h"
 
+#include "analyzer/input/listing.h"
 #include "recover/autopsy_input.h"
 
 #include <errno.h>
@@ -19,7 +20,8 @@ struct search {
 static bool leads_to(const char *path, const char *wanted)
 {
     const size_t length = strlen(path);
-    return strncmp(path, wanted, length) == 0 && (wanted[length] == '/' || wanted[length] == '\0');
+    return strncmp(path, wanted, length) == 0 &&
+           (wanted[length] == '/' || wanted[length] == '\0' || !*base_of(path));
 }
 
 /* A user may have the path from a record, where bytes that are not UTF-8 are spelled out. */
@@ -37,8 +39,22 @@ static bool is_plain(const char *path)
 
 enum relation { UNRELATED, ON_THE_WAY, ARRIVED };
 
+/* Any part of a set stands for the whole, and a map for its image. */
+static bool is_alias(const struct input *input, const char *wanted)
+{
+    const size_t folder = folder_length(input->path);
+    if (strncmp(input->path, wanted, folder) != 0)
+        return false;
+    for (uint32_t i = 0; input->set && i < input->set->count; i++)
+        if (strcmp(input->set->parts[i].name, wanted + folder) == 0)
+            return true;
+    return input->map && strcmp(input->map->name, wanted + folder) == 0;
+}
+
 static enum relation relation_of(const struct search *search, const struct input *input)
 {
+    if (is_alias(input, search->wanted))
+        return ARRIVED;
     struct arena arena;
     arena_init(&arena, SIZE_MAX);
     const char *path = input->path, *wanted = search->wanted;
@@ -138,7 +154,9 @@ bool load_image(struct loaded_image *image, const char *path, const struct read_
     const int host_length = (int)strlen(input.path);
     if (number != 0)
         input_refuse_errno(&input, "opened", number);
-    else if (S_ISDIR(status.st_mode))
+    else if (S_ISREG(status.st_mode) && !input_join_neighbours(&input))
+        input_refuse_errno(&input, "opened", ENOMEM);
+    else if (S_ISDIR(status.st_mode) && !input_enter_sole_set(&input))
         input_refuse(&input, INPUT_FAILED, "a folder, where one disk image is wanted");
     else if (S_ISCHR(status.st_mode) || S_ISSOCK(status.st_mode))
         input_refuse(&input, INPUT_FAILED, "a device or a socket, not a file");
@@ -149,7 +167,7 @@ bool load_image(struct loaded_image *image, const char *path, const struct read_
         return fail(error, "%s", search.member_fault.message);
     if (!search.found)
         return fail(error, "%s: the archive holds no %sdisk image", path, path[host_length] ? "such " : "");
-    source_all(&image->source);
+    source_prefetch(&image->source);
     image->host_path = arena_printf(&image->arena, "%.*s", host_length, path);
     if (image->source.error != 0 || image->arena.exhausted) {
         input_refuse_errno(&image->input, "read", image->arena.exhausted ? ENOMEM : image->source.error);

@@ -56,15 +56,15 @@ static struct known_dump *dump_at(const struct catalogue *catalogue, const char 
     return place ? (struct known_dump *)catalogue->dumps.data + json_integer_value(place) : NULL;
 }
 
-const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct view image)
+const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct source *image)
 {
     const struct known_dump *found = NULL;
     for (enum digest_kind kind = 0; kind < DIGEST_KINDS; kind++) {
         if (!digest_set_has(catalogue->kinds, kind))
             continue;
         char key[KEY_SIZE];
-        const struct digest digest = digest_of(kind, image);
-        const struct known_dump *dump = dump_at(catalogue, key_of(kind, &digest, image.size, key));
+        const struct digest digest = source_digest(image, kind, 0, image->size);
+        const struct known_dump *dump = dump_at(catalogue, key_of(kind, &digest, image->size, key));
         if (dump && (!found || (dump->bad_dump && !found->bad_dump)))
             found = dump;
     }

@@ -3,6 +3,7 @@
 #define FLOPSY_CATALOGUE_H
 
 #include "analyzer/base/error.h"
+#include "analyzer/input/source.h"
 
 struct catalogue;
 
@@ -23,6 +24,6 @@ struct known_dump {
 };
 
 /* NULL if no catalogue lists these bytes. Thread-safe. */
-const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct view image);
+const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct source *image);
 
 #endif

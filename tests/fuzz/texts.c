@@ -12,7 +12,8 @@ void fuzz_catalogue(const struct target *target, struct arena *arena, struct vie
     if (!catalogue_parse(catalogue, target->name, input, &error))
         REQUIRE(strstr(error.message, target->name));
     /* The seeds list the empty file. */
-    const struct known_dump *dump = catalogue_find(catalogue, (struct view){ input.data, 0 });
+    struct source empty = source_of_memory((struct view){ input.data, 0 });
+    const struct known_dump *dump = catalogue_find(catalogue, &empty);
     REQUIRE(!dump || (dump->title && dump->source));
     catalogue_free(catalogue);
 }
