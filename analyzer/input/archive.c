@@ -74,8 +74,11 @@ static int read_header(struct members *members)
 {
     int status;
     /* A tar reader that meets a bad header offers to look for the next good one. */
-    while ((status = archive_read_next_header(members->reader, &members->entry)) == ARCHIVE_RETRY)
+    while ((status = archive_read_next_header(members->reader, &members->entry)) == ARCHIVE_RETRY) {
         note_fault(members);
+        if (stream_given(members->stream) > members->input->allowance)
+            return ARCHIVE_FATAL;
+    }
     return status;
 }
 

@@ -13,6 +13,7 @@ enum {
     HIDDEN = 0x10, /* boot managers add this to a type */
     EFI_SYSTEM = 0xEF,
     MOST_LOGICAL = 128,
+    LOWEST_FAT_ID = 0xF8,
 };
 
 enum { BPB_SECTOR_SIZE = 11, BPB_CLUSTER_SECTORS = 13, BPB_FAT_COUNT = 16 };
@@ -43,6 +44,18 @@ static bool has_parameters(struct source *source, uint64_t at)
            (cluster & (cluster - 1)) == 0 && (boot[BPB_FAT_COUNT] == 1 || boot[BPB_FAT_COUNT] == 2);
 }
 
+/* Makers gave their service partitions types of their own: Compaq 12, Dell DE, and many more. */
+static bool is_fat_in_disguise(struct source *source, uint8_t type, uint64_t at)
+{
+    if (type == 0 || is_extended(type))
+        return false;
+    if (has_parameters(source, at))
+        return true;
+    /* The first DOS disks had no parameters, and are known by the start of their FAT. */
+    const uint8_t *fat = source_at(source, at + SECTOR, SECTOR);
+    return fat && fat[0] >= LOWEST_FAT_ID && le16(fat + 1) == 0xFFFF && !bytes_uniform(fat, SECTOR);
+}
+
 /* False if the sector holds no table: a floppy has boot code or messages there. */
 static bool read_table(struct source *source, uint64_t sector, struct slot slots[SLOTS])
 {
@@ -68,8 +81,11 @@ struct search {
 
 static void add(struct search *search, uint32_t number, uint64_t table, struct slot slot)
 {
-    const struct partition added = { number, (table + slot.start) * SECTOR, slot.count * SECTOR };
-    if (!is_fat(slot.type) || added.offset >= search->source->size)
+    const struct partition added = { .number = number,
+                                     .offset = (table + slot.start) * SECTOR,
+                                     .size = slot.count * SECTOR };
+    if (added.offset >= search->source->size ||
+        !(is_fat(slot.type) || is_fat_in_disguise(search->source, slot.type, added.offset)))
         return;
     /* Overlaps would let a small file be audited many times over. */
     EACH (other, search->found)
