@@ -23,7 +23,7 @@ static void mark_unread(struct image *image, uint64_t at, uint64_t end)
     for (uint32_t sector = (uint32_t)MIN(at / image->sector_size, last); sector < last; sector++) {
         const uint8_t *bytes = image_sector(image, sector);
         const bool blank = !bytes || bytes_all(bytes, image->sector_size, 0);
-        image->states[sector] = MAX(image->states[sector], blank ? SECTOR_MISSING : SECTOR_FLAGGED);
+        image->states[sector] = (uint8_t)MAX(image->states[sector], blank ? SECTOR_MISSING : SECTOR_FLAGGED);
     }
 }
 
@@ -59,9 +59,9 @@ static void apply_map(struct probe *probe, struct image *image, const struct res
 
 static void name_lost_parts(struct arena *arena, struct image *image, const struct file_set *set)
 {
-    const struct part *first = NULL;
+    const struct set_part *first = NULL;
     uint32_t lost = 0;
-    for (const struct part *part = set->parts; part < set->parts + set->count; part++)
+    for (const struct set_part *part = set->parts; part < set->parts + set->count; part++)
         if (part->fault && lost++ == 0)
             first = part;
     if (!first)

@@ -199,7 +199,7 @@ static void join_parts(struct gatherer *gatherer, struct input *set, const struc
     for (uint32_t i = 0; i < set->set->count && set->state == INPUT_MEMORY; i++) {
         const struct member *member = gatherer->current->members[i];
         const struct kept *kept = kept_of(gatherer, member);
-        struct part *part = &set->set->parts[i];
+        struct set_part *part = &set->set->parts[i];
         if (!kept->input.path)
             reach(gatherer, kept, set, room);
         if (set->state != INPUT_MEMORY)

@@ -33,7 +33,7 @@ static void read_pipe(struct input *input, int fd, const struct limits *limits, 
 static void measure_parts(struct input *input)
 {
     struct file_set *set = input->set;
-    for (struct part *part = set->parts; part < set->parts + set->count && input->state == INPUT_FILE;
+    for (struct set_part *part = set->parts; part < set->parts + set->count && input->state == INPUT_FILE;
          part++) {
         struct stat status;
         const int fd = part_open(set, part);

@@ -43,14 +43,14 @@ static int read_file(int fd, uint64_t at, uint8_t *to, size_t size)
 }
 
 /* Parts are not kept open: a few sets of 168 would use up a process's descriptors. */
-int part_open(const struct file_set *set, const struct part *part)
+int part_open(const struct file_set *set, const struct set_part *part)
 {
     char path[2 * PATH_MAX];
     snprintf(path, sizeof path, "%s%s", set->folder, part->name);
     return open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
 }
 
-static int read_part(const struct file_set *set, const struct part *part, uint64_t at, uint8_t *to,
+static int read_part(const struct file_set *set, const struct set_part *part, uint64_t at, uint8_t *to,
                      size_t size)
 {
     const int fd = part_open(set, part);
@@ -66,7 +66,7 @@ int files_read(int fd, const struct file_set *set, uint64_t at, uint8_t *to, siz
     if (!set || !set->folder)
         return read_file(fd, at, to, size);
     int error = 0;
-    for (const struct part *part = set->parts; part < set->parts + set->count && error == 0; part++) {
+    for (const struct set_part *part = set->parts; part < set->parts + set->count && error == 0; part++) {
         const uint64_t first = MAX(at, part->at), end = MIN(at + size, part->at + part->size);
         if (first < end)
             error = read_part(set, part, first - part->at, to + (first - at), (size_t)(end - first));

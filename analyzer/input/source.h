@@ -15,7 +15,7 @@ enum set_kind {
     SET_DCM,      /* its first pass */
 };
 
-struct part {
+struct set_part {
     char *name; /* without its folder */
     uint32_t number;
     uint64_t at, size; /* in the source */
@@ -27,7 +27,7 @@ struct file_set {
     enum set_kind kind;
     uint32_t count;
     char *folder; /* where the parts are on the host, up to their names; NULL in an archive */
-    struct part parts[];
+    struct set_part parts[];
 };
 
 struct byte_range {
@@ -81,7 +81,7 @@ const uint8_t *source_piece(const struct source *source, uint64_t at, size_t siz
 struct digest source_digest(struct source *source, enum digest_kind kind, uint64_t at, uint64_t size);
 
 /* A descriptor for a part on the host, or -1 with errno. */
-int part_open(const struct file_set *set, const struct part *part);
+int part_open(const struct file_set *set, const struct set_part *part);
 /* Reads all of a range of an open file, or of a set on the host. Returns 0 or an errno value. */
 int files_read(int fd, const struct file_set *set, uint64_t at, uint8_t *to, size_t size);
 
