@@ -8,7 +8,7 @@
 static void put_catalogue_match(struct builder *builder, json_t *record, const struct autopsy *autopsy,
                                 const struct catalogue *catalogue)
 {
-    const struct known_dump *known = catalogue_find(catalogue, source_all(autopsy->source));
+    const struct known_dump *known = catalogue_find(catalogue, autopsy->source);
     const enum verdict verdict = autopsy->audit.verdict;
     const char *status = known ? "known-sound" : "unknown-sound";
     if (known && known->bad_dump)
@@ -23,6 +23,42 @@ static void put_catalogue_match(struct builder *builder, json_t *record, const s
     put_text(builder, match, "title", known ? known->title : NULL);
     put_text(builder, match, "dump", known ? known->dump : NULL);
     put_text(builder, match, "source", known ? known->source : NULL);
+}
+
+/* After a failed read the source holds zeros, and their digest would be a lie. */
+static void put_source_digests(struct builder *builder, json_t *object, struct source *source, uint64_t at,
+                               uint64_t size, digest_set beside_sha256)
+{
+    for (enum digest_kind kind = 0; kind < DIGEST_KINDS; kind++) {
+        if (kind != DIGEST_SHA256 && !digest_set_has(beside_sha256, kind))
+            continue;
+        const struct digest digest = source_digest(source, kind, at, size);
+        if (source->error == 0)
+            put_hex(builder, object, digest_name(kind), (struct view){ digest.bytes, digest.size });
+    }
+}
+
+static void put_source(struct builder *builder, json_t *record, struct source *source,
+                       const struct record_options *options)
+{
+    put_number(builder, record, "size", source->size);
+    if (!options->quick)
+        put_source_digests(builder, record, source, 0, source->size, options->brief ? 0 : options->digests);
+    if (source->map)
+        put_text(builder, record, "rescue_map", source->map->name);
+    if (!source->set || options->brief)
+        return;
+    json_t *parts = put(builder, record, "parts", json_array());
+    for (const struct set_part *part = source->set->parts; part < source->set->parts + source->set->count;
+         part++) {
+        if (part->fault)
+            continue;
+        json_t *object = append(builder, parts, json_object());
+        put_text(builder, object, "name", part->name);
+        put_number(builder, object, "size", part->size);
+        if (!options->quick)
+            put_source_digests(builder, object, source, part->at, part->size, options->digests);
+    }
 }
 
 static void put_space(struct builder *builder, json_t *record, const struct volume *volume)
@@ -124,22 +160,17 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
 {
     struct builder builder = { 0 };
     const struct volume *volume = autopsy->disk.volume;
-    /* After a failed read the source holds zeros, and their digest would be a lie. */
-    const bool hashed = !options->quick && autopsy->source && autopsy->source->error == 0;
-
     json_t *record = json_object();
     put_number(&builder, record, "schema", RECORD_SCHEMA);
     put_text(&builder, record, "path", path);
     if (!is_utf8(view_of_text(path)))
         put_hex(&builder, record, "raw_path", view_of_text(path));
     if (autopsy->source)
-        put_number(&builder, record, "size", autopsy->source->size);
-    if (hashed)
-        put_digests(&builder, record, source_all(autopsy->source), options->brief ? 0 : options->digests);
+        put_source(&builder, record, autopsy->source, options);
     put_identity(&builder, record, &autopsy->disk, options->brief);
     put_text(&builder, record, "verdict", verdict_name(autopsy->audit.verdict));
     put_flag(&builder, record, "quick", options->quick);
-    if (hashed && options->catalogue)
+    if (options->catalogue && json_object_get(record, "sha256"))
         put_catalogue_match(&builder, record, autopsy, options->catalogue);
 
     if (autopsy->disk.image && !options->brief)

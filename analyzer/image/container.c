@@ -46,6 +46,20 @@ bool container_has_magic(struct view start)
     return find_magic(start) < COUNT_OF(containers);
 }
 
+static size_t find_container(struct view start, const struct file_set *set)
+{
+    for (size_t i = 0; set && i < COUNT_OF(containers); i++)
+        if (containers[i]->set == set->kind)
+            return i;
+    return find_magic(start);
+}
+
+bool container_is_piecewise(struct view start, const struct file_set *set)
+{
+    const size_t known = find_container(start, set);
+    return known < COUNT_OF(containers) && containers[known]->piecewise;
+}
+
 bool container_has_size(uint64_t size)
 {
     for (size_t i = 0; i < COUNT_OF(containers); i++)
@@ -95,15 +109,16 @@ image_list container_readings(struct arena *arena, struct source *source, const 
     if (!probe.start.data)
         return probe.readings;
 
-    const size_t known = find_magic(probe.start);
+    const size_t known = find_container(probe.start, source->set);
     if (known < COUNT_OF(containers))
         containers[known]->read(&probe);
     /* A disk's first sector may hold anything, a short magic number too. Its size then speaks for it. */
-    if (known == COUNT_OF(containers) || container_has_size(source->size)) {
+    if (!source->set && (known == COUNT_OF(containers) || container_has_size(source->size))) {
         if (probe.readings.count > 0 && probe.readings.at[0]->unreadable && !probe.refused)
             probe.readings.count = 0;
         read_headerless(&probe);
     }
+    probe_note_losses(&probe);
     sort_readings(&probe.readings, container_of_name(name));
     return probe.readings;
 }

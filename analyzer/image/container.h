@@ -25,6 +25,8 @@ enum { CONTAINER_START_BYTES = 64 };
 
 /* Whether a file that starts so has the header of a disk container, readable or not. */
 bool container_has_magic(struct view start);
+/* Whether it is a capture, which is never held as a whole. `set` may be NULL. */
+bool container_is_piecewise(struct view start, const struct file_set *set);
 /* Whether a file of this size is, to the byte, an image without a header. */
 bool container_has_size(uint64_t size);
 

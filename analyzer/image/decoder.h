@@ -20,6 +20,8 @@ struct container {
     void (*read)(struct probe *probe);    /* adds readings, likeliest first */
     /* Optional. Adds readings of a file that may be this container with its header destroyed. */
     void (*read_defaced)(struct probe *probe);
+    enum set_kind set; /* it reads every set of files of this kind, however that begins */
+    bool piecewise;    /* its files may be of any size, and are read with source_piece */
 };
 
 extern const struct container atr_container, xfd_container, atx_container, dcm_container;
@@ -36,6 +38,9 @@ struct image *probe_add(struct probe *probe, const char *container, enum machine
 
 /* Adds a reading that says why there is nothing to read. */
 void probe_unreadable(struct probe *probe, const char *container, enum machine machine, const char *why);
+
+/* Puts into every reading what a ddrescue map or an archive says against the file. */
+void probe_note_losses(struct probe *probe);
 
 /* Whether the bytes from `at` to the end of the file are what a transfer or a block device adds. */
 bool probe_padding_from(struct probe *probe, uint64_t at);
