@@ -155,4 +155,4 @@ static void read_a2r(struct probe *probe)
         capture_read(&file.capture);
 }
 
-const struct container a2r_container = { .has_magic = has_magic, .read = read_a2r };
+const struct container a2r_container = { .has_magic = has_magic, .read = read_a2r, .piecewise = true };

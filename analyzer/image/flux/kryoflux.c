@@ -107,7 +107,7 @@ static void read_kryoflux(struct probe *probe)
     const struct file_set *set = probe->source->set;
     struct capture capture = { .probe = probe, .container = "kryoflux", .load = load, .unplaced = !set };
     for (uint32_t i = 0; set && i < set->count; i++) {
-        const struct part *part = &set->parts[i];
+        const struct set_part *part = &set->parts[i];
         if (part->fault && !capture.header_fault)
             capture.header_fault = arena_printf(probe->arena, "%s: %s", part->name, part->fault);
         capture_add(&capture, part->number / 2, part->number % 2, part->at, part->size);
@@ -117,4 +117,6 @@ static void read_kryoflux(struct probe *probe)
     capture_read(&capture);
 }
 
-const struct container kryoflux_container = { .has_magic = has_magic, .read = read_kryoflux };
+const struct container kryoflux_container = {
+    .has_magic = has_magic, .read = read_kryoflux, .set = SET_KRYOFLUX, .piecewise = true
+};

@@ -137,4 +137,4 @@ static void read_scp(struct probe *probe)
     capture_read(&capture);
 }
 
-const struct container scp_container = { .has_magic = has_magic, .read = read_scp };
+const struct container scp_container = { .has_magic = has_magic, .read = read_scp, .piecewise = true };
