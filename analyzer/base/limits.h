@@ -11,6 +11,7 @@ struct limits {
     uint32_t archive_depth;   /* --max-archive-depth */
     uint32_t directory_depth; /* --max-directory-depth */
     uint32_t findings;        /* --max-findings: warnings and errors on one image */
+    uint32_t threads;         /* --jobs: all that decode flux at one time; 0 is as 1 */
 };
 
 #define DEFAULT_LIMITS                                        \

@@ -27,6 +27,8 @@ struct container {
 extern const struct container atr_container, xfd_container, atx_container, dcm_container;
 extern const struct container commodore_container, x64_container, g64_container;
 extern const struct container raw_container, imd_container, td0_container, msa_container;
+extern const struct container scp_container, kryoflux_container, a2r_container;
+extern const struct container hfe_container, f86_container, dmk_container, nib_container;
 extern const struct container foreign_container;
 
 /* Less than this holds no directory of any machine. */

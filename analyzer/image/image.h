@@ -71,6 +71,9 @@ struct image {
     struct view head; /* stands in for the first bytes: Atari's short boot sectors, widened */
     bool in_place;    /* `source` is the input file itself, so origin + n is an offset in that file */
 
+    const struct dump *dump; /* the sectors as a controller met them, if the container lists them so */
+    uint32_t left_out;       /* of those, the ones that have no place in this image */
+
     LIST(struct detail) details; /* what the container says of itself */
 
     struct misdump misdump;

@@ -235,7 +235,7 @@ class MergeTest(Case):
         rehearsal = self.flopsy("merge", *dumps, "-o", "new", "--dry-run", status=0)
         self.assertIn(b"Would write new", rehearsal.stdout)
         self.flopsy("merge", dumps[0], "-o", "new", status=2)
-        self.write("flux", b"SCP" + bytes(2000))
+        self.write("flux", b"CAPS" + bytes(2000))
         for bad in ("absent", "taken", "flux"):
             self.assertIn(bad.encode(), self.flopsy("merge", dumps[0], bad, "-o", "new", status=2).stderr)
         self.assertFalse((self.folder / "new").exists())

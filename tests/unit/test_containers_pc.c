@@ -252,7 +252,7 @@ static void filler_must_fill_the_sector(void **state)
 static void other_containers_are_named(void **state)
 {
     static const char *const files[][2] = {
-        { "SCP\x22", "scp" },    { "HXCPICFE", "hfe" },
+        { "CAPS", "ipf" },       { "HXCMFM", "mfm" },
         { "RSY", "stx" },        { "EXTENDED CPC DSK File", "cpc-dsk" },
         { "\x02\xD0P3", "pro" },
     };
