@@ -93,11 +93,7 @@ struct writer {
 
 static void put_utf8(struct writer *out, uint32_t character)
 {
-    static const uint8_t lead[] = { 0x00, 0xC0, 0xE0, 0xF0 };
-    uint32_t more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-    out->bytes[out->size++] = (uint8_t)(lead[more] | character >> 6 * more);
-    while (more-- > 0)
-        out->bytes[out->size++] = (uint8_t)(0x80 | (character >> 6 * more & 0x3F));
+    out->size += utf8_encode(out->bytes + out->size, character);
 }
 
 /* Every character passes through here, so no character set can let a control out. */

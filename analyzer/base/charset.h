@@ -36,4 +36,15 @@ enum { UTF8_STRAY = 0x110000 }; /* past Unicode; a byte that begins no character
 uint32_t utf8_next(struct view text, size_t *at);
 bool is_utf8(struct view text);
 
+/* Writes up to four bytes, and returns their number. */
+static inline size_t utf8_encode(uint8_t *bytes, uint32_t character)
+{
+    static const uint8_t lead[] = { 0x00, 0xC0, 0xE0, 0xF0 };
+    const uint32_t more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+    bytes[0] = (uint8_t)(lead[more] | character >> 6 * more);
+    for (uint32_t i = 1; i <= more; i++)
+        bytes[i] = (uint8_t)(0x80 | (character >> 6 * (more - i) & 0x3F));
+    return more + 1;
+}
+
 #endif

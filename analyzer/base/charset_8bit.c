@@ -96,3 +96,42 @@ enum petscii_style petscii_text_style(struct view text)
         return PETSCII_LETTERS;
     return capitalised ? PETSCII_MIXED : PETSCII_GRAPHICS;
 }
+
+bool petscii_is_distinct(uint8_t byte, enum petscii_style style)
+{
+    /* Their likeness in petscii_graphics is that of another code. Pi is typed as $FF. */
+    static const char borrowed[] =
+        "\xA0\xA8\xAA\xB7\xBA\xC2\xC3\xC4\xC5\xC6\xC7\xC8\xCC\xCF\xD0\xD2\xD4\xD9\xDC\xDE";
+    if (byte == 0xFF || (byte >= ' ' && byte <= '_') || (style != PETSCII_GRAPHICS && is_shifted(byte)))
+        return true;
+    return byte >= FIRST_GRAPHIC && byte == without_alias(byte) &&
+           !memchr(borrowed, byte, sizeof borrowed - 1);
+}
+
+const char *petscii_control_name(uint8_t byte)
+{
+    /* clang-format off */
+    static const char *const names[] = {
+        [0x03] = "stop", [0x05] = "white", [0x07] = "bell", [0x0A] = "line-feed", [0x0D] = "return", "lower-case",
+        [0x11] = "down", "rvs-on", "home", "delete", [0x1B] = "esc", "red", "right", "green", "blue",
+        [0x81] = "orange", [0x85] = "f1", "f3", "f5", "f7", "f2", "f4", "f6", "f8", "shift-return", "upper-case",
+        [0x90] = "black", "up", "rvs-off", "clear", "insert", "brown", "light-red", "dark-grey",
+        [0x98] = "grey", "light-green", "light-blue", "light-grey", "purple", "left", "yellow", "cyan",
+        [0xA0] = "shift-space",
+    };
+    /* clang-format on */
+    return byte < COUNT_OF(names) ? names[byte] : NULL;
+}
+
+const char *atascii_control_name(uint8_t byte)
+{
+    /* clang-format off */
+    static const char *const names[UINT8_MAX + 1] = {
+        [0x1B] = "esc", "up", "down", "left", "right",
+        [0x7D] = "clear", "backspace", "tab",
+        [0x9B] = "eol", "delete-line", "insert-line", "clear-tab", "set-tab",
+        [0xFD] = "bell", "delete", "insert",
+    };
+    /* clang-format on */
+    return names[byte];
+}

@@ -20,4 +20,11 @@ enum petscii_style petscii_text_style(struct view text);
 uint32_t petscii_character(uint8_t byte, enum petscii_style style);
 uint32_t atascii_character(uint8_t byte);
 
+/* Whether petscii_character gives a character that stands for this code and no other. */
+bool petscii_is_distinct(uint8_t byte, enum petscii_style style);
+
+/* What a control code does, in a word; NULL if it is none, or has no name. */
+const char *petscii_control_name(uint8_t byte);
+const char *atascii_control_name(uint8_t byte);
+
 #endif

@@ -5,8 +5,6 @@
 #include "analyzer/base/charset.h"
 #include "analyzer/image/image.h"
 
-struct gap;
-
 struct original {
     enum machine machine;
     enum charset charset; /* the volume's */
@@ -17,12 +15,15 @@ struct original {
 };
 
 /*
- * All three give valid UTF-8, followed by a NUL, with no control character but LF and tab. They take memory
+ * These give valid UTF-8, followed by a NUL, with no control character but LF and tab. They take memory
  * in proportion to the file, so a caller that goes through many files does well to reset a spare arena.
  */
 
 /* `data` is NULL if the file has no readable form. */
 struct view readable_form(struct arena *arena, const struct original *file);
+
+/* The same. `shown` is where the bytes begin of which it says nothing, such as the code behind a program. */
+struct view readable_part(struct arena *arena, const struct original *file, size_t *shown);
 
 /* The readable form, or else every byte as a character. */
 struct view readable_anyhow(struct arena *arena, const struct original *file);
