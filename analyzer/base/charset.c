@@ -119,7 +119,29 @@ static void put(struct writer *out, uint32_t character)
     }
 }
 
-static void put_ascii(struct writer *out, struct view raw, bool german)
+/* Most of any text is runs of bytes from the space to `last`, which stand for themselves. Returns the run's
+ * end. */
+static size_t put_run(struct writer *out, struct view raw, size_t at, uint8_t last)
+{
+    uint8_t *to = out->bytes + out->size;
+    const size_t from = at;
+    for (; at < raw.size && raw.data[at] >= ' ' && raw.data[at] <= last; at++)
+        *to++ = raw.data[at];
+    out->size += at - from;
+    out->after_return &= at == from;
+    return at;
+}
+
+/* Stops at the first byte that is not ASCII, and returns its place. */
+static size_t put_ascii(struct writer *out, struct view raw)
+{
+    size_t at = 0;
+    while ((at = put_run(out, raw, at, '~')) < raw.size && raw.data[at] <= DELETE)
+        put(out, raw.data[at++]);
+    return at;
+}
+
+static void put_seven_bits(struct writer *out, struct view raw, bool german)
 {
     static const char replaced[] = "@[\\]{|}~";
     static const char16_t letters[] = u"§ÄÖÜäöüß";
@@ -127,6 +149,30 @@ static void put_ascii(struct writer *out, struct view raw, bool german)
         const uint8_t byte = raw.data[i];
         const char *place = german && byte ? strchr(replaced, byte) : NULL;
         put(out, place ? letters[place - replaced] : byte <= DELETE ? byte : REPLACEMENT);
+    }
+}
+
+static void put_atascii(struct writer *out, struct view raw)
+{
+    for (size_t at = 0; (at = put_run(out, raw, at, '_')) < raw.size; at++) {
+        const uint8_t byte = raw.data[at];
+        if (byte >= 'a' && byte <= 'z')
+            out->bytes[out->size++] = byte;
+        else
+            put(out, out->is_text && byte == ATASCII_TAB ? '\t' : atascii_character(byte));
+    }
+}
+
+static void put_petscii(struct writer *out, struct view raw)
+{
+    const enum petscii_style style = out->is_text ? petscii_text_style(raw) : petscii_name_style(raw);
+    for (size_t at = 0; at < raw.size;) {
+        uint8_t *run = out->bytes + out->size;
+        at = put_run(out, raw, at, 'Z');
+        for (uint8_t *end = out->bytes + out->size; style == PETSCII_MIXED && run < end; run++)
+            *run |= *run >= 'A' ? 'a' - 'A' : 0;
+        if (at < raw.size)
+            put(out, petscii_character(raw.data[at++], style));
     }
 }
 
@@ -148,7 +194,7 @@ static void put_utf16(struct writer *out, struct view raw)
 
 static void put_utf8_text(struct writer *out, struct view raw)
 {
-    for (size_t at = 0; at < raw.size;)
+    for (size_t at = 0; (at = put_run(out, raw, at, '~')) < raw.size;)
         put(out, utf8_next(raw, &at));
 }
 
@@ -176,14 +222,6 @@ static void put_codepage(struct arena *arena, struct writer *out, const char *co
     iconv_close(converter);
 }
 
-static bool is_ascii(struct view raw)
-{
-    uint8_t all = 0;
-    for (size_t i = 0; i < raw.size; i++)
-        all |= raw.data[i];
-    return all <= DELETE;
-}
-
 /* The result is followed by a NUL. */
 static struct view convert(struct arena *arena, enum charset charset, struct view raw, bool is_text)
 {
@@ -191,20 +229,20 @@ static struct view convert(struct arena *arena, enum charset charset, struct vie
     if (!out.bytes)
         return (struct view){ (const uint8_t *)"", 0 };
     if (charset == CHARSET_ATASCII) {
-        for (size_t i = 0; i < raw.size; i++)
-            put(&out, is_text && raw.data[i] == ATASCII_TAB ? '\t' : atascii_character(raw.data[i]));
+        put_atascii(&out, raw);
     } else if (charset == CHARSET_PETSCII) {
-        const enum petscii_style style = is_text ? petscii_text_style(raw) : petscii_name_style(raw);
-        for (size_t i = 0; i < raw.size; i++)
-            put(&out, petscii_character(raw.data[i], style));
+        put_petscii(&out, raw);
     } else if (charset == CHARSET_UTF16LE) {
         put_utf16(&out, raw);
     } else if (charset == CHARSET_UTF8) {
         put_utf8_text(&out, raw);
-    } else if (charset == CHARSET_ASCII || charset == CHARSET_DIN66003 || is_ascii(raw)) {
-        put_ascii(&out, raw, charset == CHARSET_DIN66003);
+    } else if (charset == CHARSET_ASCII || charset == CHARSET_DIN66003) {
+        put_seven_bits(&out, raw, charset == CHARSET_DIN66003);
     } else {
-        put_codepage(arena, &out, codepages[charset].iconv_name, raw);
+        const size_t ascii = put_ascii(&out, raw);
+        if (ascii < raw.size)
+            put_codepage(arena, &out, codepages[charset].iconv_name,
+                         (struct view){ raw.data + ascii, raw.size - ascii });
     }
     out.bytes[out.size] = '\0';
     return (struct view){ out.bytes, out.size };

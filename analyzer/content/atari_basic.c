@@ -56,6 +56,15 @@ static struct line frame_statements(const uint8_t *bytes, size_t left, struct li
     return line;
 }
 
+/* A quick test for a search through every byte. */
+static bool may_begin_line(struct view data, size_t at)
+{
+    const size_t length = at + LINE_LENGTH < data.size ? data.data[at + LINE_LENGTH] : 0;
+    const uint8_t last =
+        length > FIRST_STATEMENT && at + length <= data.size ? data.data[at + length - 1] : 0;
+    return last == TOKEN_END || last == ATASCII_EOL || (last != 0 && length == FIRST_STATEMENT + 2);
+}
+
 /*
  * The lines end with number 32768, the command that saved them. The header points at it; but if the program
  * saved itself, it points at the line that did so, and there may be more.
@@ -63,6 +72,8 @@ static struct line frame_statements(const uint8_t *bytes, size_t left, struct li
 static struct line frame(const struct program *program, size_t at, const struct line *before)
 {
     const struct view data = program->data;
+    if (!before && at != program->first && !may_begin_line(data, at))
+        return (struct line){ .state = LINE_BROKEN, .at = at, .next = at };
     const size_t end = program->headless ? SIZE_MAX : stated_length(data.data);
     const size_t current = program->headless ? SIZE_MAX : offset_of(data.data, CURRENT_LINE);
     const struct line ending = { .state = LINE_END, .at = at, .next = end };

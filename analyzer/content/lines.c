@@ -5,6 +5,7 @@ enum {
     LARGEST_PROGRAM = 128 << 10,     /* twice what any of these machines could load */
     LONGEST_INTERRUPTION = 20 << 10, /* a cylinder; it bounds the cost of checking a wrong reading */
     BLANK_SECTOR = 120,
+    SLIGHT_LINE = 10,
 };
 
 static struct line frame(const struct program *program, size_t at, const struct line *before)
@@ -64,7 +65,10 @@ static uint32_t evidence_for(const struct program *program, struct line line, co
         const struct line after = frame(program, line.next, &line);
         if (after.state == LINE_END)
             return evidence + 1;
-        if (!is_in_place(program, &line, &after) || !is_tidy(program, &after))
+        /* A table of rising numbers can pass for lines of a byte or two. */
+        const bool slight =
+            !before && line.next - line.at < SLIGHT_LINE && after.next - after.at < SLIGHT_LINE;
+        if (!is_in_place(program, &line, &after) || slight || !is_tidy(program, &after))
             break;
         line = after;
     }
@@ -172,11 +176,16 @@ static bool take(struct listing *listing, struct line line)
 /* Of the bytes from the listing's place up to `to`, which hold no lines. */
 static void mark_hole(const struct listing *listing, size_t to)
 {
-    if (!listing->survey && to > listing->at)
-        transcript_remark(listing->out, "damaged: %zu bytes at offset %zu cannot be listed", to - listing->at,
-                          listing->at);
-    else if (!listing->survey)
-        transcript_remark(listing->out, "the lines do not join at offset %zu", to);
+    struct transcript *out = listing->out;
+    const size_t at = listing->at;
+    if (listing->survey)
+        return;
+    if (to > at) {
+        transcript_remark(out, "damaged: %zu bytes at offset %zu cannot be listed", to - at, at);
+        out->shown = MIN(out->shown, at);
+    } else {
+        transcript_remark(out, "the lines do not join at offset %zu", at);
+    }
 }
 
 static bool finish(const struct listing *listing, const struct line *stop)
@@ -223,8 +232,11 @@ bool listing_next(struct listing *listing)
     const struct line *before = listing->lines ? &listing->line : NULL;
     if (!before) {
         listing->at = program->first;
-        if (program->headless && !listing->survey)
-            transcript_remark(listing->out, "the start of the program is missing");
+        if (program->headless && !listing->survey) {
+            transcript_remark(listing->out, "the start is missing: lines were found from offset %zu",
+                              program->first);
+            listing->out->shown = 0;
+        }
     }
     if (listing->out->full)
         return false;

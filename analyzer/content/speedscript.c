@@ -34,12 +34,12 @@ static struct prose_step read_code(struct transcript *out, uint8_t code, uint32_
 
 static struct prose_step read_commodore(struct transcript *out, struct view rest)
 {
-    return read_code(out, rest.data[0], from_commodore(rest.data[0] & ~REVERSE));
+    return read_code(out, rest.data[0], from_commodore(rest.data[0] % REVERSE));
 }
 
 static struct prose_step read_atari(struct transcript *out, struct view rest)
 {
-    return read_code(out, rest.data[0], from_atari(rest.data[0] & ~REVERSE));
+    return read_code(out, rest.data[0], from_atari(rest.data[0] % REVERSE));
 }
 
 /* Only the look of language tells a document from a table: words of small letters, with vowels in them. */
@@ -48,7 +48,7 @@ static bool reads_as_words(struct view codes, uint32_t (*decode)(uint8_t))
     size_t small = 0, vowels = 0, words = 0, spaces = 0, strange = 0;
     uint32_t letters = 0, before = ' ';
     for (size_t at = 0; at < codes.size; at++) {
-        const uint32_t character = decode(codes.data[at] & ~REVERSE);
+        const uint32_t character = decode(codes.data[at] % REVERSE);
         strange += character > '~' || codes.data[at] >= REVERSE;
         if (strange > 8 + at / 16)
             return false;

@@ -33,7 +33,7 @@ static struct prose_step read_sequence(struct transcript *out, struct view rest)
     if (out && rest.data[TYPE] >= FOOTNOTE && rest.data[TYPE] <= COMMENT) {
         transcript_word(out, "{note: ");
         for (size_t at = NOTE_TEXT; at + 3 < size; at++) {
-            const uint8_t plain = rest.data[at] & ~MARK;
+            const uint8_t plain = rest.data[at] % MARK;
             if (rest.data[at] == SEQUENCE)
                 at += 2 + (size_t)le16(rest.data + at + 1);
             else if (isprint(plain) || plain == '\r')
@@ -47,7 +47,7 @@ static struct prose_step read_sequence(struct transcript *out, struct view rest)
 /* Soft spaces, returns and hyphens only shape the page, so a paragraph becomes one line. */
 static struct prose_step read(struct transcript *out, struct view rest)
 {
-    const uint8_t byte = rest.data[0], plain = byte & ~MARK;
+    const uint8_t byte = rest.data[0], plain = byte % MARK;
     const uint8_t next = rest.size > 1 ? rest.data[1] : 0;
     if (byte == SEQUENCE)
         return read_sequence(out, rest);
@@ -58,7 +58,7 @@ static struct prose_step read(struct transcript *out, struct view rest)
     if (plain == '\r' || plain == '\n') {
         if (byte != SOFT_RETURN)
             transcript_sign(out, '\n');
-        return (struct prose_step){ .size = plain == '\r' && (next & ~MARK) == '\n' ? 2 : 1 };
+        return (struct prose_step){ .size = plain == '\r' && (next % MARK) == '\n' ? 2 : 1 };
     }
     if (plain == '\t' || plain == BINDING_SPACE)
         transcript_sign(out, plain == '\t' ? '\t' : ' ');
@@ -66,7 +66,7 @@ static struct prose_step read(struct transcript *out, struct view rest)
         transcript_code_page(out, (struct view){ &plain, 1 });
     /* Only a word's last letter is marked, and printer codes come singly. */
     const bool odd =
-        byte == 0 || (byte > SOFT_SPACE && isalpha(plain) && isalpha(next & ~MARK)) ||
+        byte == 0 || (byte > SOFT_SPACE && isalpha(plain) && isalpha(next % MARK)) ||
         (plain < ' ' && byte >= MARK && next >= MARK && next != SOFT_SPACE && next != SOFT_RETURN);
     return (struct prose_step){ .size = 1, .odd = odd, .last = byte == END_OF_TEXT };
 }
@@ -79,11 +79,14 @@ static bool has_header(struct view data)
 /* In a code page, bytes with bit 7 stand anywhere in a word, and few different ones end words. */
 static bool is_marked(struct view text)
 {
+    if (!memchr(text.data, SOFT_RETURN, text.size))
+        return false;
     uint32_t endings = 0;
     size_t marks = 0, strays = 0, soft_returns = 0;
     for (size_t at = 1; at + 1 < text.size && text.data[at] != END_OF_TEXT; at++) {
-        const uint8_t byte = text.data[at], before = text.data[at - 1], next = text.data[at + 1] & ~MARK;
-        strays += byte == 0;
+        const uint8_t byte = text.data[at], before = text.data[at - 1], next = text.data[at + 1] % MARK;
+        if (byte == 0 && !soft_returns)
+            return false;
         if (byte < MARK || byte == SOFT_SPACE)
             continue;
         if (byte == SOFT_RETURN && next == '\n') {
@@ -95,14 +98,14 @@ static bool is_marked(struct view text)
             strays += next > ' ';
         }
     }
-    return strays * 4 < marks && __builtin_popcount(endings) >= (soft_returns ? 2 : 6);
+    return soft_returns > 0 && strays * 4 < marks && __builtin_popcount(endings) >= 2;
 }
 
 static bool sniff(struct view head, struct content *content)
 {
     if (has_header(head))
         return content->has_signature = true;
-    if (memchr(head.data, 0, MIN(head.size, 32)) || !is_marked(head))
+    if (!is_marked(head))
         return false;
     struct content trial = *content;
     prose_validate(head, read, 0, &trial);
@@ -121,7 +124,7 @@ static void show(struct view data, struct transcript *out)
 
 void wordstar_show_if_marked(struct view data, struct transcript *out)
 {
-    if (memchr(data.data, SOFT_RETURN, data.size) && is_marked(data))
+    if (is_marked(data))
         show(data, out);
 }
 
