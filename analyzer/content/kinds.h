@@ -20,11 +20,16 @@
     X(bmp) \
     X(mz) \
     X(st_program) \
-    X(gw_basic) \
+    X(microsoft_basic) \
     X(atari_basic) \
+    X(mac65) \
+    X(atariwriter) \
     X(atari_binary) \
     X(cbm_basic) \
     X(cbm_code) \
+    X(wordstar) \
+    X(speedscript) \
+    X(speedscript_atari) \
     X(ascii) \
     X(atascii) \
     X(petscii)

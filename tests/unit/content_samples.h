@@ -123,9 +123,9 @@ static const char cbm_basic_hex[] = "0108"
                                     "0000";
 /* 10 PRINT 256 to 30 PRINT 256, which has a zero in it. */
 static const char gw_basic_hex[] = "ff"
-                                   "0a800a00911c000100"
-                                   "13801400911c000100"
-                                   "1c801e00911c000100"
+                                   "0a100a00911c000100"
+                                   "13101400911c000100"
+                                   "1c101e00911c000100"
                                    "00001a";
 
 #endif
