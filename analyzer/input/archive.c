@@ -6,6 +6,7 @@
  */
 #include "analyzer/base/charset.h"
 #include "analyzer/input/roster.h"
+#include "analyzer/input/tar.h"
 #include "analyzer/input/unpack.h"
 
 #include <archive.h>
@@ -36,7 +37,9 @@ struct members {
     bool surveyed, ruined, ended, refused;
     struct survey {
         uint64_t weight;
-        bool suspect, needs_roster;
+        const char *doubt;     /* of the members from this header on: */
+        uint64_t doubted_from; /* from 1 */
+        bool needs_roster;
     } survey;           /* not changed once a member is given, so other threads may copy it */
     struct input fault; /* of the archive as a whole: only its state and cause count */
 };
@@ -127,12 +130,22 @@ static const char *raw_name(const struct members *members)
 static void weigh_members(struct members *members)
 {
     int status = open_reader(members) ? ARCHIVE_OK : ARCHIVE_FATAL;
+    uint64_t end = 0;
     while (status != ARCHIVE_FATAL && is_within_allowance(members, members->weight) &&
            (status = read_header(members)) != ARCHIVE_EOF && status != ARCHIVE_FATAL) {
         const char *name = raw_name(members);
         members->survey.needs_roster |= !name || roster_is_needed_for(name);
         members->weight += member_weight(members);
         members->headers++;
+        end = (uint64_t)archive_filter_bytes(members->reader, 0) + stated_size(members);
+    }
+    if (status == ARCHIVE_EOF && members->format->kind == PACKING_TAR && !members->compression &&
+        tar_ends_in_hole(members->input, end)) {
+        members->survey.doubt =
+            "the archive that holds this image breaks off in zeros, which may have begun inside it";
+        members->survey.doubted_from = members->headers;
+        input_refuse(&members->fault, INPUT_FAILED,
+                     "the tar archive breaks off in zeros, long before the end of the file");
     }
     members->survey.needs_roster |= status == ARCHIVE_FATAL; /* names may have gone unseen */
 }
@@ -149,7 +162,17 @@ static void verify_compression(struct members *members)
         input_refuse_errno(&members->fault, "read", ENOMEM);
     else if (stream_fault(stream) != STREAM_SOUND)
         stream_blame(stream, &members->fault);
-    members->survey.suspect = stream && stream_fault(stream) == STREAM_CORRUPT;
+    if (members->refused || stream_fault(stream) == STREAM_SOUND)
+        return;
+    /*
+     * A file that ends in zeros unpacks to invented bytes, and then seems merely cut short. A sound header
+     * shows that the stream was still true there, so only the last member is in doubt.
+     */
+    const bool cut = stream_fault(stream) == STREAM_CUT;
+    members->survey.doubted_from = cut ? members->headers : 1;
+    members->survey.doubt =
+        cut ? "the archive that holds this image ends before its checksum, so any byte may be wrong"
+            : "the archive that holds this image fails its checksum, so any byte may be wrong";
 }
 
 static void refuse_expansion(struct members *members)
@@ -218,7 +241,8 @@ static bool start_member(const struct members *members, struct input *member)
         name = charset_name(&arena, CHARSET_CP437, raw);
     const bool started = !arena.exhausted && input_inside(member, members->input, name);
     arena_free(&arena);
-    member->suspect |= members->survey.suspect;
+    if (members->survey.doubt && members->headers >= members->survey.doubted_from)
+        member->suspect = members->survey.doubt;
     member->allowance = members->input->allowance / members->weight * member_weight(members);
     member->file_done = stream_file_done(members->stream);
     return started;
@@ -310,7 +334,7 @@ static void fetch_member(struct cursor *cursor, struct input *member, const stru
     if (member->state == INPUT_MEMORY && members->format->disowns &&
         members->format->disowns(members->input, (uint64_t)archive_read_header_position(members->reader),
                                  buffer_view(&member->bytes)))
-        input_refuse(member, INPUT_FAILED, "the %s member cannot be unpacked: its CRC is wrong",
+        input_refuse(member, INPUT_FAILED, "the %s member cannot be unpacked: its checksum is wrong",
                      members->format->name);
 }
 

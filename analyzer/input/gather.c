@@ -206,7 +206,7 @@ static void join_parts(struct gatherer *gatherer, struct input *set, const struc
             return;
         part->at = set->size;
         part->size = kept->input.bytes.size;
-        set->suspect |= kept->input.suspect;
+        set->suspect = set->suspect ? set->suspect : kept->input.suspect;
         if (kept->input.state == INPUT_MEMORY)
             input_grow(set, buffer_view(&kept->input.bytes), gatherer->limits, room);
         else if (!(fault = part->fault =

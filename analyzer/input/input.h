@@ -31,10 +31,10 @@ struct input {
     float file_done;      /* the share of that file that has been read */
     bool named;           /* by the user */
     bool inside;          /* it came out of another input */
-    bool suspect;         /* an archive around it fails a checksum that covers all members */
-    uint32_t depth;       /* archives around it */
-    uint64_t enclosing;   /* the bytes of those that are held in memory */
-    uint64_t allowance;   /* the most that it may unpack to, and so may all that it holds together */
+    const char *suspect; /* why an archive around it casts doubt on all its bytes, or NULL; not to be freed */
+    uint32_t depth;      /* archives around it */
+    uint64_t enclosing;  /* the bytes of those that are held in memory */
+    uint64_t allowance;  /* the most that it may unpack to, and so may all that it holds together */
 
     enum input_state state;
     int fd;

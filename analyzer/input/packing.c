@@ -1,13 +1,14 @@
 #include "analyzer/input/packing.h"
 
 #include "analyzer/input/rar.h"
+#include "analyzer/input/tar.h"
 
 #include <archive.h>
 #include <errno.h>
 #include <pthread.h>
 #include <strings.h>
 
-enum { TAR_CHECKSUM = 148, TAR_CHECKSUM_SIZE = 8, TAR_BLOCK = 512 };
+enum { TAR_CHECKSUM = 148, TAR_CHECKSUM_SIZE = 8 };
 enum { LHA_METHOD = 2, LHA_LEVEL = 20, LHA_LAST_LEVEL = 3 };
 
 static bool has_bytes(struct view start, const char *bytes, size_t size)

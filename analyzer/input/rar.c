@@ -1,5 +1,7 @@
 #include "analyzer/input/rar.h"
 
+#include "analyzer/input/blake2.h"
+
 #include <zlib.h>
 
 enum { HEADER_START = 128, MOST_OTHER_BLOCKS = 64 };
@@ -25,6 +27,8 @@ enum {
     RAR5_HAS_TIME = 2,
     RAR5_HAS_CRC = 4,
     RAR5_METHOD_BITS = 0x380,
+    RAR5_HASH_RECORD = 2,
+    RAR5_BLAKE2 = 0,
     NUMBER_BITS = 7,
     NUMBER_GOES_ON = 0x80,
 };
@@ -69,15 +73,34 @@ static uint64_t take_number(const uint8_t **field)
     return number;
 }
 
-static bool file_disowns(const uint8_t *field, struct view member)
+/* The header's extra area is a list of records: a size, a type, and for a hash its kind and its bytes. */
+static bool hash_differs(const struct input *archive, uint64_t at, uint64_t end, struct view member)
+{
+    uint8_t record[HEADER_START], digest[BLAKE2_SIZE];
+    for (int i = 0; i < MOST_OTHER_BLOCKS && at < end && read_header(archive, at, record); i++) {
+        const uint8_t *field = record;
+        at += take_number(&field);
+        at += (uint64_t)(field - record);
+        if (take_number(&field) == RAR5_HASH_RECORD && take_number(&field) == RAR5_BLAKE2) {
+            blake2sp(member, digest);
+            return memcmp(digest, field, sizeof digest) != 0;
+        }
+    }
+    return false;
+}
+
+static bool file_disowns(const struct input *archive, const uint8_t *field, struct byte_range extra,
+                         struct view member)
 {
     const uint64_t flags = take_number(&field);
     const uint64_t size = take_number(&field);
     take_number(&field); /* attributes */
     const uint8_t *crc = field + (flags & RAR5_HAS_TIME ? sizeof(uint32_t) : 0);
-    field = crc + sizeof(uint32_t);
-    return (flags & RAR5_HAS_CRC) && !(take_number(&field) & RAR5_METHOD_BITS) &&
-           differs(member, size, le32(crc));
+    field = crc + (flags & RAR5_HAS_CRC ? sizeof(uint32_t) : 0);
+    if ((take_number(&field) & RAR5_METHOD_BITS) || size != member.size)
+        return false;
+    return ((flags & RAR5_HAS_CRC) && differs(member, size, le32(crc))) ||
+           hash_differs(archive, extra.at, extra.end, member);
 }
 
 bool rar5_disowns(const struct input *archive, uint64_t at, struct view member)
@@ -90,12 +113,11 @@ bool rar5_disowns(const struct input *archive, uint64_t at, struct view member)
         at += (uint64_t)(field - header);
         const uint64_t type = take_number(&field);
         const uint64_t flags = take_number(&field);
-        if (flags & RAR5_HAS_EXTRA)
-            take_number(&field);
+        const struct byte_range extra = { at - (flags & RAR5_HAS_EXTRA ? take_number(&field) : 0), at };
         if (flags & RAR5_HAS_DATA)
             at += take_number(&field);
         if (type == RAR5_FILE)
-            return file_disowns(field, member);
+            return file_disowns(archive, field, extra, member);
     }
     return false;
 }

@@ -7,7 +7,7 @@
 
 enum stream_fault {
     STREAM_SOUND,
-    STREAM_CUT,     /* it ends early; what came before is right, as far as can be known */
+    STREAM_CUT,     /* it ends early, so nothing has checked what came before */
     STREAM_CORRUPT, /* any of what came before may be wrong */
 };
 
