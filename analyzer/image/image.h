@@ -80,7 +80,9 @@ struct image {
 
     bool headerless;          /* nothing but its size and content speak for this reading */
     bool unlikely;            /* not even the size does: take it only if a file system fits */
+    bool omits_free_space;    /* sectors are missing because the dumper left out what the disk did not use */
     const char *header_fault; /* how the container is at odds with itself, or NULL */
+    const char *suspect;      /* why any byte may be wrong, as when a checksum of the whole fails; or NULL */
     const char *cut_short;    /* how the container is known to end early, or NULL */
     const char *unsupported;  /* why a container that was recognised cannot be read, or NULL */
     const char *unreadable;   /* why it cannot be decoded at all, or NULL */
