@@ -1,5 +1,5 @@
 # The page's markup, style and script are real files, which the build turns into lists of bytes.
-PAGE_SCRIPTS := $(addprefix report/page/,dom.js surface.js map.js disk.js table.js overview.js)
+PAGE_SCRIPTS := $(addprefix report/page/,dom.js surface.js map.js search.js export.js disk.js table.js overview.js)
 PAGE_PARTS := $(addprefix $(BUILD)/generated/page_,body.inc style.inc script.inc)
 GENERATED += $(PAGE_PARTS)
 

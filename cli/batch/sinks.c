@@ -1,6 +1,7 @@
 #include "cli/batch/sinks.h"
 
 #include "cli/batch/guard.h"
+#include "cli/batch/page_link.h"
 #include "cli/terminal.h"
 
 #include <limits.h>
@@ -58,8 +59,12 @@ bool sinks_check(struct sinks *sinks, const struct options *options, const char 
     return !files.path || add_sink(sinks, options, files, &overwrite, error);
 }
 
-static bool start_sink(struct sinks *sinks, struct sink *sink, bool verbose, struct error *error)
+static bool start_sink(struct sinks *sinks, struct sink *sink, const struct options *options,
+                       struct error *error)
 {
+    struct report_style style = { .verbose = options->verbose };
+    if (!link_page(&style, &sink->saved_at, sink->format, sink->path, options, error))
+        return false;
     const uint64_t kept = sink->path == sinks->resumed_path ? sinks->resumed_records : 0;
     if (sink->format == report_format_named("jsonl")) {
         sink->stream = fopen(sink->path, kept ? "ae" : "we");
@@ -72,7 +77,7 @@ static bool start_sink(struct sinks *sinks, struct sink *sink, bool verbose, str
     }
     /* The last record is written anew: it may lack its line end, or carry the total of skipped files. */
     const struct report_output output = {
-        sink->format, sink->stream, sink->path, { .verbose = verbose }, kept ? kept - 1 : 0,
+        sink->format, sink->stream, sink->path, style, kept ? kept - 1 : 0,
     };
     return report_add_output(sinks->report, output, error);
 }
@@ -82,15 +87,16 @@ bool sinks_start(struct sinks *sinks, const struct options *options, struct erro
     sinks->report = report_new();
     if (!sinks->report)
         return fail(error, "out of memory");
-    const struct report_output output = {
+    struct report_output output = {
         .format = report_format_named(options->format),
         .stream = stdout,
         .name = standard_output,
-        .style = { options->verbose, terminal_wants_color(options) },
+        .style = { .verbose = options->verbose, .colour = terminal_wants_color(options) },
     };
-    bool started = report_add_output(sinks->report, output, error);
+    bool started = link_page(&output.style, &sinks->saved_at, output.format, "-", options, error) &&
+                   report_add_output(sinks->report, output, error);
     for (size_t i = 0; i < sinks->count && started; i++)
-        started = start_sink(sinks, &sinks->files[i], options->verbose, error);
+        started = start_sink(sinks, &sinks->files[i], options, error);
     return started;
 }
 
@@ -126,7 +132,9 @@ void sinks_close(struct sinks *sinks)
             staged_discard(&sink->staged);
         else if (sink->stream)
             fclose(sink->stream);
+        buffer_free(&sink->saved_at);
     }
+    buffer_free(&sinks->saved_at);
     *sinks = (struct sinks){ 0 };
     /* A failure has been reported by now, and once is enough. */
     if (ferror(stdout)) {

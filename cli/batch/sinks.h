@@ -2,6 +2,7 @@
 #ifndef FLOPSY_SINKS_H
 #define FLOPSY_SINKS_H
 
+#include "analyzer/base/buffer.h"
 #include "cli/command.h"
 #include "recover/output/staged.h"
 #include "report/report.h"
@@ -15,7 +16,8 @@ struct sink {
     const char *path;
     const struct report_format *format;
     FILE *stream;
-    struct staged staged; /* not for jsonl, which is of use however far it got */
+    struct buffer saved_at; /* for its style */
+    struct staged staged;   /* not for jsonl, which is of use however far it got */
 };
 
 /* All zeros is closed. */
@@ -23,6 +25,7 @@ struct sinks {
     struct report *report;
     struct sink files[MAX_SINKS];
     size_t count;
+    struct buffer saved_at; /* for the style of standard output */
 
     /* For --resume, between sinks_check and sinks_start: the file that goes on, and the records in it. */
     const char *resumed_path;

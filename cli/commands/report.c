@@ -122,7 +122,7 @@ const struct command command_report = {
         { "flopsy report run.jsonl --report disks.csv --files-csv files.csv",
           "Write one table of the disks and one of their files." },
     },
-    .options = TAKES_REPORTING,
+    .options = TAKES_REPORTING | TAKES(SAVED),
     .least_arguments = 1,
     .most_arguments = ANY_NUMBER,
     .run = run,

@@ -126,6 +126,7 @@ static bool *switch_of(struct options *options, enum option_id id)
         [OPTION_UNDELETE] = &options->undelete,
         [OPTION_DRY_RUN] = &options->dry_run,
         [OPTION_TEXT] = &options->text,
+        [OPTION_FREE_SPACE] = &options->free_space,
         [OPTION_FIXED_STRINGS] = &options->fixed_strings,
         [OPTION_IGNORE_CASE] = &options->ignore_case,
         [OPTION_LIST_IMAGES] = &options->list_images,
@@ -149,6 +150,9 @@ static bool store(struct parser *parser, enum option_id id, struct value value)
         return true;
     case OPTION_FILES_CSV:
         options->files_csv = value.text;
+        return true;
+    case OPTION_SAVED:
+        options->saved = value.text;
         return true;
     case OPTION_FORMAT:
         options->format = value.text;

@@ -32,6 +32,8 @@ enum value_kind {
     X(DRY_RUN, "dry-run", 'n', VALUE_NONE, NULL, "List the changes, and write nothing.") \
     X(TEXT, "text", 0, VALUE_NONE, NULL, \
       "Give the readable form, in UTF-8: a program's listing, or the words of a text or a document.") \
+    X(FREE_SPACE, "free-space", 0, VALUE_NONE, NULL, \
+      "Also write what lies in free space and file slack, and is neither fill nor part of a file.") \
     X(EXTENDED, "extended-regexp", 'E', VALUE_NONE, NULL, "PATTERN is an extended regular expression. This is the default.") \
     X(FIXED_STRINGS, "fixed-strings", 'F', VALUE_NONE, NULL, "PATTERN is plain text, in which no sign is special.") \
     X(IGNORE_CASE, "ignore-case", 'i', VALUE_NONE, NULL, "Capitals and small letters match each other.") \
@@ -51,6 +53,8 @@ enum value_kind {
     X(REPORT, "report", 0, VALUE_PATH, "FILE", \
       "Also write a report, in the format of its extension. Repeatable.") \
     X(FILES_CSV, "files-csv", 0, VALUE_PATH, "FILE", "Also write a table with a row for each file.") \
+    X(SAVED, "saved", 0, VALUE_PATH, "OUT", \
+      "The folder that recover wrote, for the page's links. Default: the page's own folder.") \
     X(HASH, "hash", 0, VALUE_CHOICES, "md5|sha1|sha256|crc32", "Digests to add beside SHA-256, joined by commas.") \
     X(DAT, "dat", 0, VALUE_PATH, "FILE", \
       "Match the images with a Logiqx, ClrMamePro or MAME catalogue. Repeatable.") \
@@ -108,8 +112,8 @@ struct options {
     string_list arguments; /* what is no option, after the command's name */
     struct read_options read;
 
-    const char *output, *files_csv; /* or NULL */
-    const char *format;             /* one of the command's formats */
+    const char *output, *files_csv, *saved; /* or NULL */
+    const char *format;                     /* one of the command's formats */
     string_list reports, catalogues, donors, patterns, lists;
     enum only only;
     enum color color;
@@ -117,7 +121,7 @@ struct options {
     uint32_t jobs;
     uint32_t shard, shard_count; /* from 0; 0 of 1 without --shard */
 
-    bool force, bag, undelete, dry_run, text, verbose, resume;
+    bool force, bag, undelete, dry_run, text, free_space, verbose, resume;
     bool fixed_strings, ignore_case, list_images, count;
     bool null_separated, fail_on_irregular, no_progress;
 };

@@ -1,6 +1,7 @@
 /*
  * One page that needs nothing else. Each disk is two blocks of JSON: a short row, which the script reads at
- * once, and the detail, which it reads only when that disk is opened. No text from a disk is ever markup.
+ * once, and the detail, which it reads only for a search or an opened disk. No text from a disk is ever
+ * markup.
  */
 #include "report/format.h"
 
@@ -60,16 +61,18 @@ static void put_copies(struct builder *builder, json_t *to, const json_t *from, 
             put(builder, to, *keys, json_incref(json_object_get(from, *keys)));
 }
 
-/* What the page shows of a record. The files' digests and raw names would make it half as large again. */
+/* What the page shows of a record, or searches. */
 static json_t *make_detail(const json_t *record)
 {
-    static const char *const keys[] = { "size",      "sha256",   "sha1",  "md5",    "crc32",
-                                        "container", "geometry", "space", "layout", "unit_states",
-                                        "details",   "findings", NULL };
-    static const char *const file_keys[] = { "name",          "origin",   "confidence",  "size",
-                                             "composed",      "type",     "attributes",  "modified",
-                                             "record_length", "units",    "other_units", "gaps",
-                                             "content_type",  "evidence", "output",      NULL };
+    static const char *const keys[] = { "size",      "sha256",   "sha1",       "md5",    "crc32",
+                                        "container", "geometry", "space",      "layout", "unit_states",
+                                        "details",   "findings", "free_space", NULL };
+    static const char *const file_keys[] = { "name",     "short_name",    "origin",        "confidence",
+                                             "size",     "sha256",        "sha1",          "md5",
+                                             "crc32",    "composed",      "type",          "attributes",
+                                             "modified", "record_length", "units",         "other_units",
+                                             "gaps",     "content_type",  "content_check", "hint",
+                                             "evidence", "output",        "text_output",   NULL };
     struct builder builder = { 0 };
     json_t *detail = json_object();
     put_copies(&builder, detail, record, keys);
@@ -95,7 +98,6 @@ static json_t *make_row(const json_t *record, const struct disk_totals *totals)
         put_number(&builder, row, "won_back", totals->files.won_back);
     }
     put_joined(&builder, row, "codes", json_object_get(record, "findings"), "code");
-    put_joined(&builder, row, "names", json_object_get(record, "files"), "name");
     return builder_finish(&builder, row);
 }
 
@@ -155,10 +157,12 @@ static json_t *make_glossary(const struct tally *findings)
 
 static void end(struct buffer *out, const struct summary *summary, struct report_style style)
 {
-    (void)style;
     json_t *totals = summary_json(summary), *glossary = make_glossary(&summary->findings);
+    json_t *saved = style.saved_at ? json_pack("{ss}", "folder", style.saved_at) : json_object();
     add_data(out, "summary", totals);
     add_data(out, "glossary", glossary);
+    add_data(out, "saved", saved);
+    json_decref(saved);
     json_decref(totals);
     json_decref(glossary);
     buffer_text(out, "</div>\n<script>");

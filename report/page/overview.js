@@ -55,6 +55,16 @@ byId('headline').textContent = [amount(summary.images, 'disk image') + (diskTabl
   summary.files.total && amount(summary.files.total, 'file'),
   summary.skipped && `${amount(summary.skipped, 'other file')} skipped`].filter(Boolean).join(' · ');
 document.querySelector('main').hidden = false;
+const showOpened = () => location.hash.includes('disk=') && document.querySelector('[aria-expanded=true]')?.closest('tr').scrollIntoView();
+showOpened();
+onhashchange = () => {
+  diskTable.restore();
+  showOpened();
+};
+byId('skip').onclick = event => {
+  event.preventDefault(); // the URL's fragment holds the filters
+  byId('search').focus();
+};
 matchMedia('(prefers-color-scheme: dark)').onchange = () => diskTable.draw();
 document.onkeydown = event => {
   if (event.key !== '/' || event.target instanceof HTMLInputElement) return;

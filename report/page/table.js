@@ -2,11 +2,17 @@
 // The table of disks. Only one page of rows exists at a time, however many disks there are.
 
 const PAGE_SIZE = 100;
+const FILTERS = ['search', 'verdict', 'filesystem', 'code', 'trait'];
 const collator = new Intl.Collator('en', { numeric: true });
 const byText = key => (a, b) => Number(!a[key]) - Number(!b[key]) || collator.compare(a[key] ?? '', b[key] ?? '');
 const byMost = key => (a, b) => (b[key] ?? 0) - (a[key] ?? 0);
 const worstFirst = (a, b) => a.rank - b.rank || byMost('at_risk')(a, b) || b.errors - a.errors || b.warnings - a.warnings;
 const countCell = key => row => element(row[key] ? `td.number.${key}` : 'td.number.zero', row[key] ? number(row[key]) : '–');
+
+function matchesLine(matches) {
+  const more = matches.length - 3;
+  return element('p.matches', matches.slice(0, 3).map(({ name }) => [element('mark.name', name), ' ']), more > 0 && `and ${number(more)} more`);
+}
 
 function diskCell(row, table) {
   const folder = row.path.slice(0, row.path.lastIndexOf('/') + 1);
@@ -16,7 +22,8 @@ function diskCell(row, table) {
       element('span.folder', folder.slice(table.root.length)), row.path.slice(folder.length)),
     known && element('span.tag', { title: row.catalogue.title }, known),
     row.groups.map(({ kind, soundest }) => kind !== 'identical' && soundest === row.path
-      ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')));
+      ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')),
+    row.matches.length > 0 && matchesLine(row.matches));
 }
 
 /** @type {{ title: string, order: Function, cell: Function, numeric?: boolean }[]} */
@@ -81,7 +88,10 @@ class DiskTable {
     offer('trait', [...TRAITS].map(([value, { title }]) => [value, title]));
 
     this.headings = COLUMNS.map(column => element(column.numeric ? 'th.number' : 'th', { scope: 'col' },
-      element('button', { onclick: () => this.sortBy(column) }, column.title)));
+      element('button', { onclick: () => {
+        this.sortBy(column, this.column === column && !this.reversed);
+        this.filter(true);
+      } }, column.title)));
     byId('table').tHead.rows[0].append(...this.headings);
     byId('filters').oninput = byId('filters').onchange = () => this.filter();
     byId('filters').onsubmit = event => event.preventDefault();
@@ -91,37 +101,65 @@ class DiskTable {
     };
     byId('previous').onclick = () => this.turn(-1);
     byId('next').onclick = () => this.turn(1);
-    if (this.rows.length === 1) this.open.add(this.rows[0]);
-    this.sortBy(COLUMNS[0]);
+    byId('export').onclick = () => exportRows(this.shown);
+    this.restore();
   }
 
-  sortBy(column) {
-    this.reversed = this.column === column && !this.reversed;
+  sortBy(column, reversed) {
+    this.reversed = reversed;
     this.column = column;
     this.sorted = [...this.rows].sort((a, b) => this.reversed ? column.order(b, a) : column.order(a, b));
     const direction = Boolean(column.numeric) !== this.reversed ? 'descending' : 'ascending';
     this.headings.forEach((heading, place) => heading.setAttribute('aria-sort', COLUMNS[place] === column ? direction : 'none'));
-    this.filter(true);
   }
 
   // Sets the filters that are named, and clears the others.
   choose(values) {
-    for (const id of ['search', 'verdict', 'filesystem', 'code', 'trait']) byId(id).value = values[id] ?? '';
+    for (const id of FILTERS) {
+      byId(id).value = values[id] ?? '';
+      if (byId(id).selectedIndex < 0) byId(id).value = ''; // a URL may name a choice that this page lacks
+    }
     this.filter(true);
   }
 
   filter(always = false) {
-    const values = ['search', 'verdict', 'filesystem', 'code', 'trait'].map(id => byId(id).value);
+    const values = FILTERS.map(id => byId(id).value);
     // A search field reports a change again as it loses the focus, and redrawing then would swallow a click.
     if (!always && values.join('\n') === this.filters) return;
     this.filters = values.join('\n');
     const [search, verdict, filesystem, code, trait] = values;
-    const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-    const text = row => row.text ??= [row.path, row.label, row.format, row.codes, row.names, row.catalogue?.title].join('\n').toLowerCase();
+    const matchesOf = searchFor(search);
     this.shown = this.sorted.filter(row => (!verdict || row.verdict === verdict) && (!filesystem || row.filesystem === filesystem) &&
-      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait).fits(row)) && words.every(word => text(row).includes(word)));
+      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait).fits(row)) && (row.matches = matchesOf(row)));
     this.page = 0;
     this.draw();
+  }
+
+  // The URL holds what is shown, so that a bookmark, a reload or the Back button comes to the same.
+  remember() {
+    if (this.remembering) return;
+    this.remembering = true;
+    queueMicrotask(() => {
+      this.remembering = false;
+      const state = new URLSearchParams(FILTERS.map(id => [id, byId(id).value]).filter(([, value]) => value));
+      if (this.column !== COLUMNS[0] || this.reversed) state.set('sort', (this.reversed ? '-' : '') + this.column.title);
+      if (this.page) state.set('page', String(this.page + 1));
+      if (this.rows.length > 1) this.shown.filter(row => this.open.has(row)).forEach(row => state.append('disk', row.path));
+      const hash = String(state) && `#${state}`;
+      if (hash !== location.hash) history.replaceState(null, '', hash || location.pathname + location.search);
+    });
+  }
+
+  restore() {
+    const state = new URLSearchParams(location.hash.slice(1));
+    const paths = new Set(state.getAll('disk')), sort = state.get('sort') ?? '';
+    this.open = new Set(this.rows.filter(row => this.rows.length === 1 || paths.has(row.path)));
+    this.sortBy(COLUMNS.find(({ title }) => title === sort.replace(/^-/, '')) ?? COLUMNS[0], sort.startsWith('-'));
+    this.choose(Object.fromEntries(state));
+    const opened = this.shown.findIndex(row => this.open.has(row));
+    const page = state.has('page') ? (parseInt(state.get('page')) || 1) - 1 : Math.floor(opened / PAGE_SIZE);
+    this.page = Math.max(0, Math.min(page, Math.ceil(this.shown.length / PAGE_SIZE) - 1));
+    if (this.page) this.draw();
   }
 
   turn(pages) {
@@ -154,6 +192,7 @@ class DiskTable {
     byId('page').textContent = `${number(first + 1)} to ${number(first + rows.length)} of ${number(this.shown.length)}`;
     byId('previous').disabled = first === 0;
     byId('next').disabled = first + PAGE_SIZE >= this.shown.length;
+    this.remember();
   }
 
   line(row) {
@@ -164,6 +203,7 @@ class DiskTable {
       else line.after(this.panel(row));
       if (!closed) this.open.add(row);
       line.querySelector('button').setAttribute('aria-expanded', !closed);
+      this.remember();
     };
     return line;
   }

@@ -4,6 +4,7 @@ import json
 import shutil
 import sys
 from pathlib import Path
+from urllib.parse import unquote, urlparse
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
@@ -12,10 +13,12 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.remote.webelement import WebElement
 from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from reports import HOSTILE, ReportCase, lines, saved_records, with_text  # noqa: E402
-from support import DISKS, RELEASE, Record, disk, files  # noqa: E402
+from reports import HOSTILE, ReportCase, lines, saved_records, table, with_text  # noqa: E402
+from scraps import Canvas  # noqa: E402
+from support import DISKS, RELEASE, Record, disk, files, truth  # noqa: E402
 
 WORST_FIRST = ["damaged", "unreadable", "irregular", "unsupported", "no-filesystem", "clean"]
 # For each row of the map's grid, how opaque the corner of each cell is drawn.
@@ -73,6 +76,25 @@ class Page(ReportCase):
         self.browser.execute_script("document.querySelectorAll('.line').forEach(line => line.click())")
         self.assertEqual(len(self.texts(".panel")), len(self.paths()))
 
+    def search(self, words: str) -> list[str]:
+        self.one("#search").send_keys(Keys.CONTROL, "a")
+        self.one("#search").send_keys(words)
+        return self.paths()
+
+    def links(self) -> dict[str, Path]:
+        """Where the links of the opened disks lead, by their titles."""
+        pairs = self.browser.execute_script(
+            "return [...document.querySelectorAll('.panel a')].map(link => [link.title, link.href])")
+        self.assertEqual({urlparse(href).scheme for _, href in pairs} - {"file"}, set())
+        return {title: Path(unquote(urlparse(href).path)) for title, href in pairs}
+
+    def export(self) -> list[dict[str, str]]:
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior",
+                                     {"behavior": "allow", "downloadPath": str(self.folder)})
+        self.one("#export").click()
+        WebDriverWait(self.browser, 60, 0.05).until(lambda _: (self.folder / "flopsy-disks.csv").exists())
+        return table(self.read("flopsy-disks.csv"))
+
     def test_overview_sorting_and_filters(self) -> None:
         self.collect()
         report = self.open("audit", "box")
@@ -97,6 +119,101 @@ class Page(ReportCase):
         self.assertEqual(self.one("#count").text, f"1 of {len(records)} disks")
         self.one(".line").click()
         self.assertIn("DOCS/NOTES.TXT", self.texts(".files .name"))
+
+    def test_the_search_finds_files_and_shows_which(self) -> None:
+        for name in ("atari-dos20s.atr", "cbm-1541.d64", "fat-360k.img"):
+            self.copy(name)
+        atari, cbm, fat = self.open("audit", ".", "--hash", "md5")["images"]
+        everything = [atari["path"], cbm["path"], fat["path"]]
+        notes = files(fat)["DOCS/NOTES.TXT"]
+        for words, paths, marks in (
+                ("*.bas", everything, ["HELLO.BAS"] * 3), ("*.ba", [], []), ("n?tes.*", [fat["path"]], [notes["name"]]),
+                ("g*.prg", [cbm["path"]], ["GAME.EXE"]), ("*.atr", [atari["path"]], []),
+                ("atari-binary", [atari["path"]], ["GAME.EXE"]), ("fat12 text *.bas", [fat["path"]], ["HELLO.BAS"]),
+                (notes["sha256"].upper(), [fat["path"]], [notes["name"]]), (notes["md5"][:8], [fat["path"]], [notes["name"]]),
+                (cbm["sha256"], [cbm["path"]], []), ("*a" * 30 + "(", [], [])):
+            with self.subTest(words):
+                self.assertEqual((self.search(words), self.texts(".matches mark")), (paths, marks))
+        self.search("notes")
+        self.one(".line").click()
+        self.assertEqual(self.texts(".files .match .name"), self.texts(".files .name")[:1])
+        self.assertEqual(self.texts(".files .match .name"), [notes["name"]])
+
+    def test_hints_and_content_checks_are_shown_and_hints_found(self) -> None:
+        first, second = saved_records()[:2]
+        first["files"][0] |= {"hint": "Dear Dad, <b>", "content_check": "fails"}
+        second["files"][0] |= {"hint": "Dad, dear"}
+        self.write("run.jsonl", lines([first, second]))
+        self.open("report", "run.jsonl")
+        self.assertEqual(self.search('"dear dad"'), [first["path"]])
+        self.one(".line").click()
+        self.assertEqual(self.texts(".match .hint") + self.texts(".match .fails"), ["Dear Dad, <b>", "fails its check"])
+
+    def test_links_lead_to_the_saved_copies_and_texts(self) -> None:
+        canvas = Canvas(self, "fat-360k.img")
+        canvas.in_slack("README.TXT", b"the key is under the mat")
+        canvas.image = canvas.image.replace(b"HELLO   BAS", b"#1 %41& BAS").replace(b"DATA    DAT", b"EVIL    HTM")
+        out = self.folder / "a #?% ü" / "saved"
+        (self.folder / "pages").mkdir()
+        record, = self.records("recover", canvas.save("f.img"), "-o", out, "--text", "--free-space",
+                               "--report", "run.jsonl", "--report", "pages/beside.html", program=RELEASE)
+        self.flopsy("report", "run.jsonl", "--report", out / "inside.html", program=RELEASE)
+        self.flopsy("report", "run.jsonl", "--saved", out, "--report", "again.html", program=RELEASE)
+        expected = {each[key]: out / each[key] for each in record["files"] + record["free_space"]
+                    for key in ("output", "text_output") if key in each}
+        expected["the folder of f.img/EVIL.HTM, which a browser would run"] = expected.pop("f.img/EVIL.HTM").parent
+        for page in ("pages/beside.html", out / "inside.html", "again.html"):
+            self.browser.get((self.folder / page).as_uri())
+            self.assertEqual(self.links(), expected)
+        self.one(".read").click()
+        self.assertEqual(self.one("body").text.split(), truth("fat-360k.img")["README.TXT"].decode().split())
+
+        self.open("recover", "f.img", "-o", "out.zip")
+        self.assertEqual((self.links(), len(self.texts(".files .name"))), ({}, 5))
+
+    def test_the_url_keeps_the_filters_and_the_open_disk(self) -> None:
+        self.collect()
+        self.open("audit", "box")
+        start = self.browser.current_url
+        self.search("*.bas")
+        Select(self.one("#verdict")).select_by_value("damaged")
+        self.saying("th button", "Disk").click()
+        self.saying("th button", "Disk").click()
+        self.saying(".line", "fat-cross-link").click()
+        paths, url = self.paths(), self.browser.current_url
+        for way in ("about:blank", start + "#verdict=clean"):  # loaded anew, and only the fragment changed
+            self.browser.get(way)
+            self.browser.get(url)
+            WebDriverWait(self.browser, 60, 0.05).until(lambda _: self.paths() == paths)
+            self.assertEqual(self.texts("[aria-expanded=true]"), ["box/fat-cross-link.img"])
+            self.assertEqual((self.one("#search").get_attribute("value"), self.browser.current_url), ("*.bas", url))
+        self.browser.get("about:blank")
+        self.browser.get(start + "#trait=__proto__&verdict=%3Cb%3E&page=99&sort=x&disk=%ff")
+        self.assertEqual((self.one("#count").text, self.browser.current_url), ("16 disks", start))
+
+    def test_the_filtered_list_is_exported(self) -> None:
+        saved = saved_records()
+        records = [{**saved[i % len(saved)], "path": f"{'=+-@'[i % 4]}ü;\"{i}\"\n", "label": " =1+1"} for i in range(400)]
+        self.write("run.jsonl", lines(records))
+        self.open("report", "run.jsonl")
+        Select(self.one("#verdict")).select_by_value("clean")
+        self.search("hello.*")
+        wanted = [record for record in records if record["verdict"] == "clean" and "HELLO.BAS" in files(record)]
+        self.assertTrue(100 < len(wanted) < len(records))
+        self.assertCountEqual(
+            [(row["path"], row["label"], int(row["files"]), row["matching_files"]) for row in self.export()],
+            [("'" + record["path"].replace("\n", "\\u000a"), "' =1+1", len(record["files"]), "HELLO.BAS")
+             for record in wanted])
+
+    def test_on_a_phone_the_table_is_near_the_top(self) -> None:
+        self.collect()
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                     {"width": 360, "height": 640, "deviceScaleFactor": 2, "mobile": True})
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        self.open("recover", "box", "-o", "out", "--text")
+        self.assertLess(self.one(".line").rect["y"], 640 / 2)
+        self.open_every_row()
+        self.assertEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 360)
 
     def test_pointing_at_a_file_lights_its_chain(self) -> None:
         record, = self.open("audit", disk("atari-dos20s.atr"))["images"]
