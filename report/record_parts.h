@@ -13,5 +13,7 @@ void put_unit_states(struct builder *builder, json_t *record, const struct autop
 
 void put_files(struct builder *builder, json_t *record, const struct autopsy *autopsy,
                const struct record_options *options);
+void put_free_space(struct builder *builder, json_t *record, const struct autopsy *autopsy,
+                    const struct record_options *options);
 
 #endif

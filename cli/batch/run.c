@@ -47,8 +47,12 @@ static member_list prepare_record(struct run_state *run, struct image_job *own, 
                                   struct autopsy *autopsy)
 {
     const struct volume *volume = autopsy->disk.volume;
-    if (volume && !run->options->read.quick)
+    if (volume && !run->options->read.quick) {
         hint_at_nameless(volume, &autopsy->files);
+        const stretch_list stretches = free_space_find(volume, &autopsy->files);
+        free_space_note(arena, &stretches, &autopsy->audit);
+        autopsy->free_space = run->options->free_space ? stretches : (stretch_list){ 0 };
+    }
     const member_list members =
         own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };
     if (!arena->exhausted || autopsy->audit.verdict == VERDICT_UNREADABLE)
@@ -75,8 +79,8 @@ static void work(void *context, struct job *job, struct arena *arena, struct aut
     if (!own->record && !own->rendered)
         fail(&job->error, "%s: out of memory", job->input.path);
     job->weight = own->rendered ? rendered_size(own->rendered) : 0;
-    EACH (file, autopsy->files)
-        job->weight += run->output_holds_files ? file->data.size : 0;
+    EACH (member, members)
+        job->weight += run->output_holds_files ? member->data.size : 0;
 }
 
 static bool render_saved(struct run_state *run, struct image_job *own)

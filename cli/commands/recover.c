@@ -11,18 +11,19 @@ const struct command command_recover = {
                    "and the report says how far each can be trusted. An OUT that exists, unless it is an empty "
                    "folder, is refused without --force.\n"
                    "With --text, each file that has a readable form gets a second file beside it, with .txt "
-                   "added to its name. The original is always saved too.",
+                   "added to its name. The original is always saved too. With --free-space, what lies outside the files goes under recovered/free-space/.",
     .examples = {
         { "flopsy recover collection/ -o files.zip", "Save every file of every image." },
         { "flopsy recover work.atr -o basic --match '*.BAS'", "Save only the BASIC programs, deleted ones too." },
         { "flopsy recover letters/ -o files --text", "Also write listings and documents as UTF-8 text." },
+        { "flopsy recover home.img -o files --free-space --text", "Also save the scraps that no file has, and the words in them." },
         { "flopsy recover worn.d64 -o files --donors collection/",
           "Fill the holes in damaged files from sound copies on other disks." },
         { "flopsy recover collection/ -o deposit --bag --hash md5 --only trusted",
           "Make a BagIt bag of the files whose bytes are certain." },
     },
     .options = TAKES_BATCH | TAKES(OUTPUT) | TAKES(FORCE) | TAKES(BAG) | TAKES(ONLY) | TAKES(MATCH) |
-               TAKES(TEXT),
+               TAKES(TEXT) | TAKES(FREE_SPACE),
     .required = TAKES(OUTPUT),
     .least_arguments = 1,
     .most_arguments = ANY_NUMBER,

@@ -4,6 +4,7 @@
 #include "recover/file_text.h"
 
 #include <stdlib.h>
+#include <wctype.h>
 
 enum { SHORTEST_STRING = 3 };
 
@@ -28,11 +29,7 @@ struct search {
     const struct grep_client *client;
     const struct codings *codings;
     bool ended;
-
     struct hit hit;
-    /* The strings of this file that have been reported: digits, for one, are the same in several codings. */
-    LIST(struct gap) reported;
-    uint32_t next_reported;
 };
 
 struct searcher *searcher_new(const struct pattern *pattern, enum charset codepage)
@@ -114,20 +111,19 @@ static bool trim(struct match *match)
     return true;
 }
 
-/* To be asked in rising order. */
-static bool was_reported(struct search *search, uint64_t offset)
+/* Digits and some letters have the same codes on the screen, and a match of only those was found already. */
+static bool reads_the_same(const struct codings *codings, const uint8_t *bytes, size_t size)
 {
-    for (; search->next_reported < search->reported.count; search->next_reported++) {
-        const struct gap *string = &search->reported.at[search->next_reported];
-        if (offset < string->offset + string->size)
-            return offset >= string->offset;
-    }
-    return false;
+    for (size_t i = 0; i < size; i++)
+        if (towupper(codings->at[CODING_SCREEN].characters[SET_USUAL][bytes[i]]) !=
+            towupper(codings->at[CODING_CHARACTERS].characters[SET_USUAL][bytes[i]]))
+            return false;
+    return true;
 }
 
-/* False if it has no match. */
+/* `text` is what the bytes of `whole` from `offset` on decode to. False if it has no match. */
 static bool search_string(struct search *search, const struct coding *coding, struct view text,
-                          uint64_t offset)
+                          struct view whole, size_t offset)
 {
     struct hit *hit = &search->hit;
     const struct match *match = &hit->match;
@@ -140,15 +136,14 @@ static bool search_string(struct search *search, const struct coding *coding, st
             continue;
         found = true;
         const uint8_t *line = match->line.data;
-        if (!coding->is_double_byte && line > counted)
-            hit->offset += count_characters(counted, line);
-        counted = MAX(counted, line);
-        const struct gap string = { hit->offset, count_characters(line, line + match->line.size) };
-        if (coding->kind == CODING_CHARACTERS)
-            LIST_ADD(&search->searcher->scratch, search->reported, string);
-        else if (was_reported(search, hit->offset + count_characters(line, line + match->from)))
-            continue;
-        report_hit(search);
+        if (!coding->is_double_byte) /* the pieces of a long line overlap, so this may go back */
+            hit->offset = hit->offset + count_characters(counted, line) - count_characters(line, counted);
+        counted = line;
+        if (coding->kind == CODING_CHARACTERS ||
+            !reads_the_same(search->codings,
+                            whole.data + hit->offset + count_characters(line, line + match->from),
+                            count_characters(line + match->from, line + match->to)))
+            report_hit(search);
     }
     return found;
 }
@@ -168,8 +163,8 @@ static void search_coding(struct search *search, enum coding_kind kind, struct v
         for (uint32_t i = 0; i < set_count; i++) {
             buffer_clear(&searcher->decoded);
             string_decode(&searcher->decoded, &searcher->scratch, coding, sets[i], string);
-            if (search_string(search, coding, buffer_view(&searcher->decoded),
-                              (uint64_t)(string.data - whole.data)))
+            if (search_string(search, coding, buffer_view(&searcher->decoded), whole,
+                              (size_t)(string.data - whole.data)))
                 break;
         }
     }
@@ -177,8 +172,6 @@ static void search_coding(struct search *search, enum coding_kind kind, struct v
 
 static void search_strings(struct search *search, struct view data, size_t start)
 {
-    search->reported = (__typeof__(search->reported)){ 0 };
-    search->next_reported = 0;
     for (enum coding_kind kind = 0; kind < search->codings->count && start < data.size; kind++)
         search_coding(search, kind, data, start);
 }

@@ -1,6 +1,9 @@
 #include "recover/output/layout.h"
 
+#include "analyzer/content/strings.h"
 #include "recover/file_text.h"
+
+#include <inttypes.h>
 
 /* The disk's directories are mirrored twice: for its sound live files, and under recovered/ for the rest. */
 enum tree { TREE_LIVE, TREE_RECOVERED, TREE_COUNT };
@@ -128,6 +131,28 @@ static void place_texts(struct layout *layout, const file_list *files)
     }
 }
 
+/* Named as nameless files are, by the unit in which they begin. */
+static void place_stretches(struct layout *layout, const char *recovered, const stretch_list *stretches)
+{
+    struct arena *arena = layout->arena;
+    const char *folder = names_take_folder(layout->names, arena, recovered, recovered, "free-space", NULL);
+    const bool with_text = layout->options->text;
+    struct coding coding;
+    if (with_text)
+        coding_make(&coding, arena, CODING_CHARACTERS, layout->volume->fs->machine,
+                    layout->volume->options->codepage);
+    add(layout, folder, NULL, (struct view){ 0 });
+    EACH (stretch, *stretches) {
+        const char *name =
+            arena_printf(arena, "%04" PRIu32 "-%s", stretch->units.first, place_name(stretch->place));
+        stretch->output = names_take(layout->names, arena, folder, name, "bin");
+        add(layout, stretch->output, NULL, stretch->data);
+        if (with_text)
+            stretch->text_output =
+                add_text(layout, stretch->output, NULL, strings_as_text(arena, &coding, stretch->data));
+    }
+}
+
 member_list layout_image(struct arena *arena, const struct output_options *options, struct names *names,
                          const char *folder, struct autopsy *autopsy)
 {
@@ -143,13 +168,15 @@ member_list layout_image(struct arena *arena, const struct output_options *optio
     /* Taken first and always, so that nothing from a disk's own "recovered" passes for a recovered file. */
     struct mirror *recovered = mirror_of(&layout, TREE_RECOVERED, NULL);
     recovered->path = names_take_folder(names, arena, folder, folder, "recovered", NULL);
-    if (recovered->need == NEED_SAVED)
+    if (recovered->need == NEED_SAVED || autopsy->free_space.count != 0)
         add(&layout, recovered->path, NULL, (struct view){ 0 });
     mirror_of(&layout, TREE_LIVE, NULL)->path = folder;
 
     for (enum tree tree = 0; tree < TREE_COUNT; tree++)
         place_folders(&layout, tree);
     place_files(&layout, &autopsy->files);
+    if (autopsy->free_space.count != 0)
+        place_stretches(&layout, recovered->path, &autopsy->free_space);
     if (options->text)
         place_texts(&layout, &autopsy->files);
     return layout.members;

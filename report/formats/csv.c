@@ -175,12 +175,20 @@ static const struct column file_columns[] = {
     { 0 },
 };
 
+static const struct column later_file_columns[] = {
+    { .key = "content_check" },
+    { .key = "hint" },
+    { .key = "text_output" },
+    { 0 },
+};
+
 static void begin_files(struct buffer *out)
 {
     buffer_text(out, u8"\uFEFFpath,");
     add_titles(out, file_columns);
     add_text(out, "gap_bytes");
     add_titles(out, digest_columns);
+    add_titles(out, later_file_columns);
     end_row(out);
 }
 
@@ -196,6 +204,7 @@ static void write_files(struct buffer *out, const json_t *record, const struct d
         add_cells(out, file, file_columns);
         add_number(out, true, gap_bytes);
         add_cells(out, file, digest_columns);
+        add_cells(out, file, later_file_columns);
         end_row(out);
     }
 }

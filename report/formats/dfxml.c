@@ -142,7 +142,8 @@ static void add_byte_runs(struct buffer *out, const json_t *file, const json_t *
 static void write_file(struct buffer *out, const json_t *file, size_t index, const json_t *layout,
                        uint64_t *runs_left)
 {
-    static const char *const attributes[] = { "origin", "confidence", "type", "content_type", NULL };
+    static const char *const attributes[] = { "origin",       "confidence",    "type",
+                                              "content_type", "content_check", NULL };
     static const char indent[] = "      ";
     const enum origin origin = file_origin(file);
     const enum confidence confidence = file_confidence(file);
@@ -170,7 +171,9 @@ static void write_file(struct buffer *out, const json_t *file, size_t index, con
                       field_number(gap, "offset"), field_number(gap, "size"));
     EACH_ITEM (line, json_object_get(file, "evidence"))
         add_element(out, indent, "fl:evidence", json_string_value(line));
+    add_element(out, indent, "fl:hint", field_text(file, "hint"));
     add_element(out, indent, "fl:output", field_text(file, "output"));
+    add_element(out, indent, "fl:text_output", field_text(file, "text_output"));
     buffer_text(out, "    </fileobject>\n");
 }
 
@@ -186,6 +189,41 @@ static void write_findings(struct buffer *out, const json_t *record)
         escape_xml(out, field_text(finding, "message"));
         buffer_text(out, "</fl:finding>\n");
     }
+}
+
+static void write_stretches(struct buffer *out, const json_t *record)
+{
+    static const char *const attributes[] = { "place", "units", "output", "text_output", NULL };
+    EACH_ITEM (stretch, json_object_get(record, "free_space")) {
+        buffer_text(out, "    <fl:stretch");
+        add_attributes(out, "", stretch, attributes);
+        if (field_has(stretch, "file"))
+            buffer_printf(out, " inode=\"%" PRIu64 "\"", field_number(stretch, "file"));
+        if (field_has(stretch, "offset"))
+            buffer_printf(out, " img_offset=\"%" PRIu64 "\"", field_number(stretch, "offset"));
+        buffer_printf(out, " len=\"%" PRIu64 "\">\n", field_number(stretch, "size"));
+        add_digests(out, "      ", "fl:digest", stretch);
+        buffer_text(out, "    </fl:stretch>\n");
+    }
+}
+
+static void write_details(struct buffer *out, json_t *details)
+{
+    const char *group, *key;
+    json_t *facts, *value;
+    json_object_foreach (details, group, facts)
+        json_object_foreach (facts, key, value) {
+            buffer_text(out, "    <fl:detail group=\"");
+            escape_xml(out, group);
+            buffer_text(out, "\" key=\"");
+            escape_xml(out, key);
+            buffer_text(out, "\">");
+            if (json_is_string(value))
+                escape_xml(out, json_string_value(value));
+            else
+                buffer_json(out, value);
+            buffer_text(out, "</fl:detail>\n");
+        }
 }
 
 static void write_volume(struct buffer *out, const json_t *record, const struct disk_totals *totals,
@@ -225,7 +263,9 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
         add_attributes(out, "", match, match_attributes);
         buffer_text(out, "/>\n");
     }
+    write_details(out, json_object_get(record, "details"));
     write_findings(out, record);
+    write_stretches(out, record);
     buffer_text(out, "  </volume>\n");
 }
 

@@ -150,6 +150,15 @@ static void begin_remark(struct page page)
     buffer_repeat(page.out, ' ', TEXT_MARGIN + strlen("123456789  deleted    "));
 }
 
+/* That a file merely parses is too common to be worth a word. */
+static void write_content_check(struct page page, const char *check)
+{
+    if (strcmp(check, "proven") == 0)
+        text_add(page, INK_GREEN, "  (its checksums hold)");
+    else if (strcmp(check, "fails") == 0)
+        text_add(page, INK_RED, "  (fails its own check)");
+}
+
 static void write_file(struct page page, const json_t *file)
 {
     const enum confidence confidence = file_confidence(file);
@@ -164,6 +173,12 @@ static void write_file(struct page page, const json_t *file)
         buffer_text(page.out, "  ");
         text_add(page, INK_FAINT, field_flag(file, "composed") ? "CVT" : field_text(file, "type"));
     }
+    if (field_has(file, "hint")) {
+        buffer_text(page.out, "  \"");
+        text_add(page, INK_PLAIN, field_text(file, "hint"));
+        buffer_char(page.out, '"');
+    }
+    write_content_check(page, field_text(file, "content_check"));
     buffer_char(page.out, '\n');
     if (origin == ORIGIN_LIVE && confidence == CONFIDENCE_INTACT)
         return;
@@ -177,6 +192,15 @@ static void write_file(struct page page, const json_t *file)
         buffer_printf(page.out, "a gap of %" PRIu64 " bytes at offset %" PRIu64 "\n",
                       field_number(gap, "size"), field_number(gap, "offset"));
     }
+}
+
+static void write_stretch(struct page page, const json_t *stretch)
+{
+    text_margin(page, 2, INK_FAINT, "no file");
+    buffer_printf(page.out, "%9" PRIu64 "  %-7s  ", field_number(stretch, "size"),
+                  field_text(stretch, "place"));
+    text_add(page, INK_PLAIN, field_text(stretch, "output"));
+    buffer_char(page.out, '\n');
 }
 
 static void write_total(struct page page, uint64_t bytes, const char *words)
@@ -248,6 +272,8 @@ static void write_record(struct buffer *out, const json_t *record, const struct 
     write_details(page, json_object_get(record, "details"));
     EACH_ITEM (file, json_object_get(record, "files"))
         write_file(page, file);
+    EACH_ITEM (stretch, json_object_get(record, "free_space"))
+        write_stretch(page, stretch);
     if (field_has(record, "space")) {
         buffer_char(out, '\n');
         write_totals(page, json_object_get(record, "space"), json_object_get(record, "layout"));
