@@ -188,6 +188,7 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     put_findings(&builder, record, autopsy, options->brief);
     if (!options->quick)
         put_files(&builder, record, autopsy, options);
+    put_free_space(&builder, record, autopsy, options);
     return builder_finish(&builder, record);
 }
 

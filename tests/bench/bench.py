@@ -79,6 +79,8 @@ def races(flopsy: str, folder: Path) -> list[Race]:
              len(disks["cbm"])),
         Race("audit --format jsonl, all", "openssl dgst", ours(["audit", "--format", "jsonl"], *FAMILIES),
              hashing(everything), len(everything)),
+        Race("grep -i 'dear (dad|mum)'", "flopsy audit", ours(["grep", "-i", "dear (dad|mum)"], *FAMILIES),
+             ours(["audit"], *FAMILIES), len(everything)),
         Race("recover -o x.tar, FAT", "mcopy -s", ours(["recover", "-o", "x.tar"], "fat"),
              xargs(4, ["mcopy", "-s", "-n"], copies, targets), len(fat)),
     ]

@@ -20,7 +20,7 @@ COLLECTION = (
 HOSTILE = ('=1+1</script><img src=x onerror="document.title=1"><!--]]>&lt;\'",;'
            "\x1b[2J\x07\r\n\x7f\x9b\u202e\u2028\uffff")
 FREE_TEXT = {"path", "variant", "label", "name", "short_name", "type", "content_type", "evidence", "output",
-             "message", "title", "dump", "source", "drive"}
+             "message", "title", "dump", "source", "drive", "hint", "text_output"}
 
 
 def lines(records: list[Record]) -> bytes:

@@ -33,7 +33,8 @@ class SameBytes(ReportCase):
             with self.subTest(command):
                 options = [word for name in NAMES for word in ("--report", "run-" + name)]
                 run = self.flopsy(*command, "box", "-v", *options)
-                again = self.flopsy("report", "run-r.jsonl", "-v", *every_output("again-"))
+                again = self.flopsy("report", "run-r.jsonl", "-v", *every_output("again-"),
+                                    *(["--saved", "out"] if "out" in command else []))
                 self.assertEqual((again.returncode, again.stderr), (run.returncode, b""))
                 for name in NAMES:
                     self.assertEqual(self.read("run-" + name), self.read("again-" + name), name)

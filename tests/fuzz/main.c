@@ -20,6 +20,7 @@ static const struct target targets[] = {
     { "td0", fuzz_container, &td0_container },
     { "msa", fuzz_container, &msa_container },
     { "archive", fuzz_archive, NULL },
+    { "grep", fuzz_grep, NULL },
     { "dat", fuzz_catalogue, NULL },
     { "record", fuzz_records, NULL },
     { "content", fuzz_content, NULL },

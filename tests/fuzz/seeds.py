@@ -120,6 +120,7 @@ def main(build: Path, out: Path) -> None:
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
                 "content": content_seeds(build)}
+    targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
     for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):

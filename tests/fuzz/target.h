@@ -33,6 +33,7 @@ void fuzz_merge(const struct target *target, struct arena *arena, struct view in
 
 void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
 void fuzz_content(const struct target *target, struct arena *arena, struct view input);
+void fuzz_grep(const struct target *target, struct arena *arena, struct view input);
 void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input);
 void fuzz_records(const struct target *target, struct arena *arena, struct view input);
 
