@@ -38,7 +38,7 @@ static void add_zeros(struct assembly *assembly, uint64_t size, bool is_gap)
 }
 
 /* A cluster can be bad in one sector and good in the next. */
-static void add_bytes(struct assembly *assembly, uint64_t at, uint64_t size)
+static void add_bytes(struct assembly *assembly, uint64_t at, uint64_t size, bool alien)
 {
     const struct image *image = assembly->salvage->volume->image;
     while (size > 0) {
@@ -52,7 +52,7 @@ static void add_bytes(struct assembly *assembly, uint64_t at, uint64_t size)
         if (bytes) {
             memcpy(assembly->bytes + assembly->size, bytes, piece);
             add_run(assembly, at, piece);
-            if (state == SECTOR_FLAGGED)
+            if (alien || state == SECTOR_FLAGGED)
                 add_gap(assembly, piece);
             assembly->size += piece;
         } else {
@@ -112,7 +112,7 @@ static void put_together(struct salvage *salvage, const struct claim *claim, str
     const uint64_t room = most_bytes(volume, claim);
     struct assembly assembly = { .salvage = salvage, .file = file };
     file->data = (struct view){ (const uint8_t *)"", 0 };
-    if (room == 0 || take_in_place(&assembly, claim, room))
+    if (room == 0 || (claim->alien_to == 0 && take_in_place(&assembly, claim, room)))
         return;
     assembly.bytes = arena_bytes(salvage->arena, room);
     if (!assembly.bytes)
@@ -124,7 +124,8 @@ static void put_together(struct salvage *salvage, const struct claim *claim, str
         if (claim->units.at[i] == NO_UNIT)
             add_zeros(&assembly, size, !sparse);
         else
-            add_bytes(&assembly, unit_offset(volume, claim->units.at[i]) + volume->payload_at, size);
+            add_bytes(&assembly, unit_offset(volume, claim->units.at[i]) + volume->payload_at, size,
+                      i >= claim->alien_from && i < claim->alien_to);
     }
     file->data = (struct view){ assembly.bytes, assembly.size };
 }
@@ -143,61 +144,15 @@ void assemble(struct salvage *salvage, const struct claim *claim, struct file *f
     salvage->file_bytes -= file->data.size;
 }
 
-struct content claim_content(struct salvage *salvage, const struct claim *claim, size_t *size)
+struct view trial_bytes(struct salvage *salvage, const struct claim *claim, unit_list units)
 {
-    const uint64_t cost = most_bytes(salvage->volume, claim);
-    *size = 0;
-    if (cost > salvage->trial_bytes)
-        return (struct content){ .fit = FIT_UNKNOWN };
-    salvage->trial_bytes -= cost;
-    struct file trial = { 0 };
-    put_together(salvage, claim, &trial);
-    *size = trial.data.size;
-    return content_validate(salvage->volume->fs->machine, trial.data);
-}
-
-bool content_proves(const struct volume *volume, const struct claim *claim, const struct content *content,
-                    size_t size)
-{
-    /* The last few bytes of an archive are zeros, which a blank unit would pass for. */
-    enum { TELLING_BYTES = 8 };
-    if (content->fit != FIT_PROVEN || content->length == 0 || content->length > size)
-        return false;
-    /* Checksums over fewer bytes than listed may be those of a later, shorter file. */
-    if (claim->size != NO_SIZE)
-        return content->length == size;
-    return content->length == size ||
-           (divide_up(content->length, volume->payload_size) == divide_up(size, volume->payload_size) &&
-            (content->length - 1) % volume->payload_size >= TELLING_BYTES);
-}
-
-static struct content sniff_unit(const struct volume *volume, unit_id unit, size_t size)
-{
-    const uint8_t *bytes = unit_bytes(volume, unit);
-    return bytes ? content_sniff(volume->fs->machine, (struct view){ bytes + volume->payload_at, size })
-                 : (struct content){ .fit = FIT_UNKNOWN };
-}
-
-static bool is_type(struct content content, const char *type)
-{
-    return content.type && strcmp(content.type, type) == 0;
-}
-
-bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type)
-{
-    return is_type(sniff_unit(volume, unit, volume->payload_size), type);
-}
-
-bool unit_begins_file(const struct volume *volume, unit_id unit)
-{
-    const struct content content = sniff_unit(volume, unit, volume->payload_size);
-    /* An info block is also the second block of every Convert file. */
-    return content.has_signature && !is_type(content, "geos-info");
-}
-
-bool unit_is_text(const struct volume *volume, link_style style, unit_id unit)
-{
-    enum { TOO_FEW = 32 };
-    const size_t size = unit_link(volume, style, unit).bytes;
-    return size < TOO_FEW || is_type(sniff_unit(volume, unit, size), "text");
+    struct claim trial = *claim;
+    struct file file = { .data = { (const uint8_t *)"", 0 } };
+    trial.units = units;
+    const uint64_t cost = most_bytes(salvage->volume, &trial);
+    if (cost <= salvage->trial_bytes) {
+        salvage->trial_bytes -= cost;
+        put_together(salvage, &trial, &file);
+    }
+    return file.data;
 }

@@ -1,5 +1,6 @@
 /* Makes a claim of every chain, runs the strategies, and makes files of what they decided. */
-#include "recover/salvage.h"
+#include "analyzer/base/system.h"
+#include "recover/strategy/ends.h"
 
 const char *confidence_name(enum confidence confidence)
 {
@@ -7,112 +8,43 @@ const char *confidence_name(enum confidence confidence)
     return names[confidence];
 }
 
-static void take_all(struct salvage *salvage, unit_list units)
+/* The evidence on a file in the making: that of its chains, and what can be said against the whole. */
+struct draft {
+    struct file file;
+    struct evidence evidence;
+};
+
+static void take_evidence(struct salvage *salvage, struct draft *draft, const struct claim *claim)
 {
-    EACH (unit, units)
-        if (*unit != NO_UNIT)
-            salvage->taken[*unit] = salvage->saved[*unit] = true;
+    evidence_add(&draft->evidence, &claim->evidence);
+    EACH (note, claim->notes)
+        LIST_ADD(salvage->arena, draft->file.evidence, *note);
 }
 
-/* What was read as a directory is no file's. Its chain may have strayed further than that. */
-static void take_directories(struct salvage *salvage)
+/* For the rows that the reader has words of its own for. */
+static void weigh_cause(struct salvage *salvage, struct draft *draft, enum sign sign, const char *cause)
 {
-    const struct volume *volume = salvage->volume;
-    take_all(salvage, volume->stray_directory);
-    EACH (each, volume->entries) {
-        const struct entry *entry = *each;
-        if (entry->kind != ENTRY_DIRECTORY && entry->kind != ENTRY_AREA)
-            continue;
-        EACH (chain, entry->chains) {
-            if ((*chain)->linkage == BY_LINKS && (*chain)->role == CHAIN_DIRECTORY)
-                take_all(salvage, (*chain)->indexed);
-            else if (entry->origin == ORIGIN_LIVE || entry->origin == ORIGIN_ORPHAN)
-                take_all(salvage, (*chain)->units);
-        }
+    if (cause) {
+        weigh(&draft->evidence, sign);
+        LIST_ADD(salvage->arena, draft->file.evidence, cause);
     }
 }
 
-static void add_claims(struct salvage *salvage, const struct entry *entry)
-{
-    EACH (each, entry->chains) {
-        const struct chain *chain = *each;
-        struct claim *claim = ARENA_NEW(salvage->arena, struct claim, 1);
-        if (!claim || !LIST_ADD(salvage->arena, salvage->claims, claim))
-            return;
-        *claim = (struct claim){ .entry = entry,
-                                 .chain = chain,
-                                 .wanted = chain->wanted,
-                                 .style = chain->style,
-                                 .units = chain->units,
-                                 .size = chain->role == CHAIN_DATA ? entry->listed_bytes : NO_SIZE,
-                                 .whole = chain_is_whole(chain) };
-    }
-}
-
-static bool begin(struct salvage *salvage)
+/* The one place where a file gets its confidence. */
+static struct file finish(struct salvage *salvage, struct draft *draft)
 {
     const struct volume *volume = salvage->volume;
-    salvage->taken = arena_bytes(salvage->arena, volume->end_unit);
-    salvage->saved = ARENA_NEW(salvage->arena, uint8_t, volume->end_unit);
-    if (!salvage->taken || !salvage->saved)
-        return false;
-    for (unit_id unit = 0; unit < volume->end_unit; unit++)
-        salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
-    salvage->unowned = volume_unowned(salvage->volume);
-    /* Old chains in free space say nothing against a disk whose map adds up. */
-    if (salvage->unowned.lost == 0 && !volume->map_fault)
-        salvage->unowned = (struct unowned){ 0 };
-    salvage->map_has_holes =
-        memchr(volume->map + volume->first_unit, ALLOC_UNKNOWN, volume->end_unit - volume->first_unit);
-    take_directories(salvage);
-    EACH (entry, volume->entries)
-        if ((*entry)->kind == ENTRY_FILE)
-            add_claims(salvage, *entry);
-    return !salvage->arena->exhausted;
-}
-
-static void lower(struct salvage *salvage, struct file *file, enum confidence at_best, const char *why)
-{
-    if (file->confidence >= at_best)
-        return;
-    file->confidence = at_best;
-    LIST_ADD(salvage->arena, file->evidence, why);
-}
-
-static void take_verdict(struct salvage *salvage, struct file *file, const struct claim *claim)
-{
-    /* Of a file with many chains, only those that fall short have something to say. */
-    if (claim->confidence > CONFIDENCE_INTACT || file->evidence.count == 0) {
-        if (file->confidence == CONFIDENCE_INTACT)
-            file->evidence.count = 0;
-        EACH (note, claim->evidence)
-            LIST_ADD(salvage->arena, file->evidence, *note);
-    }
-    file->confidence = MAX(file->confidence, claim->confidence);
-}
-
-/* What can be said against a file however its chains were found. */
-static void finish(struct salvage *salvage, struct file *file)
-{
-    const struct volume *volume = salvage->volume;
+    struct file *file = &draft->file;
     const struct entry *entry = file->entry;
-    uint64_t missing = 0;
-    EACH (gap, file->gaps)
-        missing += gap->size;
-    if (missing > 0)
-        lower(salvage, file, CONFIDENCE_PARTIAL,
-              arena_printf(salvage->arena,
-                           "%" PRIu64
-                           " of its bytes lie in sectors that are missing or were read with an error",
-                           missing));
-    if (volume->doubt && file->data.size > 0)
-        lower(salvage, file, CONFIDENCE_GUESSED, volume->doubt);
-    if (entry && entry->flaw_harms)
-        lower(salvage, file, CONFIDENCE_GUESSED, entry->flaw);
-    if (entry && entry->raw.size > 0 && image_state(volume->image, entry->slot_at, 1) != SECTOR_GOOD)
-        lower(salvage, file, CONFIDENCE_GUESSED, "its entry lies in a sector that was read with an error");
-    if (volume->detour && file->data.size > 0)
-        lower(salvage, file, CONFIDENCE_REBUILT, volume->detour);
+    weigh_if(&draft->evidence, E_BAD_SECTORS,
+             file->gaps.count > 0 && evidence_confidence(&draft->evidence) != CONFIDENCE_PARTIAL);
+    weigh_if(&draft->evidence, E_BAD_ENTRY_SECTOR,
+             entry && entry->raw.size > 0 && image_state(volume->image, entry->slot_at, 1) != SECTOR_GOOD);
+    weigh_cause(salvage, draft, E_FLAWED_ENTRY, entry && entry->flaw_harms ? entry->flaw : NULL);
+    weigh_cause(salvage, draft, E_DISK_IN_DOUBT, file->data.size > 0 ? volume->doubt : NULL);
+    weigh_cause(salvage, draft, E_DETOUR, file->data.size > 0 ? volume->detour : NULL);
+    file->confidence = evidence_confidence(&draft->evidence);
+    evidence_tell(volume, &draft->evidence, file);
     if (file->confidence == CONFIDENCE_PARTIAL && !file->composed && file->runs.count == 0) {
         file->nothing_left = true;
         file->data.size = 0;
@@ -120,72 +52,127 @@ static void finish(struct salvage *salvage, struct file *file)
     }
     if (!file->content_type && !file->nothing_left)
         file->content_type = content_sniff(volume->fs->machine, file->data).type;
-    LIST_ADD(salvage->arena, salvage->files, *file);
+    return *file;
 }
 
-static struct file file_of(struct salvage *salvage, struct claim *const *claims)
+static struct draft draft_of(struct salvage *salvage, struct claim *const *claims)
 {
     const struct entry *entry = claims[0]->entry;
-    struct file file = { .entry = entry,
-                         .name = entry->path,
-                         .origin = entry->origin,
-                         .extension = entry->extension,
-                         .size_exact = true };
+    struct draft draft = { .file = { .entry = entry,
+                                     .name = entry->path,
+                                     .origin = entry->origin,
+                                     .extension = entry->extension,
+                                     .size_exact = true } };
     for (uint32_t i = 0; i < entry->chains.count; i++)
-        LIST_ADD(salvage->arena, file.chains, claims[i]->units);
-    return file;
+        LIST_ADD(salvage->arena, draft.file.chains, claims[i]->units);
+    return draft;
 }
 
-static void add_plain(struct salvage *salvage, struct claim *const *claims)
+static struct file plain_file(struct salvage *salvage, struct claim *const *claims)
 {
-    struct file file = file_of(salvage, claims);
-    for (uint32_t i = 0; i < file.entry->chains.count; i++) {
+    struct draft draft = draft_of(salvage, claims);
+    for (uint32_t i = 0; i < draft.file.entry->chains.count; i++) {
         const struct claim *claim = claims[i];
+        weigh_if(&draft.evidence, E_INDEX_DAMAGED,
+                 claim->chain->role == CHAIN_INDEX && !claim_is_vouched(claim));
         if (claim->chain->role != CHAIN_DATA)
             continue;
-        take_verdict(salvage, &file, claim);
-        assemble(salvage, claim, &file);
+        take_evidence(salvage, &draft, claim);
+        assemble(salvage, claim, &draft.file);
         const bool ends_in_hole =
-            claim->units.count == 0 || claim->units.at[claim->units.count - 1] == NO_UNIT ||
+            claim->units.count == 0 ||
             unit_state(salvage->volume, claim->units.at[claim->units.count - 1]) != SECTOR_GOOD;
-        file.size_exact =
-            claim->size != NO_SIZE ? file.data.size == claim->size : !claim->ragged && !ends_in_hole;
+        draft.file.size_exact =
+            claim->size != NO_SIZE ? draft.file.data.size == claim->size : !claim->ragged && !ends_in_hole;
     }
-    for (uint32_t i = 0; i < file.entry->chains.count; i++)
-        if (claims[i]->chain->role == CHAIN_INDEX && claims[i]->confidence > CONFIDENCE_REBUILT)
-            lower(salvage, &file, CONFIDENCE_GUESSED,
-                  "the map of its sectors is damaged, or is not its alone");
-    finish(salvage, &file);
+    weigh_if(&draft.evidence, E_EMPTY, draft.evidence.bearings == 0);
+    return finish(salvage, &draft);
 }
 
-static void add_composed(struct salvage *salvage, struct claim *const *claims)
+/* The claim as the DOS would load it. False if the DOS would not, or would load what was chosen. */
+static bool as_loaded(const struct volume *volume, const struct claim *claim, struct claim *loaded)
+{
+    const struct chain *chain = claim->walked;
+    const bool sized = claim->size != NO_SIZE || claim->entry->listed_bytes != NO_SIZE;
+    if (claim->entry->origin != ORIGIN_LIVE || claim->entry->chains.count != 1 ||
+        chain->linkage != BY_LINKS ||
+        (sized ? chain->units.count < chain->wanted
+               : chain->end != END_PROPER || chain->bad_count != NO_UNIT))
+        return false;
+    *loaded =
+        (struct claim){ claim->entry, claim->chain,         chain, chain->wanted, claim->entry->listed_bytes,
+                        chain->style, .units = chain->units };
+    loaded->units.count = sized ? chain->wanted : chain->units.count;
+    if (units_equal(loaded->units, claim->units) || loaded->units.count == 0)
+        return false;
+    EACH (unit, loaded->units)
+        if (unit_state(volume, *unit) != SECTOR_GOOD)
+            return false;
+    return true;
+}
+
+/* "GAME (as loaded).EXE" */
+static const char *name_as_loaded(struct salvage *salvage, const struct entry *entry)
+{
+    const char *dot = strrchr(entry->name, '.');
+    const char *extension = dot && !entry->extension ? dot : "";
+    return arena_printf(salvage->arena, "%.*s (as loaded)%s", (int)(strlen(entry->path) - strlen(extension)),
+                        entry->path, extension);
+}
+
+/* Whatever the DOS would load for a live entry is saved too, right after the best reading. */
+static void add_plain(struct salvage *salvage, struct claim *const *claims)
+{
+    const struct file best = plain_file(salvage, claims);
+    const struct claim *claim = claims[0];
+    struct claim loaded, *const alone[] = { &loaded };
+    if (!LIST_ADD(salvage->arena, salvage->files, best) || !as_loaded(salvage->volume, claim, &loaded))
+        return;
+    while (loaded.alien_from < MIN(loaded.units.count, claim->units.count) &&
+           loaded.units.at[loaded.alien_from] == claim->units.at[loaded.alien_from])
+        loaded.alien_from++;
+    if (best.confidence != CONFIDENCE_GUESSED ||
+        (salvage->volume->foreign_map && has_ending(&claim->evidence)))
+        loaded.alien_to = loaded.units.count;
+    weigh(&loaded.evidence, E_AS_LOADED);
+    claim_settle(salvage, &loaded, HOLD_NONE);
+    struct file second = plain_file(salvage, alone);
+    second.as_loaded = true;
+    second.name = name_as_loaded(salvage, claim->entry);
+    /* The first part of a file that is vouched for is saved with it. */
+    const size_t compared = file_is_vouched(&best) ? MIN(best.data.size, second.data.size) : best.data.size;
+    if (!view_equal(second.data, (struct view){ best.data.data, compared }))
+        LIST_ADD(salvage->arena, salvage->files, second);
+}
+
+/* False if there is nothing to compose, and a plain file stands for the entry. */
+static bool compose(struct salvage *salvage, struct claim *const *claims, struct file *file)
 {
     const struct volume *volume = salvage->volume;
-    struct file file = file_of(salvage, claims);
-    const uint32_t count = file.entry->chains.count;
-    struct view *parts = ARENA_NEW(salvage->arena, struct view, count);
+    struct draft draft = draft_of(salvage, claims);
+    const struct entry *entry = draft.file.entry;
+    struct view *parts = ARENA_NEW(salvage->arena, struct view, entry->chains.count);
     if (!parts)
-        return;
+        return false;
     /* Every part begins a unit of the composed file, after one unit for the entry. */
     uint64_t offset = volume->payload_size;
-    bool survives = false;
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < entry->chains.count; i++) {
         struct file part = { 0 };
-        take_verdict(salvage, &file, claims[i]);
+        take_evidence(salvage, &draft, claims[i]);
         assemble(salvage, claims[i], &part);
         parts[i] = part.data;
-        survives |= part.runs.count > 0;
+        draft.file.composed |= part.runs.count > 0;
         EACH (gap, part.gaps)
-            LIST_ADD(salvage->arena, file.gaps, (struct gap){ offset + gap->offset, gap->size });
+            LIST_ADD(salvage->arena, draft.file.gaps, (struct gap){ offset + gap->offset, gap->size });
         offset += MAX(divide_up(part.data.size, volume->payload_size), 1) * volume->payload_size;
     }
-    if (!survives && file.entry->plain)
-        return;
-    file.composed = survives;
-    file.extension = "cvt";
-    file.data = volume->fs->compose(volume, file.entry, parts);
-    file.size_exact = file.confidence != CONFIDENCE_PARTIAL;
-    finish(salvage, &file);
+    if (!draft.file.composed && entry->plain)
+        return false;
+    draft.file.extension = "cvt";
+    draft.file.data = volume->fs->compose(volume, entry, parts);
+    *file = finish(salvage, &draft);
+    file->size_exact = file->confidence != CONFIDENCE_PARTIAL;
+    return true;
 }
 
 static void add_named(struct salvage *salvage)
@@ -196,17 +183,79 @@ static void add_named(struct salvage *salvage)
             continue;
         claim->units = claim->twin->units;
         claim->ragged = claim->twin->ragged;
-        claim_doubt(claim, claim->twin->confidence);
+        if (claim_confidence(claim->twin) == CONFIDENCE_INTACT)
+            continue;
+        evidence_add(&claim->evidence, &claim->twin->evidence);
+        weigh_if(&claim->evidence, E_AT_ODDS, !claim_is_vouched(claim->twin));
     }
     for (uint32_t i = 0; i < salvage->claims.count && !salvage->volume->over_limit;) {
         struct claim *const *claims = salvage->claims.at + i;
         const struct entry *entry = claims[0]->entry;
+        struct file file;
         if (entry->plain && !claims[entry->chains.count - 1]->absorbed)
             add_plain(salvage, claims);
-        if (entry->composed)
-            add_composed(salvage, claims);
+        if (entry->composed && compose(salvage, claims, &file))
+            LIST_ADD(salvage->arena, salvage->files, file);
         i += entry->chains.count;
     }
+}
+
+static const char *made_up_name(struct salvage *salvage, unit_id start)
+{
+    return arena_printf(salvage->arena, "FILE%04" PRIu32, start);
+}
+
+void add_unlisted(struct salvage *salvage, const struct entry *entry)
+{
+    claim_list claims = { 0 };
+    unit_list units = { 0 };
+    EACH (chain, entry->chains) {
+        struct claim *claim = claim_new(salvage, *chain);
+        if (!claim || !LIST_ADD(salvage->arena, claims, claim))
+            return;
+        weigh(&claim->evidence, E_REJOINED);
+        claim_settle(salvage, claim, HOLD_FIRM);
+        EACH (unit, claim->units)
+            LIST_ADD(salvage->arena, units, *unit);
+    }
+    struct file file;
+    if (units.count == 0 || !compose(salvage, claims.at, &file))
+        return;
+    /* Nothing on the disk lists it, so from here on it is one nameless file like any other. */
+    file.entry = NULL;
+    file.composed = false;
+    file.name = made_up_name(salvage, units.at[0]);
+    file.chains.at[0] = units;
+    file.chains.count = 1;
+    LIST_ADD(salvage->arena, salvage->files, file);
+}
+
+static bool is_varied(struct view bytes)
+{
+    size_t changes = 0;
+    for (size_t at = 1; at < bytes.size; at++)
+        changes += bytes.data[at] != bytes.data[at - 1];
+    return changes * 2 > bytes.size;
+}
+
+bool is_headless(struct salvage *salvage, struct view data)
+{
+    enum { PROBE = 48, BYTES_A_STEP = 256 };
+    const enum machine machine = salvage->volume->fs->machine;
+    if (data.size < PROBE || content_sniff(machine, data).has_signature)
+        return false;
+    /* Other versions of a file are common, and show where it begins. */
+    const struct view probe = { data.data, PROBE };
+    bool within = false;
+    EACH (file, salvage->files) {
+        if (!file->entry || file->data.size < PROBE || view_equal(file->data, data) || !is_varied(probe) ||
+            !salvage_spend(salvage, file->data.size / BYTES_A_STEP))
+            continue;
+        if (file->confidence < CONFIDENCE_PARTIAL && memcmp(file->data.data, probe.data, PROBE) == 0)
+            return false;
+        within |= view_find((struct view){ file->data.data + 1, file->data.size - 1 }, probe) != NULL;
+    }
+    return within || begins_midway(machine, data);
 }
 
 /*
@@ -228,44 +277,55 @@ static bool is_saved_already(struct salvage *salvage, struct view data, unit_id 
     return false;
 }
 
-void add_nameless(struct salvage *salvage, struct claim *claim, const struct content *content)
+/* A file of one value that someone saved has several units, and they are allocated. */
+static bool is_fill(const struct salvage *salvage, const struct claim *claim, const struct file *file)
 {
-    struct file file = { .origin = ORIGIN_ORPHAN,
-                         .size_exact = !claim->ragged,
-                         .content_type = content->type,
-                         .extension = content->extension };
-    assemble(salvage, claim, &file);
-    claim_decide(salvage, claim, claim->confidence, false);
-    if (bytes_uniform(file.data.data, file.data.size) &&
-        (file.runs.count == 0 || salvage->volume->map[claim->units.at[0]] == ALLOC_FREE))
-        return;
-    if (is_saved_already(salvage, file.data,
-                         salvage->volume->map[claim->units.at[0]] == ALLOC_USED ? claim->units.at[0]
-                                                                                : NO_UNIT))
-        return;
-    file.name = arena_printf(salvage->arena, "FILE%04" PRIu32, claim->units.at[0]);
-    LIST_ADD(salvage->arena, file.chains, claim->units);
-    take_verdict(salvage, &file, claim);
-    finish(salvage, &file);
+    return bytes_uniform(file->data.data, file->data.size) &&
+           (file->runs.count == 0 || claim->units.count == 1 ||
+            salvage->volume->map[claim->units.at[0]] != ALLOC_USED ||
+            unit_is_unwritten(salvage->volume, claim->units.at[0]));
+}
+
+struct file *add_nameless(struct salvage *salvage, struct claim *claim, const struct content *content,
+                          enum hold hold)
+{
+    const unit_id start = claim->units.at[0];
+    struct draft draft = { .file = { .origin = ORIGIN_ORPHAN,
+                                     .size_exact = !claim->ragged,
+                                     .content_type = content->type,
+                                     .extension = content->extension } };
+    assemble(salvage, claim, &draft.file);
+    claim_settle(salvage, claim, hold);
+    if (is_fill(salvage, claim, &draft.file) ||
+        is_saved_already(salvage, draft.file.data,
+                         salvage->volume->map[start] == ALLOC_USED ? start : NO_UNIT))
+        return NULL;
+    draft.file.name = made_up_name(salvage, start);
+    LIST_ADD(salvage->arena, draft.file.chains, claim->units);
+    take_evidence(salvage, &draft, claim);
+    const struct file file = finish(salvage, &draft);
+    return LIST_ADD(salvage->arena, salvage->files, file) ? &salvage->files.at[salvage->files.count - 1]
+                                                          : NULL;
 }
 
 file_list recover_files(struct volume *volume)
 {
-    enum { BASE_EFFORT = 500000, EFFORT_A_UNIT = 64, TRIALS_A_DISK = 8 };
+    enum { BASE_EFFORT = 500000, EFFORT_A_UNIT = 64, TRIALS_A_DISK = 24 };
     static void (*const phases[])(struct salvage *) = {
         accept_sound, mend_current,   revive_leftovers, lay_out_unlinked,
         add_named,    gather_orphans, carve_free_space,
     };
     struct salvage salvage = {
-        .volume = volume,
         .arena = volume->arena,
         .effort = BASE_EFFORT + (uint64_t)EFFORT_A_UNIT * volume->end_unit,
         .trial_bytes = MIN(TRIALS_A_DISK * volume->image->present, UINT64_C(64) << 20),
         .file_bytes = volume->options->limits.recovered_bytes,
     };
-    if (!begin(&salvage))
+    if (!believe(&salvage, volume))
         return (file_list){ 0 };
-    for (size_t i = 0; i < COUNT_OF(phases) && !volume->arena->exhausted && !volume->over_limit; i++)
+    for (size_t i = 0; i < COUNT_OF(phases) && !volume->arena->exhausted && !salvage.volume->over_limit; i++)
         phases[i](&salvage);
+    volume->over_limit = salvage.volume->over_limit;
+    volume->walks = salvage.volume->walks;
     return salvage.files;
 }

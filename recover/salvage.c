@@ -4,44 +4,9 @@ void claim_note(struct salvage *salvage, struct claim *claim, const char *format
 {
     va_list arguments;
     va_start(arguments, format);
-    const char *note = strchr(format, '%') ? arena_vprintf(salvage->arena, format, arguments) : format;
+    const char *note = arena_vprintf(salvage->arena, format, arguments);
     va_end(arguments);
-    LIST_ADD(salvage->arena, claim->evidence, note);
-}
-
-void claim_doubt(struct claim *claim, enum confidence at_best)
-{
-    claim->confidence = MAX(claim->confidence, at_best);
-}
-
-void claim_decide(struct salvage *salvage, struct claim *claim, enum confidence confidence, bool exclusive)
-{
-    claim->decided = true;
-    claim_doubt(claim, confidence);
-    EACH (unit, claim->units)
-        if (*unit != NO_UNIT) {
-            salvage->saved[*unit] = true;
-            salvage->taken[*unit] |= exclusive;
-        }
-}
-
-void claim_decide_partial(struct salvage *salvage, struct claim *claim, uint32_t kept, bool exclusive)
-{
-    const struct volume *volume = salvage->volume;
-    const unit_list read = claim->units;
-    /* A length that the disk has no room for is no length, and holes with nothing before them are no file. */
-    const uint32_t length = kept > 0 && claim->wanted < volume->end_unit ? MAX(claim->wanted, kept) : kept;
-    claim->units = (unit_list){ 0 };
-    for (uint32_t i = 0; i < length; i++) {
-        const bool there =
-            i < kept && read.at[i] != NO_UNIT && !unit_is_dead(volume, claim->style, read.at[i]);
-        if (!LIST_ADD(salvage->arena, claim->units, there ? read.at[i] : NO_UNIT))
-            break;
-    }
-    if (length > kept)
-        claim_note(salvage, claim, "the last %s of %" PRIu32 " could not be found",
-                   unit_amount(volume, length - kept), length);
-    claim_decide(salvage, claim, CONFIDENCE_PARTIAL, exclusive);
+    LIST_ADD(salvage->arena, claim->notes, note);
 }
 
 uint32_t claim_untaken(const struct salvage *salvage, const struct claim *claim)
@@ -57,8 +22,8 @@ bool claim_is_current(const struct salvage *salvage, const struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
     const unit_id start = claim->entry->chains.at[0]->start;
-    if (claim->entry->origin != ORIGIN_HIDDEN)
-        return claim->entry->origin == ORIGIN_LIVE;
+    if (claim->entry->origin != ORIGIN_HIDDEN || claim->entry->foreign)
+        return claim->entry->origin == ORIGIN_LIVE && !claim->entry->foreign;
     return unit_exists(volume, start) && volume->map[start] == ALLOC_USED && !volume->owner[start];
 }
 
@@ -68,13 +33,34 @@ bool salvage_spend(struct salvage *salvage, uint64_t steps)
     return salvage->effort > 0;
 }
 
+bool unit_is_repeat(const struct volume *volume, unit_id unit)
+{
+    const uint8_t *bytes = volume->fs->links_in_units ? unit_bytes(volume, unit) : NULL;
+    const uint8_t *before = bytes ? unit_bytes(volume, unit - 1) : NULL;
+    return before && memcmp(bytes, before, volume->unit_size) == 0;
+}
+
+static bool is_garbled(const struct volume *volume, unit_id unit, struct link link)
+{
+    return unit_state(volume, unit) == SECTOR_FLAGGED &&
+           (link.bad_count || (link.kind == LINK_NEXT &&
+                               (!unit_exists(volume, link.next) || link.bytes != volume->payload_size)));
+}
+
 bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit)
 {
     if (!volume->fs->links_in_units)
         return false;
     const struct link link = unit_link(volume, style, unit);
     const bool ends_with_bytes = link.kind == LINK_END && link.bytes > 0 && !link.bad_count;
-    return link.kind == LINK_UNREADABLE || (!ends_with_bytes && unit_is_blank(volume, unit));
+    return link.kind == LINK_UNREADABLE || (!ends_with_bytes && unit_is_blank(volume, unit)) ||
+           is_garbled(volume, unit, link) || (!ends_with_bytes && unit_is_repeat(volume, unit));
+}
+
+enum step step_within(const struct volume *volume, unit_list units, uint32_t index)
+{
+    return volume->fs->step(volume, index > 1 ? units.at[index - 2] : NO_UNIT, units.at[index - 1],
+                            units.at[index]);
 }
 
 bool unit_could_be_noise(const struct volume *volume, unit_id unit)
@@ -96,9 +82,7 @@ bool unit_could_be_noise(const struct volume *volume, unit_id unit)
 bool units_leap(const struct volume *volume, unit_list units)
 {
     for (uint32_t i = 1; i < units.count; i++)
-        if (units.at[i - 1] != NO_UNIT && units.at[i] != NO_UNIT &&
-            volume->fs->step(volume, i > 1 ? units.at[i - 2] : NO_UNIT, units.at[i - 1], units.at[i]) ==
-                STEP_FAR)
+        if (units.at[i - 1] != NO_UNIT && units.at[i] != NO_UNIT && step_within(volume, units, i) == STEP_FAR)
             return true;
     return false;
 }
@@ -108,4 +92,61 @@ bool unit_ends_in_padding(const struct volume *volume, unit_id unit)
     enum { PADDING = 16 };
     const uint8_t *bytes = unit_bytes(volume, unit);
     return bytes && bytes_uniform(bytes + volume->unit_size - PADDING, PADDING);
+}
+
+struct view unit_payload(const struct volume *volume, link_style style, unit_id unit)
+{
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    return bytes ? (struct view){ bytes + volume->payload_at, unit_link(volume, style, unit).bytes }
+                 : (struct view){ (const uint8_t *)"", 0 };
+}
+
+static struct content sniff_unit(const struct volume *volume, unit_id unit)
+{
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    return bytes ? content_sniff(volume->fs->machine,
+                                 (struct view){ bytes + volume->payload_at, volume->payload_size })
+                 : (struct content){ .fit = FIT_UNKNOWN };
+}
+
+static bool is_type(struct content content, const char *type)
+{
+    return content.type && strcmp(content.type, type) == 0;
+}
+
+bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type)
+{
+    return is_type(sniff_unit(volume, unit), type);
+}
+
+bool unit_begins_file(const struct volume *volume, unit_id unit)
+{
+    const struct content content = sniff_unit(volume, unit);
+    /* An info block is also the second block of every Convert file. */
+    return content.has_signature && !is_type(content, "geos-info");
+}
+
+enum texture unit_texture(const struct volume *volume, link_style style, unit_id unit)
+{
+    return texture_of(volume->fs->machine, unit_payload(volume, style, unit));
+}
+
+enum seam units_seam(struct salvage *salvage, link_style style, unit_id from, unit_id to)
+{
+    enum { STEPS = 200 };
+    const struct volume *volume = salvage->volume;
+    if (!salvage_spend(salvage, STEPS))
+        return SEAM_SILENT;
+    return seam_between(volume->fs->machine, unit_payload(volume, style, from),
+                        unit_payload(volume, style, to));
+}
+
+void weigh_seam(struct evidence *evidence, enum seam seam)
+{
+    static const enum sign signs[] = { [SEAM_CLASHES] = E_SEAM_CLASHES,
+                                       [SEAM_JARS] = E_SEAM_JARS,
+                                       [SEAM_SILENT] = E_SEAM_SILENT,
+                                       [SEAM_FITS] = E_SEAM_FITS,
+                                       [SEAM_RUNS_ON] = E_SEAM_RUNS_ON };
+    weigh(evidence, signs[seam]);
 }

@@ -35,8 +35,7 @@ enum texture texture_of(enum machine machine, struct view bytes)
     const struct view sample = first_bytes(bytes, SAMPLE);
     if (sample.size < TELLING)
         return TEXTURE_SPARSE;
-    if (is_textual(machine, sample))
-        return TEXTURE_TEXT;
+
     bool seen[256] = { false };
     size_t values = 0, controls = 0;
     for (size_t at = 0; at < sample.size; at++) {
@@ -45,6 +44,10 @@ enum texture texture_of(enum machine machine, struct view bytes)
         controls +=
             sample.data[at] < ' ' && sample.data[at] != '\t' && !is_line_end(machine, sample.data[at]);
     }
+    if (values >= PACKED_VALUES)
+        return TEXTURE_PACKED;
+    if (is_textual(machine, sample))
+        return TEXTURE_TEXT;
     if (controls == 0 && values > 1)
         return TEXTURE_SPARSE;
     return values * SAMPLE >= PACKED_VALUES * sample.size ? TEXTURE_PACKED : TEXTURE_MIXED;

@@ -113,7 +113,7 @@ static enum exit_status list(struct loaded_image *image, const struct options *o
     if (!nodes || !listing.used)
         return EXIT_TROUBLE;
     EACH (file, image->autopsy.files)
-        if (file->entry && (!nodes[file->entry->index].file || !file->composed))
+        if (file->entry && !file->as_loaded && (!nodes[file->entry->index].file || !file->composed))
             nodes[file->entry->index].file = file;
     for (uint32_t i = 0; i < root; i++) {
         const struct entry *entry = nodes[i].entry = volume->entries.at[i];

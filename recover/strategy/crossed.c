@@ -44,11 +44,10 @@ static bool may_be_crossed(const struct volume *volume, const struct leap *a, co
 
 static void doubt(struct salvage *salvage, const struct leap *own, const struct leap *other)
 {
-    if (own->claim->confidence >= CONFIDENCE_GUESSED)
+    if (evidence_has(&own->claim->evidence, E_CROSSED_LEAPS))
         return;
-    claim_doubt(own->claim, CONFIDENCE_GUESSED);
-    claim_note(salvage, own->claim,
-               "%s and %s each link to where the other should, and may have changed places",
+    weigh(&own->claim->evidence, E_CROSSED_LEAPS);
+    claim_note(salvage, own->claim, "%s and %s each link to where the other should",
                unit_name(salvage->volume, own->from), unit_name(salvage->volume, other->from));
 }
 
@@ -58,7 +57,7 @@ void doubt_crossed_tails(struct salvage *salvage)
     leap_list leaps = { 0 };
     EACH (each, salvage->claims) {
         struct claim *claim = *each;
-        if (volume->fs->links_in_units && claim->whole && !claim->twin && claim->chain->tag == NO_TAG &&
+        if (volume->fs->links_in_units && claim->whole && !claim->settled && claim->chain->tag == NO_TAG &&
             claim->chain->linkage == BY_LINKS && claim->chain->role == CHAIN_DATA &&
             claim_is_current(salvage, claim))
             add_leaps(salvage, claim, &leaps);

@@ -58,7 +58,7 @@ static void measure_reach(const struct volume *volume, struct vertex *vertices)
 struct graph graph_build(struct salvage *salvage, link_style style, claim_list claims, bool among_free)
 {
     const struct volume *volume = salvage->volume;
-    struct graph graph = { .style = style };
+    struct graph graph = { .style = style, .among_free = among_free };
     struct vertex *vertices = ARENA_NEW(salvage->arena, struct vertex, volume->end_unit);
     graph.reaching = arena_bytes(salvage->arena, ((size_t)volume->end_unit + 1) * sizeof *graph.reaching);
     if (!vertices || !graph.reaching)
@@ -85,13 +85,21 @@ struct graph graph_build(struct salvage *salvage, link_style style, claim_list c
             vertex->same_reach = graph.reaching[vertex->to_end];
             graph.reaching[vertex->to_end] = unit;
         }
-        /* Only the map can tell a wiped part of a file from space that was never used. */
-        const bool worth_a_try = vertex->dead || vertex->kind == LINK_FREE
-                                     ? volume->map[unit] == ALLOC_USED && !among_free
-                                     : among_free || volume->map[unit] != ALLOC_FREE;
-        if (vertex->present && vertex->ways_in == 0 && worth_a_try)
+        if (!vertex->present || vertex->ways_in > 0 || vertex->kind == LINK_FREE ||
+            (volume->map[unit] == ALLOC_FREE && !among_free))
+            continue;
+        if (vertex->dead)
+            LIST_ADD(salvage->arena, graph.blanks, unit);
+        else
             LIST_ADD(salvage->arena, graph.heads, unit);
     }
     graph.vertices = vertices;
     return graph;
+}
+
+bool graph_tag_fits(const struct graph *graph, const struct claim *claim, unit_id unit)
+{
+    const int32_t tag = graph->vertices[unit].tag;
+    return tag == NO_TAG || claim->chain->tag == NO_TAG || tag == claim->chain->tag ||
+           tag == claim->entry->tag;
 }

@@ -1,4 +1,4 @@
-/* The links among all the units that are not yet taken, indexed for the search. */
+/* The links among all the units that are not yet taken, indexed for the searches. */
 #ifndef FLOPSY_GRAPH_H
 #define FLOPSY_GRAPH_H
 
@@ -21,12 +21,22 @@ struct vertex {
 struct graph {
     struct vertex *vertices; /* by unit */
     unit_id *reaching;       /* by `to_end`: the first of the units with that reach, or NO_UNIT */
-    unit_list heads;         /* units that no link worth trusting leads to */
+    unit_list heads;         /* units that no link worth trusting leads to, and that are not dead */
+    unit_list blanks;        /* the dead ones, unless they are known to be free */
     uint32_t broken_claims;
     link_style style;
+    bool among_free; /* free units are no worse than others */
 };
 
-/* `vertices` is NULL without memory. With `among_free`, free units are no worse than others. */
+/* `vertices` is NULL without memory. */
 struct graph graph_build(struct salvage *salvage, link_style style, claim_list claims, bool among_free);
+
+/* Whether the unit has the claim's file number, if both have one. */
+bool graph_tag_fits(const struct graph *graph, const struct claim *claim, unit_id unit);
+
+/* search.c: proposes the good readings in which all units are there, but links are wrong. */
+void search_readings(struct salvage *salvage, struct graph *graph, struct claim *claim);
+/* pieces.c: proposes the best reading with holes in it. */
+void place_pieces(struct salvage *salvage, struct graph *graph, struct claim *claim);
 
 #endif

@@ -18,28 +18,29 @@ static bool has_double(struct salvage *salvage, unit_id unit)
     return false;
 }
 
-const char *joint_doubt(struct salvage *salvage, const struct claim *claim, unit_id before, unit_id unit)
+void weigh_joint(struct salvage *salvage, struct claim *claim, uint32_t index)
 {
+    enum { WIPED_RUN = 16 };
     const struct volume *volume = salvage->volume;
+    struct evidence *evidence = &claim->evidence;
+    const unit_id unit = claim->units.at[index], before = index > 0 ? claim->units.at[index - 1] : NO_UNIT;
     const uint8_t *bytes = unit_bytes(volume, unit);
     const struct link link = unit_link(volume, claim->style, unit);
+    weigh_if(evidence, E_JOINT_MARKED_BAD, link.kind == LINK_DEFECT);
     if (!volume->fs->links_in_units || !bytes)
-        return link.kind == LINK_DEFECT ? "it is marked bad" : NULL;
-    const bool last = unit == claim->units.at[claim->units.count - 1];
-    /* A byte count of its own, and the right file number, are there only if the rest of the unit is. */
-    const bool counted = !volume->fs->count_in_link && !link.bad_count &&
-                         (link.bytes == volume->payload_size || (last && link.tag != NO_TAG));
-    if (!volume->fs->count_in_link && !counted)
-        return "its byte count is odd too";
-    if (!counted && unit_could_be_noise(volume, unit))
-        return "its bytes cannot be told from noise";
-    if (!counted && link.kind == LINK_END)
-        return "it may be the last block of an older file";
-    if (!counted && bytes_uniform(bytes + volume->payload_at, 16) && bytes[0] == bytes[volume->payload_at] &&
-        bytes[1] == bytes[0])
-        return "it begins with a run of one byte that covers its link";
-    if (link.kind == LINK_NEXT && unit_exists(volume, link.next) &&
-        volume->fs->step(volume, before, unit, link.next) == STEP_EXPECTED)
-        return "its link is one that the DOS could have written, for an older file";
-    return has_double(salvage, unit) ? "it is a copy of another" : NULL;
+        return;
+    if (volume->fs->count_in_link) {
+        weigh_if(evidence, E_JOINT_GARBLED,
+                 unit_could_be_noise(volume, unit) || bytes_uniform(bytes, volume->payload_at + WIPED_RUN));
+        weigh_if(evidence, E_JOINT_OLDER, link.kind == LINK_END);
+    } else {
+        /* A byte count of its own, and the right file number, are there only if the rest of the unit is. */
+        const bool may_be_short = index + 1 == claim->units.count && link.tag != NO_TAG;
+        weigh_if(evidence, E_JOINT_MISCOUNTED,
+                 link.bad_count || (link.bytes < volume->payload_size && !may_be_short));
+    }
+    weigh_if(evidence, E_JOINT_OLDER,
+             link.kind == LINK_NEXT && unit_exists(volume, link.next) &&
+                 volume->fs->step(volume, before, unit, link.next) == STEP_EXPECTED);
+    weigh_if(evidence, E_JOINT_COPIED, !evidence_objects(evidence) && has_double(salvage, unit));
 }

@@ -4,7 +4,7 @@
 
 #include "recover/salvage.h"
 
-/* Why not, or NULL. `before` is the unit that leads to it, or NO_UNIT. */
-const char *joint_doubt(struct salvage *salvage, const struct claim *claim, unit_id before, unit_id unit);
+/* Of the unit at that place in the claim's reading. */
+void weigh_joint(struct salvage *salvage, struct claim *claim, uint32_t index);
 
 #endif

@@ -1,95 +1,17 @@
 /*
- * Files with a start and a size but no links: deleted from a FAT, or left when the FAT was wiped. The DOS
- * gave them free units in rising order, so the question is only which units were not free at the time.
+ * Files with a start and a size but no links: deleted from a FAT, or left when the FAT was lost. Such a file
+ * stepped over what was in its way, or what is there now came later and overwrote it. Its ending tells which.
  */
-#include "recover/salvage.h"
+#include "recover/strategy/ends.h"
+#include "recover/strategy/upward.h"
 
 #include <stdlib.h>
 
-/* By unit: what else is thought to be there. */
-enum rival {
-    RIVAL_START = 1,      /* a file that was on the disk along with the live ones begins here, */
-    RIVAL_BODY = 2,       /* or was laid here */
-    RIVAL_DELETED = 4,    /* a deleted file begins here whose content bears it out, */
-    RIVAL_GONE_START = 8, /* or any deleted file does */
-    RIVAL_SHARED = 16,    /* several files begin here, and only the last of them is still there */
+struct turn {
+    struct claim *claim;
+    enum { TURN_LINKED, TURN_ENDING, TURN_CURRENT, TURN_DELETED } rank;
+    unit_id place;
 };
-
-struct layout {
-    struct salvage *salvage;
-    uint8_t *rivals;
-    uint32_t *gone_lengths; /* by unit: of the deleted file that begins there */
-};
-
-/* Whether the data stops on the very byte where the size says it does, with only padding behind it. */
-static bool ends_on_the_byte(const struct volume *volume, const struct claim *claim, unit_list units)
-{
-    enum { LEAST_PADDING = 16, RECORD = 128 };
-    const uint32_t used = (uint32_t)(claim->size % volume->unit_size);
-    const uint8_t *last = units.count == claim->wanted && units.count > 0
-                              ? unit_bytes(volume, units.at[units.count - 1])
-                              : NULL;
-    /* Round sizes are too common to tell one file from another. */
-    if (!last || used % RECORD == 0 || used + LEAST_PADDING > volume->unit_size)
-        return false;
-    return bytes_uniform(last + used, volume->unit_size - used) && last[used - 1] != last[used];
-}
-
-/* Formatting leaves these, and a file hardly ever holds a whole unit of them. */
-static bool is_unwritten(const struct volume *volume, unit_id unit)
-{
-    const uint8_t *bytes = unit_bytes(volume, unit);
-    return bytes && (bytes[0] == 0xF6 || bytes[0] == 0xE5) && bytes_uniform(bytes, volume->unit_size);
-}
-
-static bool is_in_use(const struct layout *layout, const struct claim *claim, unit_id unit)
-{
-    const struct volume *volume = layout->salvage->volume;
-    if (layout->salvage->taken[unit] || volume->map[unit] == ALLOC_DEFECT)
-        return true;
-    /* A lost chain is a deleted file's only if it fits: the deleting may have been cut short. */
-    return volume->map[unit] == ALLOC_USED && claim->entry->origin == ORIGIN_DELETED &&
-           !chain_is_whole(claim->chain);
-}
-
-/* Small files are laid out even when larger ones have spent the effort. */
-static bool may_step(struct salvage *salvage, uint32_t steps)
-{
-    enum { FREE_STEPS = 64 };
-    return steps <= FREE_STEPS || salvage_spend(salvage, 1);
-}
-
-/* Keeps the part of the chain that has links, and goes on upward, past units in use and those in `avoid`. */
-static unit_list lay(struct layout *layout, const struct claim *claim, uint8_t avoid)
-{
-    struct salvage *salvage = layout->salvage;
-    const struct volume *volume = salvage->volume;
-    unit_list units = { 0 };
-    uint32_t linked = MIN(claim_untaken(salvage, claim), claim->wanted);
-    /* A link to a unit that is free and was never written is the wrong link. */
-    if (linked > 1 && claim->chain->end == END_FREE &&
-        claim->units.at[linked - 1] != claim->units.at[linked - 2] + 1 &&
-        is_unwritten(volume, claim->units.at[linked - 1]))
-        linked--;
-    unit_id highest = 0;
-    for (uint32_t i = 0; i < linked; i++)
-        LIST_ADD(salvage->arena, units, highest = claim->units.at[i]);
-    uint64_t skipped = 0;
-    for (unit_id unit = highest + 1; linked > 0 && unit < volume->end_unit && units.count < claim->wanted &&
-                                     may_step(salvage, unit - highest);
-         unit++) {
-        const uint8_t rivals = layout->rivals[unit] & avoid;
-        if ((linked > 1 && volume->owner[unit] == claim->chain) || is_in_use(layout, claim, unit) ||
-            rivals & (RIVAL_START | RIVAL_BODY))
-            continue;
-        skipped += rivals ? layout->gone_lengths[unit] : 0;
-        if (skipped > 0)
-            skipped--;
-        else if (!LIST_ADD(salvage->arena, units, unit))
-            break;
-    }
-    return units;
-}
 
 static bool is_contiguous(unit_list units)
 {
@@ -99,208 +21,230 @@ static bool is_contiguous(unit_list units)
     return true;
 }
 
-static void mark(struct layout *layout, unit_list units, uint8_t rival)
+/* Nothing can have been written over it. */
+static bool is_guarded(const struct volume *volume, const struct claim *claim)
 {
-    EACH (unit, units)
-        if (*unit != NO_UNIT)
-            layout->rivals[*unit] |= rival;
+    return claim->entry && claim->entry->origin == ORIGIN_LIVE && !volume->foreign_map;
 }
 
-/* In one piece from the start, with holes where other files now are. */
-static unit_list lay_overwritten(struct layout *layout, const struct claim *claim)
+/* In one piece from the start. It has holes where other files now are, or else it steps over them. */
+static struct reading lay_straight(struct ground *ground, const struct claim *claim, bool stepping)
 {
-    struct salvage *salvage = layout->salvage;
-    unit_list units = { 0 };
-    for (unit_id unit = claim->chain->start;
-         unit_exists(salvage->volume, unit) && units.count < claim->wanted && may_step(salvage, units.count);
-         unit++)
-        if (!LIST_ADD(salvage->arena, units,
-                      is_in_use(layout, claim, unit) || is_unwritten(salvage->volume, unit) ? NO_UNIT : unit))
-            break;
-    return units;
-}
-
-struct candidate {
-    unit_list units;
-    int32_t score;
-    bool exact_end, proven;
-    struct content content;
-};
-
-static struct candidate weigh(struct layout *layout, const struct claim *claim, unit_list units)
-{
-    static const int32_t worth[] = {
-        [FIT_BROKEN] = -2, [FIT_UNKNOWN] = 0, [FIT_PLAUSIBLE] = 2, [FIT_PARSES] = 6, [FIT_PROVEN] = 16
-    };
-    const struct volume *volume = layout->salvage->volume;
-    struct claim trial = *claim;
-    size_t size;
-    trial.units = units;
-    struct candidate candidate = { units, 0, ends_on_the_byte(volume, claim, units), false,
-                                   claim_content(layout->salvage, &trial, &size) };
-    candidate.proven =
-        units.count == claim->wanted && content_proves(volume, claim, &candidate.content, size);
-    candidate.score =
-        worth[candidate.content.fit] + 8 * candidate.exact_end - (units.count < claim->wanted ? 4 : 0);
-    /* Files lie end to end, so the right reading tends to stop where something else begins. */
-    const unit_id after = units.count ? units.at[units.count - 1] + 1 : NO_UNIT;
-    if (unit_exists(volume, after) && (layout->salvage->taken[after] || layout->rivals[after] ||
-                                       is_unwritten(volume, after) || unit_is_blank(volume, after)))
-        candidate.score += 2;
-    for (uint32_t i = 1; i < units.count; i++) {
-        const unit_id unit = units.at[i];
-        if (unit != NO_UNIT &&
-            (is_unwritten(volume, unit) ||
-             (layout->rivals[unit] & (RIVAL_START | RIVAL_GONE_START) && unit_begins_file(volume, unit)))) {
-            candidate.score -= 3;
-            break;
-        }
-    }
-    return candidate;
-}
-
-static void decide(struct layout *layout, struct claim *claim, const struct candidate *best, bool undisturbed)
-{
-    struct salvage *salvage = layout->salvage;
-    const struct volume *volume = salvage->volume;
-    bool holes = best->units.count < claim->wanted;
-    bool written = false;
-    EACH (unit, best->units) {
-        holes |= *unit == NO_UNIT;
-        written |= *unit != NO_UNIT && !is_unwritten(volume, *unit);
-    }
-    claim->units = best->units;
-    claim->whole = false;
-    if (holes || (!written && claim->wanted > 0)) {
-        claim_note(salvage, claim, "its links are gone, and %s",
-                   salvage->effort == 0 ? "the disk has too many such files to lay them all out"
-                   : written            ? "some of the units that it must have had are used or missing"
-                                        : "its units have been used or formatted since");
-        claim_decide_partial(salvage, claim, written ? best->units.count : 0, false);
-        return;
-    }
-    if (claim->wanted == 0)
-        claim_note(salvage, claim, "it is empty");
-    else if (is_contiguous(best->units))
-        claim_note(salvage, claim, "its links are gone; it is taken to lie in one piece from %s",
-                   unit_name(volume, claim->chain->start));
-    else
-        claim_note(salvage, claim,
-                   "its links are gone; it is taken to go upward from %s, stepping over other files",
-                   unit_name(volume, claim->chain->start));
-    if (best->exact_end)
-        claim_note(salvage, claim, "the data in its last %s stops on the very byte that its size gives",
-                   volume->fs->unit_noun);
-    if (best->content.fit >= FIT_PARSES)
-        claim_note(salvage, claim, "it reads as %s%s", best->content.description,
-                   best->proven ? ", and its checksums hold" : "");
-    /* With both ends fixed, and nothing written since, the allocator leaves no choice for the middle. */
-    const bool pinned =
-        best->exact_end && (claim->wanted == 1 || (undisturbed && is_contiguous(best->units)));
-    const bool shared = claim->wanted > 0 && layout->rivals[claim->chain->start] & RIVAL_SHARED &&
-                        claim->entry->origin != ORIGIN_LIVE;
-    if (shared)
-        claim_note(salvage, claim, "another entry has the same start");
-    const bool sure = ((best->proven || pinned) && !shared) || claim->wanted == 0;
-    claim_decide(salvage, claim, sure ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
-                 claim->entry->origin == ORIGIN_LIVE);
-}
-
-/* The first way to lay it that no later one beats. */
-static struct candidate choose(struct layout *layout, const struct claim *claim, const uint8_t *avoided,
-                               size_t count)
-{
-    struct candidate best = { .score = INT32_MIN };
-    unit_list last = { 0 };
-    for (size_t i = 0; i < count; i++) {
-        const unit_list units = lay(layout, claim, avoided[i]);
-        if (i > 0 && (units_equal(units, last) || units_equal(units, best.units)))
+    enum { FREE_STEPS = 64 };
+    struct salvage *salvage = ground->salvage;
+    struct reading reading = { 0 };
+    bool holes = false, stepped = false;
+    for (unit_id unit = claim->units.at[0];
+         unit_exists(salvage->volume, unit) && reading.units.count < claim->wanted &&
+         (unit - claim->units.at[0] < FREE_STEPS || salvage_spend(salvage, 1));
+         unit++) {
+        const bool barred = is_barred(ground, claim, unit);
+        const bool gone = barred || unit_is_unwritten(salvage->volume, unit);
+        if (barred && stepping && reading.units.count > 0) {
+            stepped = true;
             continue;
-        const struct candidate candidate = weigh(layout, claim, last = units);
-        if (candidate.score > best.score)
-            best = candidate;
-    }
-    return best;
-}
-
-/* Files that were all on the disk at once cannot overlap. Those that fit before the next start go first. */
-static void lay_contemporaries(struct layout *layout, claim_list claims)
-{
-    static const uint8_t avoided[] = { RIVAL_START | RIVAL_BODY, RIVAL_START,
-                                       RIVAL_START | RIVAL_BODY | RIVAL_DELETED, 0 };
-    for (int pass = 0; pass < 2; pass++)
-        EACH (each, claims) {
-            struct claim *claim = *each;
-            if (claim->decided || claim->entry->origin == ORIGIN_DELETED)
-                continue;
-            const unit_list units = pass == 0 ? lay(layout, claim, avoided[0]) : (unit_list){ 0 };
-            if (pass == 0 && (units.count < claim->wanted || !is_contiguous(units)))
-                continue;
-            const struct candidate best =
-                pass == 0 ? weigh(layout, claim, units) : choose(layout, claim, avoided, COUNT_OF(avoided));
-            decide(layout, claim, &best, pass == 0 && claim->entry->origin == ORIGIN_LIVE);
-            mark(layout, claim->units, RIVAL_BODY);
         }
-}
-
-/* Deleted files can be of any age, so another's start is stepped over only if the content agrees. */
-static void lay_deleted(struct layout *layout, struct claim *claim)
-{
-    static const uint8_t avoided[] = { 0, RIVAL_DELETED, RIVAL_GONE_START, RIVAL_START | RIVAL_BODY,
-                                       RIVAL_START | RIVAL_BODY | RIVAL_DELETED };
-    struct candidate best = { .score = INT32_MIN };
-    if (claim->wanted == 0 || (claim->units.count > 0 && !is_in_use(layout, claim, claim->chain->start)))
-        best = choose(layout, claim, avoided, COUNT_OF(avoided));
-    if (best.score == INT32_MIN || !is_contiguous(best.units)) {
-        /* Either it stepped over the files in its way, or they came later and overwrote it. */
-        const unit_list units = lay_overwritten(layout, claim);
-        const bool exact_end = ends_on_the_byte(layout->salvage->volume, claim, units);
-        if (best.score == INT32_MIN || (exact_end && !best.exact_end && !best.proven) ||
-            best.units.count < claim->wanted)
-            best = (struct candidate){ .units = units };
+        holes |= gone;
+        if (!LIST_ADD(salvage->arena, reading.units, gone ? NO_UNIT : unit))
+            break;
     }
-    decide(layout, claim, &best, false);
+    if (reading.units.count < claim->wanted)
+        weigh(&reading.evidence, E_REST_MISSING);
+    else
+        weigh_end(ground, claim, &reading);
+    weigh_if(&reading.evidence, E_STEPS_OVER_FILE, stepped);
+    weigh_if(&reading.evidence, E_OVERWRITTEN, holes);
+    weigh_if(&reading.evidence, E_OVERRUN, holes && is_guarded(salvage->volume, claim));
+    return reading;
 }
 
-static int by_start(const void *left, const void *right)
+/* Goes on from the part of its chain that has links, and from the part in which they are above suspicion. */
+static void propose_linked(struct ground *ground, struct claim *claim)
 {
-    const struct claim *a = *(struct claim *const *)left;
-    const struct claim *b = *(struct claim *const *)right;
-    if (a->chain->start != b->chain->start)
-        return a->chain->start < b->chain->start ? -1 : 1;
-    return a->entry->index < b->entry->index ? -1 : 1;
+    const bool foreign = links_are_foreign(ground->salvage->volume);
+    const unit_id *units = claim->units.at;
+    uint32_t linked = 0, orderly = 0;
+    for (; linked < MIN(claim->units.count, claim->wanted) && !is_barred(ground, claim, units[linked]);
+         linked++)
+        orderly += orderly == linked && (linked == 0 || (!foreign && units[linked] == units[0] + linked));
+    if (linked == 0)
+        return;
+    struct reading head = { .units = { claim->units.at, linked, linked } };
+    weigh_if(&head.evidence, E_FOREIGN_LINKS, foreign && claim->whole);
+    propose_upward(ground, claim, head);
+    head = (struct reading){ .units = { claim->units.at, orderly, orderly } };
+    weigh_if(&head.evidence, E_WRONG_LINK, !foreign);
+    if (orderly < linked)
+        propose_upward(ground, claim, head);
+}
+
+/* Marks the units that came to hold a file that has itself gone without a trace. */
+static void find_alien_units(struct ground *ground, struct claim *claim)
+{
+    const struct volume *volume = ground->salvage->volume;
+    const unit_list units = claim->units;
+    if (units.count == 0 || units.at[0] == NO_UNIT || evidence_has(&claim->evidence, E_CHECKSUMS_HOLD) ||
+        evidence_has(&claim->evidence, E_PARSES) || evidence_has(&claim->evidence, E_FOREIGN_LINKS))
+        return;
+    struct view head = unit_payload(volume, claim->style, units.at[0]);
+    head.size = (size_t)MIN(head.size, claim->size);
+    const bool misnamed =
+        claim->entry && content_fits_name(volume->fs->machine, claim->entry->name, head) == NAME_MISFITS;
+    const bool is_text = texture_of(volume->fs->machine, head) == TEXTURE_TEXT;
+    weigh_if(&claim->evidence, E_NAME_MISFITS, misnamed);
+    /* One sign is a hint. With an ending that does not fit either, it is another file that lies there. */
+    const bool unended = !has_ending(&claim->evidence) && claim->size % volume->image->sector_size != 0;
+    uint32_t stop = 0;
+    while (is_text && stop + 1 < units.count && units.at[stop] != NO_UNIT &&
+           !unit_has_slack(volume, units.at[stop]))
+        stop++;
+    const bool stops = is_text && stop + 1 < units.count && units.at[stop] != NO_UNIT;
+    const bool midway = begins_midway(volume->fs->machine, head);
+    weigh_if(&claim->evidence, E_TEXT_STOPS, stops);
+    if (misnamed + unended + stops + midway + evidence_has(&claim->evidence, E_FILE_BEGINS) +
+            (evidence_has(&claim->evidence, E_BROKEN) || evidence_has(&claim->evidence, E_CHECKSUM_FAILS)) >=
+        2)
+        claim->alien_to = unended ? units.count : stops ? stop + 1 : 1;
+}
+
+/* Most files need no search: nothing else begins in their way, and they end where they should. */
+static bool is_plain(const struct ground *ground, const struct claim *claim, struct reading straight)
+{
+    for (uint32_t i = 1; i < straight.units.count; i++)
+        if (ground->marks[straight.units.at[i]] & MARK_START)
+            return false;
+    return claim->units.count == 1 &&
+           ending_of(ground->salvage->volume, straight.units, claim->size) >= ENDING_NEAR;
+}
+
+void lay_claim(struct ground *ground, struct claim *claim)
+{
+    struct salvage *salvage = ground->salvage;
+    const struct volume *volume = salvage->volume;
+    const struct reading straight = lay_straight(ground, claim, false);
+    const bool in_one_piece = evidence_confidence(&straight.evidence) != CONFIDENCE_PARTIAL;
+    if (in_one_piece && is_plain(ground, claim, straight)) {
+        claim_propose(salvage, claim, straight);
+    } else {
+        propose_linked(ground, claim);
+        if (claim->proposals.count == 0)
+            claim_propose(salvage, claim, lay_straight(ground, claim, true));
+        if (!in_one_piece)
+            claim_propose(salvage, claim, straight);
+    }
+    const struct reading *best = claim_choose(salvage, claim);
+    if (!best)
+        return;
+    claim_adopt(claim, best);
+    weigh_if(&claim->evidence, E_IN_ONE_PIECE,
+             claim_confidence(claim) != CONFIDENCE_PARTIAL && is_contiguous(claim->units) &&
+                 !evidence_has(&claim->evidence, E_FOREIGN_LINKS));
+    find_alien_units(ground, claim);
+    /* The ending speaks only for the last sector, unless nothing can have been written since. */
+
+    weigh_if(&claim->evidence, E_PINNED,
+             claim->entry && evidence_has(&claim->evidence, E_ENDS_ON_THE_BYTE) &&
+                 is_contiguous(claim->units) &&
+                 (is_guarded(volume, claim) || claim->size < volume->image->sector_size));
+}
+
+static void settle(struct salvage *salvage, struct claim *claim)
+{
+    const struct evidence *evidence = &claim->evidence;
+    const bool borne_out = has_ending(evidence) || evidence_has(evidence, E_CHECKSUMS_HOLD) ||
+                           evidence_has(evidence, E_PARSES) || evidence_has(evidence, E_FOREIGN_LINKS);
+    bool survives = false;
+    EACH (unit, claim->units)
+        survives |= *unit != NO_UNIT;
+    if (claim_confidence(claim) == CONFIDENCE_PARTIAL)
+        claim_settle_part(salvage, claim, survives ? claim->units.count : 0, HOLD_WEAK);
+    else
+        claim_settle(salvage, claim, borne_out || claim_is_current(salvage, claim) ? HOLD_LIKELY : HOLD_WEAK);
+}
+
+/*
+ * A file whose ending survives is later than any that would have run over it, so those go in the order of
+ * their ends. The others go downward, so that each finds what it stepped over in place.
+ */
+static struct turn turn_of(struct ground *ground, struct claim *claim)
+{
+    const unit_id start = claim->units.at[0];
+    for (int stepping = 0; stepping <= 1; stepping++) {
+        const struct reading reading = lay_straight(ground, claim, stepping);
+        if (claim->whole && !is_contiguous(claim->units) &&
+            ending_of(ground->salvage->volume, claim->units, claim->size) != ENDING_UNSEEN)
+            return (struct turn){ claim, TURN_LINKED, start };
+        if (has_ending(&reading.evidence))
+            return (struct turn){ claim, TURN_ENDING, reading.units.at[reading.units.count - 1] };
+    }
+    return (struct turn){ claim, claim->entry->origin == ORIGIN_DELETED ? TURN_DELETED : TURN_CURRENT,
+                          NO_UNIT - start };
+}
+
+static int by_turn(const void *left, const void *right)
+{
+    const struct turn *a = left;
+    const struct turn *b = right;
+    if (a->rank != b->rank)
+        return a->rank < b->rank ? -1 : 1;
+    if (a->place != b->place)
+        return a->place < b->place ? -1 : 1;
+    if (a->claim->size != b->claim->size)
+        return a->claim->size < b->claim->size ? -1 : 1;
+    return a->claim->entry->index < b->claim->entry->index ? -1 : 1;
+}
+
+/* Two entries with one start and one size: the bytes are one's of them, and nothing shows whose. */
+static void share(struct salvage *salvage, struct claim *first, struct claim *second)
+{
+    weigh_if(&first->evidence, E_SHARED_START,
+             first->entry->origin != ORIGIN_LIVE || second->entry->origin == ORIGIN_LIVE);
+    second->units = first->units;
+    second->evidence = first->evidence;
+    second->alien_to = first->alien_to;
+    weigh(&second->evidence, E_SHARED_START);
+    claim_settle(salvage, second, HOLD_WEAK);
+}
+
+static bool needs_laying(struct salvage *salvage, struct claim *claim)
+{
+    if (claim->settled || (claim->wanted > 0 && claim->units.count > 0))
+        return !claim->settled;
+    claim->units.count = 0;
+    if (claim->wanted > 0) {
+        claim_settle_part(salvage, claim, 0, HOLD_NONE);
+    } else {
+        weigh(&claim->evidence, E_EMPTY);
+        claim_settle(salvage, claim, HOLD_NONE);
+    }
+    return false;
 }
 
 void lay_out_unlinked(struct salvage *salvage)
 {
-    const struct volume *volume = salvage->volume;
-    claim_list claims = { 0 };
-    EACH (claim, salvage->claims)
-        if (!(*claim)->decided)
-            LIST_ADD(salvage->arena, claims, *claim);
-    if (claims.count == 0)
-        return;
-    struct layout layout = { salvage, ARENA_NEW(salvage->arena, uint8_t, volume->end_unit),
-                             ARENA_NEW(salvage->arena, uint32_t, volume->end_unit) };
-    if (!layout.rivals || !layout.gone_lengths)
-        return;
-    qsort(claims.at, claims.count, sizeof *claims.at, by_start);
-    EACH (claim, claims) {
-        const bool deleted = (*claim)->entry->origin == ORIGIN_DELETED;
-        if ((*claim)->units.count == 0 || (*claim)->wanted == 0)
+    struct ground ground = { salvage, NULL };
+    LIST(struct turn) turns = { 0 };
+    EACH (claim, salvage->claims) {
+        if (!needs_laying(salvage, *claim))
             continue;
-        if (layout.rivals[(*claim)->chain->start] & (RIVAL_START | RIVAL_GONE_START))
-            layout.rivals[(*claim)->chain->start] |= RIVAL_SHARED;
-        layout.rivals[(*claim)->chain->start] |= deleted ? RIVAL_GONE_START : RIVAL_START;
-        const unit_list units = deleted ? lay(&layout, *claim, 0) : (unit_list){ 0 };
-        if (units.count > 0 &&
-            (ends_on_the_byte(volume, *claim, units) || unit_begins_file(volume, units.at[0])))
-            layout.rivals[units.at[0]] |= RIVAL_DELETED;
-        if (deleted)
-            layout.gone_lengths[(*claim)->chain->start] = (*claim)->wanted;
+        if (!ground.marks && !(ground.marks = ARENA_NEW(salvage->arena, uint8_t, salvage->volume->end_unit)))
+            return;
+        ground.marks[(*claim)->units.at[0]] |=
+            MARK_START | (claim_is_current(salvage, *claim) ? MARK_CURRENT_START : 0);
+        LIST_ADD(salvage->arena, turns, (struct turn){ .claim = *claim });
     }
-    lay_contemporaries(&layout, claims);
-    EACH (claim, claims)
-        if (!(*claim)->decided)
-            lay_deleted(&layout, *claim);
+    EACH (turn, turns)
+        *turn = turn_of(&ground, turn->claim);
+    if (turns.count > 0)
+        qsort(turns.at, turns.count, sizeof *turns.at, by_turn);
+    struct claim *last = NULL;
+    EACH (turn, turns) {
+        struct claim *claim = turn->claim;
+        if (last && last->chain->start == claim->chain->start && last->size == claim->size) {
+            share(salvage, last, claim);
+            continue;
+        }
+        lay_claim(&ground, last = claim);
+        settle(salvage, claim);
+    }
 }

@@ -12,7 +12,7 @@ struct traffic {
 
 static bool is_leftover(const struct salvage *salvage, const struct claim *claim)
 {
-    return !claim->decided && !claim_is_current(salvage, claim) &&
+    return !claim->settled && !claim_is_current(salvage, claim) &&
            (salvage->volume->fs->links_in_units || claim->chain->linkage != BY_LINKS ||
             claim->chain->role != CHAIN_DATA);
 }
@@ -61,53 +61,51 @@ static bool is_numbered(const struct salvage *salvage, const struct traffic *tra
            !(claim->chain->tag == 0 && claim->style != salvage->volume->style);
 }
 
-static const char *doubt_about_whole(struct salvage *salvage, const struct traffic *traffic,
-                                     const struct claim *claim)
+/* An old chain that leads into a newer file is normal. The content can show which of the two this is. */
+static bool may_be_overrun(struct salvage *salvage, const struct traffic *traffic, const struct claim *claim)
+{
+    const unit_id *units = claim->units.at;
+    for (uint32_t i = 0; i < claim->units.count; i++)
+        if (traffic->ways_in[units[i]] > (i > 0) &&
+            (i > 0 ? units_seam(salvage, claim->style, units[i - 1], units[i]) < SEAM_FITS
+                   : !unit_begins_file(salvage->volume, units[0])))
+            return true;
+    return false;
+}
+
+static void weigh_whole(struct salvage *salvage, const struct traffic *traffic, struct claim *claim)
 {
     const struct volume *volume = salvage->volume;
     const struct chain *chain = claim->chain;
-    if (claim->entry->origin == ORIGIN_ORPHAN)
-        return "no entry gives its name or its length";
+    struct evidence *evidence = &claim->evidence;
+    bool shared = false;
     EACH (unit, claim->units)
-        if (*unit == NO_UNIT || traffic->uses[*unit] > 1 || unit_is_dead(volume, claim->style, *unit))
-            return "another entry leads to some of the same units";
+        shared |= *unit == NO_UNIT || traffic->uses[*unit] > 1 || unit_is_dead(volume, claim->style, *unit);
+    weigh_if(evidence, E_NO_ENTRY, claim->entry->origin == ORIGIN_ORPHAN);
+    weigh_if(evidence, E_NUMBER_FITS, chain->tag != NO_TAG);
+    weigh_if(evidence, E_SHARED_UNITS, shared);
+    /* Checksums show that these are some file's bytes, but not that no other entry has the better claim. */
+    weigh_if(evidence, E_SHARED_START,
+             shared && (claim->units.at[0] == NO_UNIT || traffic->uses[claim->units.at[0]] > 1));
+    if (chain->linkage == BY_INDEX && chain->role == CHAIN_DATA) {
+        weigh(evidence, E_MAP_SURVIVES);
+        return;
+    }
+    weigh(evidence, E_LINKS_SURVIVE);
     if (chain->role != CHAIN_DATA || is_numbered(salvage, traffic, claim))
-        return NULL;
-    if (chain->linkage == BY_INDEX)
-        return "a later file may have used its sectors and gone again";
-    if (before_merge(traffic, claim, claim->units.count) < claim->units.count)
-        return "another chain runs into it, and may be the later one";
+        return;
+    weigh_if(evidence, E_LONE_UNIT, claim->units.count == 1);
+    weigh_if(evidence, E_MERGED, may_be_overrun(salvage, traffic, claim));
     for (uint32_t i = 1; i < claim->units.count; i++)
-        if (unit_begins_file(volume, claim->units.at[i]))
-            return "another file seems to begin in the middle of it";
-    if (units_leap(volume, claim->units))
-        return "one of its links leaps where the DOS would not have gone";
-    return claim->units.count < 2 && claim->wanted != NO_COUNT
-               ? "the last unit of any later file would look the same"
-               : NULL;
+        weigh_if(evidence, E_FILE_BEGINS, unit_begins_file(volume, claim->units.at[i]));
 }
 
 static void revive_whole(struct salvage *salvage, const struct traffic *traffic, struct claim *claim)
 {
-    const char *doubt = doubt_about_whole(salvage, traffic, claim);
-    claim_note(salvage, claim, "its %s are still there, end where they should, and are no live file's",
-               claim->chain->linkage == BY_INDEX ? "map and sectors" : "links");
-    if (claim->chain->tag != NO_TAG)
-        claim_note(salvage, claim, "every sector carries file number %" PRId32, claim->chain->tag);
-    if (doubt) {
-        size_t size;
-        const struct content content = claim_content(salvage, claim, &size);
-        /* Checksums show that these are some file's bytes, but not that no other entry has the better claim.
-         */
-        const unit_id start = claim->units.count > 0 ? claim->units.at[0] : NO_UNIT;
-        const bool proven = content_proves(salvage->volume, claim, &content, size) &&
-                            claim->entry->origin != ORIGIN_ORPHAN && start != NO_UNIT &&
-                            traffic->uses[start] == 1;
-        claim_note(salvage, claim, "%s", proven ? "the checksums in its content hold" : doubt);
-        doubt = proven ? NULL : doubt;
-    }
+    weigh_whole(salvage, traffic, claim);
+    claim_seek_proof(salvage, claim);
     claim->ragged = claim->chain->linkage == BY_INDEX && claim->size == NO_SIZE;
-    claim_decide(salvage, claim, doubt ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT, !doubt);
+    claim_settle(salvage, claim, claim_confidence(claim) <= CONFIDENCE_REBUILT ? HOLD_FIRM : HOLD_LIKELY);
 }
 
 /* The last unit that was written links to one that never was, which may hold an older file's chain. */
@@ -123,19 +121,19 @@ static uint32_t written_units(struct salvage *salvage, const struct traffic *tra
     if ((count == claim->units.count && end != END_PROPER && end != END_FOREIGN) ||
         claim->chain->bad_count == units[count - 1])
         count--;
-    size_t size;
-    const struct content content = claim_content(salvage, claim, &size);
+    const struct content content =
+        content_validate(volume->fs->machine, trial_bytes(salvage, claim, claim->units));
     const size_t sound = content.fit == FIT_BROKEN && content.has_signature && !content.cut_short
                              ? content.reached / volume->payload_size
                              : count;
     bool text = true;
     for (uint32_t i = 1; i < count; i++) {
-        const bool odd_step =
-            volume->fs->step(volume, i > 1 ? units[i - 2] : NO_UNIT, units[i - 1], units[i]) == STEP_FAR;
+        const bool odd_step = step_within(volume, claim->units, i) == STEP_FAR;
         if (traffic->ways_in[units[i]] > 1 && (odd_step || i == sound))
             return i;
-        text = text && unit_is_text(volume, claim->style, units[i - 1]);
-        if (text && i >= 2 && content.fit < FIT_PARSES && !unit_is_text(volume, claim->style, units[i]))
+        text = text && unit_texture(volume, claim->style, units[i - 1]) <= TEXTURE_TEXT;
+        if (text && i >= 2 && content.fit < FIT_PARSES &&
+            unit_texture(volume, claim->style, units[i]) > TEXTURE_TEXT)
             return i;
     }
     return count;
@@ -146,21 +144,15 @@ static void revive_open(struct salvage *salvage, const struct traffic *traffic, 
     const uint32_t written = written_units(salvage, traffic, claim);
     const bool ends = claim->chain->end == END_PROPER && written > 0 && written == claim->units.count;
     claim->wanted = NO_COUNT;
-    if (!ends) {
-        claim_note(salvage, claim, "it was never closed; %s reached the disk",
-                   unit_amount(salvage->volume, written));
-        claim->ragged = true;
-        claim_decide_partial(salvage, claim, written, false);
+    weigh(&claim->evidence, E_UNCLOSED);
+    if (ends) {
+        claim_seek_proof(salvage, claim);
+        claim_settle(salvage, claim, HOLD_WEAK);
         return;
     }
-    size_t size;
-    const struct content content = claim_content(salvage, claim, &size);
-    const bool proven = content_proves(salvage->volume, claim, &content, size);
-    claim_note(
-        salvage, claim,
-        proven ? "it was never closed, but its chain ends properly and the checksums in its content hold"
-               : "it was never closed; its chain ends properly, but there is no count to hold it against");
-    claim_decide(salvage, claim, proven ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED, false);
+    claim_note(salvage, claim, "%s reached the disk", unit_amount(salvage->volume, written));
+    claim->ragged = true;
+    claim_settle_part(salvage, claim, written, HOLD_WEAK);
 }
 
 static void revive_rest(struct salvage *salvage, const struct traffic *traffic, struct claim *claim)
@@ -172,27 +164,27 @@ static void revive_rest(struct salvage *salvage, const struct traffic *traffic, 
             LIST_ADD(salvage->arena, units, *unit == NO_UNIT || salvage->taken[*unit] ? NO_UNIT : *unit);
         claim->units = units;
         claim->whole = false;
-        claim_note(salvage, claim, "other files have taken some of its %ss", volume->fs->unit_noun);
-        claim_decide_partial(salvage, claim, units.count, false);
+        weigh(&claim->evidence, E_USED_AGAIN);
+        claim_settle_part(salvage, claim, units.count, HOLD_WEAK);
         return;
     }
     const uint32_t untaken = claim_untaken(salvage, claim);
     const uint32_t own = claim->chain->tag == NO_TAG ? before_merge(traffic, claim, untaken) : untaken;
     if (own > 0 && own == claim->units.count && claim->chain->end == END_PROPER) {
         claim_note(salvage, claim,
-                   "its chain ends after %s, not the listed %" PRIu32
-                   ", so a later file may have taken its place",
+                   "it has %s, not the listed %" PRIu32 ", so a later file may have taken its place",
                    unit_amount(volume, own), claim->wanted);
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+        weigh(&claim->evidence, E_OTHER_LENGTH);
+        weigh_if(&claim->evidence, E_HEADLESS,
+                 is_headless(salvage, trial_bytes(salvage, claim, claim->units)));
+        claim_settle(salvage, claim, HOLD_WEAK);
         return;
     }
-    if (own == 0)
-        claim_note(salvage, claim, "its first %s has been used again", volume->fs->unit_noun);
-    else
+    if (own > 0)
         claim_note(salvage, claim, "its chain can be followed as far as %s",
                    unit_name(volume, claim->units.at[own - 1]));
     claim->ragged = true;
-    claim_decide_partial(salvage, claim, MIN(own, claim->wanted), false);
+    claim_settle_part(salvage, claim, MIN(own, claim->wanted), HOLD_WEAK);
 }
 
 /* Once its map is gone, what a file's units seem to be is what another file's map says. */
@@ -239,7 +231,7 @@ void revive_leftovers(struct salvage *salvage)
     }
     mend_claims(salvage, broken, true);
     EACH (claim, claims) {
-        if ((*claim)->decided)
+        if ((*claim)->settled)
             continue;
         if ((*claim)->entry->origin == ORIGIN_OPEN)
             revive_open(salvage, &traffic, *claim);

@@ -56,11 +56,11 @@ static void patch_list(struct salvage *salvage, struct claim *claim)
     }
     claim->units = units;
     claim->whole = false;
-    claim_note(salvage, claim, "its map is at odds with the rest of the disk");
+    weigh(&claim->evidence, E_AT_ODDS);
     if (holes || units.count < count)
-        claim_decide_partial(salvage, claim, units.count, false);
+        claim_settle_part(salvage, claim, units.count, HOLD_WEAK);
     else
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+        claim_settle(salvage, claim, HOLD_WEAK);
 }
 
 /* An entry with the wrong start has left its map behind, and that lists just as many units as it needs. */
@@ -82,13 +82,13 @@ static bool adopt_orphan_map(struct salvage *salvage, struct claim *claim)
     }
     if (!found)
         return false;
-    found->absorbed = found->decided = true;
+    found->absorbed = found->settled = true;
     claim->units = found->units;
     claim->whole = true;
-    claim_note(salvage, claim,
-               "its entry has the wrong start; the only unclaimed map of its length, in %s, is taken instead",
+    claim_note(salvage, claim, "the map in %s is taken for its own",
                unit_name(volume, found->entry->chains.at[0]->start));
-    claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+    weigh(&claim->evidence, E_OTHER_MAP);
+    claim_settle(salvage, claim, HOLD_WEAK);
     return true;
 }
 
@@ -107,7 +107,7 @@ static bool adopt_lost_info(struct salvage *salvage, struct claim *claim)
     }
     if (found) {
         claim->units = found->units;
-        claim_note(salvage, claim, "its entry names the wrong info block; %s is the only lost one",
+        claim_note(salvage, claim, "%s is taken for its info block",
                    unit_name(salvage->volume, found->units.at[0]));
     }
     return found != NULL;
@@ -168,22 +168,22 @@ void decide_listed(struct salvage *salvage, struct claim *claim, bool disputed)
     disputed |= (claim->size == 0 && !map_adds_up(salvage)) || (freed && strays) ||
                 (holes && skips_written_unit(volume, claim));
     if (claim->whole && !disputed && !((holes || freed || strays) && unaccounted)) {
-        claim_note(salvage, claim,
-                   "all of it is where its entry and its map have it, and no other file claims any");
-        claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
+        weigh(&claim->evidence, E_AS_MAPPED);
+        claim_settle(salvage, claim, HOLD_FIRM);
     } else if (claim->chain->linkage == BY_INDEX) {
         if (claim->whole || !adopt_orphan_map(salvage, claim))
             patch_list(salvage, claim);
     } else if (claim->chain->role == CHAIN_INFO && adopt_lost_info(salvage, claim)) {
-        claim_decide(salvage, claim, salvage->unowned.lost == 1 ? CONFIDENCE_REBUILT : CONFIDENCE_GUESSED,
-                     true);
+        weigh(&claim->evidence, E_OTHER_INFO);
+        weigh(&claim->evidence, salvage->unowned.lost == 1 ? E_ONLY_READING : E_LENGTH_ALONE);
+        claim_settle(salvage, claim, HOLD_FIRM);
     } else if (claim->units.count == 0) {
         claim_note(salvage, claim, "its entry names no %s where one of its parts could be",
                    volume->fs->unit_noun);
-        claim_decide_partial(salvage, claim, 0, false);
+        claim_settle_part(salvage, claim, 0, HOLD_WEAK);
     } else {
-        claim_note(salvage, claim, "%s, which it needs, is at odds with the rest of the disk",
-                   unit_name(volume, claim->units.at[0]));
-        claim_decide(salvage, claim, CONFIDENCE_GUESSED, false);
+        claim_note(salvage, claim, "it needs %s", unit_name(volume, claim->units.at[0]));
+        weigh(&claim->evidence, E_AT_ODDS);
+        claim_settle(salvage, claim, HOLD_WEAK);
     }
 }

@@ -7,6 +7,8 @@ struct harvest {
     bool raw_data;                /* most of what is written outside the files lies in no chain */
     bool all_chained;             /* every allocated unit that is left lies in a chain that ends properly */
     uint64_t tags, repeated_tags; /* of the entries, and of the allocated chains */
+    uint8_t *ways_in;             /* by unit: links to it from other fragments, and from its own */
+    uint8_t *best_seam;           /* by unit, where there are several: the best enum seam of them */
 };
 
 static uint64_t tag_bit(int32_t tag)
@@ -81,7 +83,7 @@ static bool is_complete(const struct harvest *harvest, const struct fragment *fr
         if (volume->map[*unit] != ALLOC_USED)
             return false;
     EACH (claim, harvest->salvage->claims)
-        if ((*claim)->confidence > CONFIDENCE_REBUILT && (*claim)->entry->origin == ORIGIN_LIVE)
+        if (!claim_is_vouched(*claim) && (*claim)->entry->origin == ORIGIN_LIVE)
             return false;
     EACH (count, volume->free_counts)
         if (count->stored != count->counted)
@@ -95,73 +97,180 @@ static bool is_complete(const struct harvest *harvest, const struct fragment *fr
     return true;
 }
 
+/* Where the unit's link leads, if that could be of the same nameless file; else NO_UNIT. */
+static unit_id sequel_of(const struct salvage *salvage, unit_id unit)
+{
+    const struct volume *volume = salvage->volume;
+    const struct link link = unit_link(volume, volume->style, unit);
+    if (link.kind != LINK_NEXT || !unit_exists(volume, link.next) || salvage->taken[link.next] ||
+        unit_is_dead(volume, volume->style, link.next) ||
+        unit_link(volume, volume->style, link.next).tag != link.tag)
+        return NO_UNIT;
+    return volume->map[unit] == ALLOC_FREE && volume->map[link.next] == ALLOC_USED ? NO_UNIT : link.next;
+}
+
+static bool find_merges(struct harvest *harvest, fragment_list fragments)
+{
+    struct salvage *salvage = harvest->salvage;
+    harvest->ways_in = ARENA_NEW(salvage->arena, uint8_t, salvage->volume->end_unit);
+    harvest->best_seam = ARENA_NEW(salvage->arena, uint8_t, salvage->volume->end_unit);
+    for (int pass = 0; pass < 2 && !salvage->arena->exhausted; pass++)
+        EACH (fragment, fragments)
+            EACH (unit, fragment->units) {
+                const unit_id next = harvest->raw_data ? NO_UNIT : sequel_of(salvage, *unit);
+                if (next != NO_UNIT && pass == 0)
+                    harvest->ways_in[next] = harvest->ways_in[next] ? 2 : 1;
+                if (next != NO_UNIT && pass == 1 && harvest->ways_in[next] > 1) {
+                    const enum seam seam = units_seam(salvage, salvage->volume->style, *unit, next);
+                    harvest->best_seam[next] = (uint8_t)MAX(harvest->best_seam[next], seam);
+                }
+            }
+    return !salvage->arena->exhausted;
+}
+
+/* Two chains that merge are both given the tail, unless the content shows whose it is. */
+static void share_tail(struct harvest *harvest, struct fragment *fragment)
+{
+    struct salvage *salvage = harvest->salvage;
+    const struct volume *volume = salvage->volume;
+    const uint32_t own = fragment->units.count;
+    unit_id unit = fragment->units.at[own - 1];
+    const unit_id first = fragment->ends ? NO_UNIT : sequel_of(salvage, unit);
+    if (first == NO_UNIT || harvest->ways_in[first] < 2 || !volume->fs->links_in_units)
+        return;
+    for (unit_id next = first; next != NO_UNIT; next = sequel_of(salvage, unit)) {
+        unit = next;
+        if (fragment->units.count == volume->end_unit || !salvage_spend(salvage, 1) ||
+            !LIST_ADD(salvage->arena, fragment->units, unit))
+            break;
+    }
+    const struct link link = unit_link(volume, volume->style, unit);
+    fragment->ends = link.kind == LINK_END && !link.bad_count;
+    fragment->units.count = fragment->ends ? fragment->units.count : own;
+}
+
+/* The first unit that seems to be a later file's, to which a stale link leads; or the number of units. */
+static uint32_t find_break(struct harvest *harvest, unit_list units, const struct content *content)
+{
+    struct salvage *salvage = harvest->salvage;
+    const struct volume *volume = salvage->volume;
+    /* A file may carry another inside it. */
+    const bool may_carry = content->has_signature && content->fit != FIT_BROKEN;
+    bool text = true;
+    for (uint32_t i = 1; content->fit < FIT_PARSES && i < units.count; i++) {
+        const unit_id from = units.at[i - 1], unit = units.at[i];
+        if (!volume->fs->links_in_units || volume->map[from] == ALLOC_USED)
+            break;
+        text &= unit_texture(volume, volume->style, from) == TEXTURE_TEXT;
+        if (!may_carry && unit_link(volume, volume->style, unit).tag == NO_TAG &&
+            unit_begins_file(volume, unit))
+            return i;
+        if (harvest->ways_in[unit] < 2)
+            continue;
+        const enum seam seam = units_seam(salvage, volume->style, from, unit);
+        if (seam < harvest->best_seam[unit] &&
+            (seam <= SEAM_JARS || (text && seam + 1 < harvest->best_seam[unit])))
+            return i;
+    }
+    return units.count;
+}
+
+/* A file that was never closed is listed as empty. With one such entry and one such chain, they are a pair.
+ */
+static const struct entry *unclosed_entry(const struct salvage *salvage, const struct fragment *fragment)
+{
+    const struct volume *volume = salvage->volume;
+    const struct entry *found = NULL;
+    if (volume->fs->links_in_units || salvage->unowned.lost != fragment->units.count ||
+        !fragment->allocated || volume->directory_faults.count > 0 ||
+        unit_ends_in_padding(volume, fragment->units.at[fragment->units.count - 1]))
+        return NULL;
+    EACH (claim, salvage->claims) {
+        const struct entry *entry = (*claim)->entry;
+        if (entry->origin == ORIGIN_LIVE && entry->listed_bytes == 0 && (*claim)->chain->start == NO_UNIT &&
+            (!found || stamp_seconds(entry->modified) >= stamp_seconds(found->modified)))
+            found = entry;
+    }
+    return found;
+}
+
+static bool is_new(const struct salvage *salvage, const struct fragment *fragment)
+{
+    const struct volume *volume = salvage->volume;
+    EACH (unit, fragment->units)
+        if (salvage->held[*unit] == HOLD_NONE || volume->map[*unit] == ALLOC_USED)
+            return true;
+    return false;
+}
+
 static void save(struct harvest *harvest, const struct fragment *fragment, bool is_all)
 {
     struct salvage *salvage = harvest->salvage;
     const struct volume *volume = salvage->volume;
-    bool is_new = false;
-    EACH (unit, fragment->units)
-        is_new |= !salvage->saved[*unit] || volume->map[*unit] == ALLOC_USED;
-    const bool is_head = fragment->ends && unit_begins_file(volume, fragment->units.at[0]);
-    if (!(is_new || is_head) || !is_worth_saving(harvest, fragment))
+    const unit_list units = fragment->units;
+    /* A whole chain that only a doubtful reading has made use of may well be a file by itself. */
+    const bool fresh = is_new(salvage, fragment);
+    const bool own_file =
+        fragment->ends && (salvage->held[units.at[0]] == HOLD_WEAK || unit_begins_file(volume, units.at[0]));
+    if (!(fresh || own_file) || !is_worth_saving(harvest, fragment))
         return;
     struct claim claim = { .wanted = NO_COUNT,
                            .size = NO_SIZE,
                            .style = volume->style,
-                           .units = fragment->units,
-                           .ragged = !fragment->ends || !volume->fs->links_in_units,
-                           .confidence = fragment->ends ? CONFIDENCE_GUESSED : CONFIDENCE_PARTIAL };
-    size_t size;
-    const struct content content = claim_content(salvage, &claim, &size);
-    claim_note(salvage, &claim, "no entry names this chain of %s from %s%s",
-               unit_amount(volume, fragment->units.count), unit_name(volume, fragment->units.at[0]),
-               fragment->ends ? "" : ", which breaks off");
+                           .units = units,
+                           .ragged = !fragment->ends || !volume->fs->links_in_units };
+    const struct view data = trial_bytes(salvage, &claim, units);
+    const struct content content = content_validate(volume->fs->machine, data);
+    const uint32_t own = find_break(harvest, units, &content);
+
+    claim_note(salvage, &claim, "it is the chain of %s from %s", unit_amount(volume, units.count),
+               unit_name(volume, units.at[0]));
     if (content.description && content.fit > FIT_UNKNOWN)
         claim_note(salvage, &claim, "it reads as %s", content.description);
     if (claim.ragged && content.fit >= FIT_PARSES && content.length > 0 && !content.may_trail &&
-        content.length + volume->payload_size > size) {
+        content.length + volume->payload_size > data.size) {
         claim.size = content.length;
         claim.ragged = false;
         claim_note(salvage, &claim, "by its content, it ends after %zu bytes", content.length);
     }
-    if (fragment->ends && content_proves(volume, &claim, &content, size) && volume->fs->links_in_units) {
-        claim.confidence = CONFIDENCE_REBUILT;
-        claim_note(salvage, &claim, "the checksums in its content hold");
-    } else if (fragment->ends && is_all && is_complete(harvest, fragment)) {
-        claim.confidence = CONFIDENCE_REBUILT;
-        claim_note(salvage, &claim,
-                   "it is all that is allocated with file number %" PRId32
-                   ", and every other allocated sector is accounted for",
-                   fragment->tag);
+    struct reading proof = { .units = units };
+    if (fragment->ends && content.fit == FIT_PROVEN && volume->fs->links_in_units)
+        weigh_content(salvage, &claim, &proof);
+    const bool complete = fragment->ends && is_all && is_complete(harvest, fragment);
+    const bool guarded = fragment->allocated && harvest->all_chained;
+    claim.evidence = proof.evidence;
+    weigh(&claim.evidence, complete ? E_ALL_OF_NUMBER : E_NAMELESS);
+    weigh_if(&claim.evidence, E_BREAKS_OFF, !fragment->ends);
+    weigh_if(&claim.evidence, E_HEADLESS, !guarded && is_headless(salvage, data));
+    if (!fresh && evidence_has(&claim.evidence, E_HEADLESS))
+        return;
+    claim.alien_from = own;
+    claim.alien_to = own < units.count ? units.count : 0;
+    const struct entry *unclosed = unclosed_entry(salvage, fragment);
+    weigh_if(&claim.evidence, E_NEVER_CLOSED, unclosed);
+    struct file *file = add_nameless(salvage, &claim, &content, HOLD_WEAK);
+    if (file && unclosed) {
+        file->name = unclosed->name;
+        file->extension = NULL;
     }
-    add_nameless(salvage, &claim, &content);
 }
 
-/*
- * What is left of an old file often links to the start of the one that overwrote the rest. But a file may
- * also carry another inside it, so a chain that begins and ends like a file is saved whole as well.
- */
-static void split_and_save(struct harvest *harvest, const struct fragment *fragment)
+/* What is left of an old file often links to the start of the one that overwrote the rest. */
+static void split_and_save(struct harvest *harvest, struct fragment fragment)
 {
     const struct volume *volume = harvest->salvage->volume;
-    const bool may_be_stale = volume->fs->links_in_units && !fragment->allocated && fragment->tag == NO_TAG;
-    const uint32_t count = fragment->units.count;
-    uint32_t last_head = 0;
-    for (uint32_t i = 1; may_be_stale && i < count; i++)
-        if (unit_begins_file(volume, fragment->units.at[i]))
-            last_head = i;
-    struct fragment part = *fragment;
-    if (last_head > 0) {
-        part.units = (unit_list){ fragment->units.at + last_head, count - last_head, count - last_head };
-        save(harvest, &part, false);
-    }
-    part = *fragment;
-    if (last_head > 0 &&
-        !(fragment->ends && (harvest->listless || unit_begins_file(volume, fragment->units.at[0])))) {
-        part.units.count = last_head;
-        part.ends = false;
-    }
-    save(harvest, &part, last_head == 0);
+    const uint32_t own = fragment.units.count;
+    share_tail(harvest, &fragment);
+    save(harvest, &fragment, true);
+    if (!volume->fs->links_in_units || fragment.allocated || fragment.tag != NO_TAG)
+        return;
+    for (uint32_t head = own; head-- > 1;)
+        if (unit_begins_file(volume, fragment.units.at[head])) {
+            const uint32_t count = fragment.units.count - head;
+            fragment.units = (unit_list){ fragment.units.at + head, count, count };
+            save(harvest, &fragment, false);
+            return;
+        }
 }
 
 static bool follows_on(const struct volume *volume, const struct fragment *first,
@@ -198,14 +307,38 @@ static void join_broken(struct salvage *salvage, fragment_list fragments)
     }
 }
 
+/* A chain that does not fit its entry may have been reached by chance, and be another file's from further up.
+ */
+static void release_misfits(struct salvage *salvage)
+{
+    EACH (each, salvage->claims) {
+        const struct claim *claim = *each;
+        if (!evidence_has(&claim->evidence, E_OTHER_LENGTH) ||
+            claim_confidence(claim) != CONFIDENCE_GUESSED || !salvage->volume->fs->links_in_units)
+            continue;
+        EACH (unit, claim->units)
+            salvage->taken[*unit] = false;
+    }
+}
+
 void gather_orphans(struct salvage *salvage)
 {
-    const fragment_list fragments = fragments_find(salvage->volume, salvage->taken);
+    struct volume *volume = salvage->volume;
+    release_misfits(salvage);
+    if (volume->fs->find_unlisted) {
+        const entry_list unlisted = volume->fs->find_unlisted(volume, salvage->held);
+        EACH (entry, unlisted)
+            add_unlisted(salvage, *entry);
+    }
+    const fragment_list fragments = fragments_find(volume, salvage->taken);
     struct harvest harvest = { .salvage = salvage };
-    if (fragments.count > 0)
-        survey(&harvest, fragments);
+    if (fragments.count == 0)
+        return;
+    survey(&harvest, fragments);
+    if (!find_merges(&harvest, fragments))
+        return;
     join_broken(salvage, fragments);
     EACH (fragment, fragments)
-        if (fragment->units.count > 0 && !salvage->volume->over_limit)
-            split_and_save(&harvest, fragment);
+        if (fragment->units.count > 0 && !volume->over_limit)
+            split_and_save(&harvest, *fragment);
 }

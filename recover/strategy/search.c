@@ -1,60 +1,42 @@
 /*
- * A reading is a path of just the wanted length: runs of stored links, joined where a link is taken to be
- * wrong. Each assumption has a cost, and the search goes depth first under a bound that is raised in steps.
+ * Readings of just the wanted length: runs of stored links, joined where a link is taken to be wrong. The
+ * search goes depth first, and drops a path once its evidence falls below a floor that is lowered in steps.
  */
-#include "recover/strategy/search.h"
+#include "recover/strategy/graph.h"
 
-enum {
-    COST_JOIN = 8,              /* one link is wrong */
-    COST_SECOND_WAY_IN = 8,     /* a join to a unit that another link already leads to: two are wrong */
-    COST_STALE_WAY_IN = 3,      /* the same, where no map says which of the two links is the old one */
-    COST_OTHERS_START = 12,     /* going through the start of another entry */
-    COST_SOUND = 12,            /* going into another chain that is whole as it is */
-    COST_CROWD = 6,             /* a join to a unit or two, among so many strays that some must fit */
-    COST_FREE = 14,             /* going into space that the map calls free */
-    COST_WRONG_TAG = 10,        /* a unit with another file's number */
-    COST_NO_END = 9,            /* the last unit is not marked as the last */
-    COST_GAP = 10,              /* units are gone altogether */
-    COST_DROP_EXPLAINED = 2,    /* leaving a link whose target is accounted for without it */
-    COST_DROP_UNEXPLAINED = 10, /* leaving a link that is the only way to its target */
-    COST_EARLY_TRUE_END = 12,   /* going on from a last unit that is also short, as real last units are */
-    COST_TRUE_START = 4,        /* leaving a start that looks like one */
-    HIGHEST_COST = 96,
-    CROWD = 16,
+enum { MOST_RUNS = 8, MOST_READINGS = 6, CROWD = 16 };
+
+/* A reading in the making. */
+struct path {
+    struct evidence evidence;
+    struct {
+        unit_id first;
+        uint32_t length;
+    } runs[MOST_RUNS]; /* the first is empty where the entry's start is wrong */
+    uint32_t run_count, length;
+    unit_id before, last;
+    bool ragged;
 };
-
-static const uint8_t step_costs[] = { [STEP_EXPECTED] = 0, [STEP_NEAR] = 2, [STEP_FAR] = 6 };
-
-static const uint8_t drop_costs[] = { [STEP_EXPECTED] = COST_DROP_UNEXPLAINED + 6,
-                                      [STEP_NEAR] = COST_DROP_UNEXPLAINED,
-                                      [STEP_FAR] = COST_DROP_UNEXPLAINED / 2 };
 
 struct search {
     struct salvage *salvage;
     const struct volume *volume;
     struct graph *graph;
     const struct claim *claim;
-    bool among_free;
-    uint32_t bound;
+    int32_t floor;
     uint64_t effort_floor; /* one claim may not spend it all */
-    struct readings *found;
-};
-
-/* A reading in the making. */
-struct path {
-    struct reading reading;
-    uint32_t length;
-    unit_id before, last;
+    bool cut_short;
+    struct path best[MOST_READINGS]; /* weightiest first */
+    uint32_t found;
 };
 
 static void follow(struct search *search, struct path path, unit_id unit);
 
 static bool spend(struct search *search)
 {
-    if (salvage_spend(search->salvage, 1) && search->salvage->effort > search->effort_floor)
-        return true;
-    search->found->exhaustive = false;
-    return false;
+    search->cut_short |=
+        !salvage_spend(search->salvage, 1) || search->salvage->effort <= search->effort_floor;
+    return !search->cut_short;
 }
 
 static bool is_open(const struct search *search, unit_id unit)
@@ -70,14 +52,12 @@ static bool is_others_start(const struct search *search, unit_id unit)
 
 static bool is_free(const struct search *search, unit_id unit)
 {
-    return !search->among_free && search->volume->map[unit] == ALLOC_FREE;
+    return !search->graph->among_free && search->volume->map[unit] == ALLOC_FREE;
 }
 
 static bool tag_fits(const struct search *search, unit_id unit)
 {
-    const int32_t tag = search->graph->vertices[unit].tag;
-    return tag == NO_TAG || search->claim->chain->tag == NO_TAG || tag == search->claim->chain->tag ||
-           tag == search->claim->entry->tag;
+    return graph_tag_fits(search->graph, search->claim, unit);
 }
 
 static enum step step_to(const struct search *search, const struct path *path, unit_id unit)
@@ -86,54 +66,6 @@ static enum step step_to(const struct search *search, const struct path *path, u
     if (indexed.count == search->claim->wanted && path->length < indexed.count)
         return indexed.at[path->length] == unit ? STEP_EXPECTED : STEP_FAR;
     return search->volume->fs->step(search->volume, path->before, path->last, unit);
-}
-
-static void doubt(struct path *path, uint32_t cost, const char *why)
-{
-    path->reading.cost += cost;
-    if (!path->reading.doubt)
-        path->reading.doubt = why;
-}
-
-static void record(struct search *search, const struct reading *reading)
-{
-    struct readings *found = search->found;
-    if (reading->cost > search->bound)
-        return;
-    uint32_t place = found->count;
-    while (place > 0 && found->best[place - 1].cost > reading->cost)
-        place--;
-    if (place == MOST_READINGS)
-        return;
-    found->count = MIN(found->count + 1, MOST_READINGS);
-    memmove(found->best + place + 1, found->best + place, (found->count - place - 1) * sizeof *reading);
-    found->best[place] = *reading;
-    search->bound = MIN(search->bound, found->best[0].cost + COST_MARGIN - 1);
-}
-
-static void arrive(struct search *search, struct path path)
-{
-    const struct volume *volume = search->volume;
-    const struct vertex *last = &search->graph->vertices[path.last];
-    if (last->kind != LINK_END) {
-        const bool sized = search->claim->size != NO_SIZE;
-        const bool short_one =
-            !last->dead && unit_link(volume, search->graph->style, path.last).bytes < volume->payload_size;
-        path.reading.ragged = !sized && !short_one;
-        path.reading.cost += COST_NO_END;
-        const bool goes_on = is_open(search, last->next) && search->graph->vertices[last->next].ways_in == 1;
-        /* A chain that goes on to a proper end is a longer file, and it may be the count that is wrong. */
-        if (is_open(search, last->next) && last->to_end > 0 && !short_one && (goes_on || !sized))
-            return;
-        const unit_id above = path.last + 1;
-        const bool tail_follows =
-            unit_exists(volume, above) && is_open(search, above) && unit_is_lost(volume, above);
-        if (path.reading.ragged || last->kind == LINK_FREE || goes_on || tail_follows)
-            doubt(&path, 0, "nothing marks its last unit as the last");
-        if (last->kind == LINK_FREE && unit_is_blank(volume, path.last))
-            path.reading.cost += COST_FREE;
-    }
-    record(search, &path.reading);
 }
 
 /* Of a link that leads to the unit. */
@@ -145,176 +77,192 @@ static enum step step_into(const struct search *search, unit_id unit)
                                     from, unit);
 }
 
-/* To join a unit that a link already leads to is to call that link wrong as well. */
-static uint32_t cost_of_second_way(const struct search *search, unit_id unit)
+static void weigh_step(struct path *path, enum step step)
 {
-    if (search->volume->map[unit] == ALLOC_UNKNOWN)
-        return COST_STALE_WAY_IN;
-    return (uint32_t)COST_SECOND_WAY_IN + drop_costs[step_into(search, unit)];
+    weigh_if(&path->evidence, step == STEP_NEAR ? E_STEP_NEAR : E_STEP_FAR, step != STEP_EXPECTED);
 }
 
-static void join(struct search *search, struct path path, unit_id unit, uint32_t gap)
+/* The better a link fits the allocator, the less likely that it is wrong. */
+static void weigh_dropped(struct path *path, enum step step)
 {
+    weigh(&path->evidence, step == STEP_EXPECTED ? E_DROP_EXPECTED
+                           : step == STEP_NEAR   ? E_DROP_ONLY_WAY
+                                                 : E_DROP_LEAP);
+}
+
+static void record(struct search *search, const struct path *path)
+{
+    uint32_t place = search->found;
+    while (place > 0 && search->best[place - 1].evidence.weight < path->evidence.weight)
+        place--;
+    if (path->evidence.weight < search->floor || place == MOST_READINGS)
+        return;
+    search->found = MIN(search->found + 1, MOST_READINGS);
+    memmove(search->best + place + 1, search->best + place, (search->found - place - 1) * sizeof *path);
+    search->best[place] = *path;
+    search->floor = MAX(search->floor, search->best[0].evidence.weight - RIVAL_MARGIN + 1);
+}
+
+static void arrive(struct search *search, struct path path)
+{
+    const struct volume *volume = search->volume;
+    const struct vertex *last = &search->graph->vertices[path.last];
+    if (last->kind != LINK_END) {
+        const bool sized = search->claim->size != NO_SIZE;
+        const bool short_one =
+            unit_link(volume, search->graph->style, path.last).bytes < volume->payload_size;
+        const bool goes_on = is_open(search, last->next) && search->graph->vertices[last->next].ways_in == 1;
+        /* A chain that goes on to a proper end is a longer file, and it may be the count that is wrong. */
+        if (is_open(search, last->next) && last->to_end > 0 && !short_one && (goes_on || !sized))
+            return;
+        const unit_id above = path.last + 1;
+        const bool tail_follows =
+            unit_exists(volume, above) && is_open(search, above) && unit_is_lost(volume, above);
+        path.ragged = !sized && !short_one;
+        weigh(&path.evidence, E_NO_END_MARK);
+        weigh_if(&path.evidence, E_END_UNSURE,
+                 path.ragged || last->kind == LINK_FREE || goes_on || tail_follows);
+        weigh_if(&path.evidence, E_UNWRITTEN, last->kind == LINK_FREE && unit_is_blank(volume, path.last));
+    }
+    record(search, &path);
+}
+
+static void join(struct search *search, struct path path, unit_id unit)
+{
+    const struct volume *volume = search->volume;
     const struct vertex *vertex = &search->graph->vertices[unit];
+    struct evidence *evidence = &path.evidence;
+    const bool first = path.length == 0;
     if (!spend(search) || !is_open(search, unit) || !tag_fits(search, unit) ||
-        (path.length == 0 && gap == 0 && unit == search->claim->chain->start))
+        (first && unit == search->claim->chain->start))
         return;
-    const enum step step = gap ? STEP_NEAR : step_to(search, &path, unit);
-    path.reading.cost += COST_JOIN + (uint32_t)step_costs[step] + (vertex->is_sound ? COST_SOUND : 0U);
-    path.reading.far |= step == STEP_FAR;
+    const enum step step = step_to(search, &path, unit);
+    weigh(evidence, E_WRONG_LINK);
+    weigh_step(&path, step);
+    weigh_if(evidence, E_ENTERS_SOUND, vertex->is_sound);
+    weigh_if(evidence, E_OTHERS_START, is_others_start(search, unit));
+    weigh_if(evidence, vertex->kind == LINK_FREE ? E_JOINS_UNLINKED : E_JOINS_FREE, is_free(search, unit));
     /* A free unit that only a suspect link leads to is the file's only if it lies in the file's way. */
-    if (path.length > 0 && search->graph->vertices[path.last].kind == LINK_FREE && step != STEP_EXPECTED &&
-        (path.length == 1 || path.last != path.before + 1))
-        doubt(&path, 0, "nothing shows that the free unit before the join is its own");
-    if (vertex->ways_in > 0)
-        doubt(&path, cost_of_second_way(search, unit), "another link leads to where it was joined");
-    if (vertex->tag == NO_TAG && vertex->to_end <= 2 && step != STEP_EXPECTED &&
-        search->graph->heads.count > CROWD)
-        path.reading.cost += COST_CROWD;
+    weigh_if(evidence, E_JOINS_UNLINKED,
+             !first && search->graph->vertices[path.last].kind == LINK_FREE && step != STEP_EXPECTED &&
+                 (path.length == 1 || path.last != path.before + 1));
+    /* To join a unit that a link already leads to is to call that link wrong as well. */
+    if (vertex->ways_in > 0 && volume->map[unit] == ALLOC_UNKNOWN) {
+        weigh(evidence, E_OLD_WAY_IN);
+    } else if (vertex->ways_in > 0) {
+        weigh(evidence, E_SECOND_WAY_IN);
+        weigh_dropped(&path, step_into(search, unit));
+    }
     /* Two units that have changed places look like this. */
-    if (vertex->stale_ways_in > 0)
-        doubt(&path, 0, "a unit in free space also links to where it was joined");
-    if (is_others_start(search, unit))
-        doubt(&path, COST_OTHERS_START, "it goes through the start of another file");
-    if (is_free(search, unit))
-        doubt(&path, vertex->kind == LINK_FREE ? 0 : COST_FREE, "part of it lies in free space");
-    if (path.reading.cost > search->bound)
+    weigh_if(evidence, E_FREE_WAY_IN, vertex->stale_ways_in > 0);
+    weigh_if(evidence, E_IN_A_CROWD,
+             vertex->tag == NO_TAG && vertex->to_end <= 2 && step != STEP_EXPECTED &&
+                 search->graph->heads.count > CROWD);
+    if (evidence->weight < search->floor)
         return;
-    if (path.length > 0 && !vertex->dead && unit_begins_file(search->volume, unit))
-        doubt(&path, COST_JOIN, "what was joined on begins like a file of its own");
-    if (unit_is_blank(search->volume, unit) && vertex->to_end == 1)
-        doubt(&path, 0, "what was joined on is blank");
-    /* Of two joins that are otherwise alike, the nearer one. */
-    path.reading.cost += path.length > 0 && step == STEP_NEAR &&
-                         (unit > path.last ? unit - path.last : path.last - unit) > 2 * CROWD;
-    path.reading.pieces[path.reading.piece_count++] = (struct piece){ unit, 0, gap };
-    path.length += gap;
+    weigh_if(evidence, E_FILE_BEGINS, !first && unit_begins_file(volume, unit));
+    weigh_if(evidence, E_JOINS_BLANK, vertex->to_end == 1 && unit_is_blank(volume, unit));
+    weigh_if(evidence, E_DISTANT,
+             !first && step == STEP_NEAR && MAX(unit, path.last) - MIN(unit, path.last) > 2 * CROWD);
+    path.runs[path.run_count].first = unit;
+    path.runs[path.run_count++].length = 0;
     follow(search, path, unit);
 }
 
-/* What it costs to say that the link out of the path's last unit, or the entry's start, is wrong. */
+/* Says that the link out of the path's last unit, or the entry's start, is wrong. */
 static void drop_link(struct search *search, struct path *path, unit_id target)
 {
     const struct volume *volume = search->volume;
     const struct vertex *from = path->length ? &search->graph->vertices[path->last] : NULL;
-    const uint32_t bytes = from && from->kind == LINK_END && !volume->fs->count_in_link
-                               ? unit_link(volume, search->graph->style, path->last).bytes
-                               : 0;
-    if (bytes > 0 && bytes < volume->payload_size)
-        doubt(path, COST_EARLY_TRUE_END, "it goes on past a sector that looks like the last");
-    if (from && from->kind == LINK_END && !volume->fs->links_in_units &&
-        unit_ends_in_padding(volume, path->last))
-        doubt(path, 0, "it goes on past a cluster that looks like the last");
+    if (from && from->kind == LINK_END && !volume->fs->count_in_link) {
+        const uint32_t bytes = unit_link(volume, search->graph->style, path->last).bytes;
+        weigh_if(&path->evidence, E_PAST_SHORT_END, bytes > 0 && bytes < volume->payload_size);
+        weigh_if(&path->evidence, E_PAST_PADDING,
+                 !volume->fs->links_in_units && unit_ends_in_padding(volume, path->last));
+    }
     if (!is_open(search, target) || !tag_fits(search, target))
         return;
-    if (!from && volume->owner_count[target] == 1 && volume->map[target] == ALLOC_USED &&
-        unit_begins_file(volume, target))
-        path->reading.cost += COST_TRUE_START;
+    weigh_if(&path->evidence, E_DROP_TRUE_START,
+             !from && volume->owner_count[target] == 1 && volume->map[target] == ALLOC_USED &&
+                 unit_begins_file(volume, target));
     const struct vertex *to = &search->graph->vertices[target];
     const bool other_way = to->ways_in > (from && !is_free(search, path->last)) || (from && to->is_start) ||
                            (!from && volume->owner_count[target] > 1);
     const bool leaves_map = is_free(search, target) && (!from || !is_free(search, path->last));
     if (other_way || leaves_map || (to->dead && volume->map[target] != ALLOC_USED))
-        path->reading.cost += COST_DROP_EXPLAINED;
+        weigh(&path->evidence, E_DROP_EXPLAINED);
     else
-        doubt(path, drop_costs[step_to(search, path, target)],
-              "the link that was dropped is the only way to its target");
-}
-
-static void join_over_gap(struct search *search, struct path path, unit_id head, uint32_t needed)
-{
-    const struct vertex *vertex = &search->graph->vertices[head];
-    const struct vertex *from = path.length ? &search->graph->vertices[path.last] : NULL;
-    const bool tagged = vertex->tag != NO_TAG && search->claim->chain->tag != NO_TAG;
-    /* Without a file number, any stray tail would do. It takes a sign that units were lost, and a real chain.
-     */
-    if (!tagged && (!from || from->kind == LINK_END || from->kind == LINK_FREE || vertex->to_end < 2 ||
-                    search->volume->map[head] != ALLOC_USED))
-        return;
-    /* Nor may the tail lie further off than the hole is long, where it could be any file's. */
-    if (!tagged && search->volume->fs->links_in_units && search->graph->broken_claims > 1 &&
-        (head > path.last ? head - path.last : path.last - head) > needed - vertex->to_end + CROWD * 3)
-        return;
-    if (vertex->is_start || vertex->is_sound ||
-        (search->among_free && head < (from ? path.last : search->claim->chain->start)))
-        return;
-    const uint32_t gap = needed - vertex->to_end;
-    doubt(&path, COST_GAP + (uint32_t)((uint64_t)6 * gap / needed), "some of it is gone");
-    join(search, path, head, gap);
+        weigh_dropped(path, step_to(search, path, target));
 }
 
 static void cut(struct search *search, struct path path, unit_id target)
 {
     const struct graph *graph = search->graph;
     const uint32_t needed = search->claim->wanted - path.length;
-    const uint32_t before = path.reading.cost;
+    const int32_t before = path.evidence.weight;
     drop_link(search, &path, target);
-    if (path.reading.cost + COST_JOIN > search->bound || path.reading.piece_count == MOST_PIECES)
+    if (path.evidence.weight + weight_of(E_WRONG_LINK) < search->floor || path.run_count == MOST_RUNS)
         return;
-    for (unit_id unit = graph->reaching[needed]; unit != NO_UNIT && search->found->exhaustive;
+    for (unit_id unit = graph->reaching[needed]; unit != NO_UNIT && !search->cut_short;
          unit = graph->vertices[unit].same_reach)
-        join(search, path, unit, 0);
+        join(search, path, unit);
     /* Anything else takes a second fault, and is tried only from a link that is plainly wrong. */
-    if (path.reading.cost - before >= COST_DROP_UNEXPLAINED ||
-        path.reading.cost + 2 * COST_JOIN > search->bound)
+    if (path.evidence.weight - before <= weight_of(E_DROP_ONLY_WAY) ||
+        path.evidence.weight + 2 * weight_of(E_WRONG_LINK) < search->floor)
         return;
     const unit_id above = path.last + 1;
     if (path.length > 0 && !search->volume->map_fault && unit_exists(search->volume, above) &&
         graph->vertices[above].kind == LINK_FREE && graph->vertices[path.last].kind != LINK_FREE &&
         above != target && needed > 1)
-        join(search, path, above, 0);
-    for (uint32_t i = graph->heads.count; i-- > 0 && search->found->exhaustive;) {
-        const unit_id head = graph->heads.at[i];
-        const uint32_t reach = graph->vertices[head].to_end;
-        if (reach != needed)
-            join(search, path, head, 0);
-        if (reach > 0 && reach < needed)
-            join_over_gap(search, path, head, needed);
-    }
+        join(search, path, above);
+    for (uint32_t i = graph->heads.count; i-- > 0 && !search->cut_short;)
+        if (graph->vertices[graph->heads.at[i]].to_end != needed)
+            join(search, path, graph->heads.at[i]);
 }
 
-/* Adds the cost of following the stored link. False if it cannot be followed. */
+/* Weighs following the stored link. False if it cannot be followed. */
 static bool take_link(struct search *search, struct path *path, unit_id unit)
 {
-    if (!is_open(search, unit))
+    if (!is_open(search, unit) || search->graph->vertices[unit].dead)
         return false;
     const struct vertex *vertex = &search->graph->vertices[unit];
+    struct evidence *evidence = &path->evidence;
     const bool first = path->length == 0;
     if (!tag_fits(search, unit)) {
         /* One sector may have lost its number. Two in a row are another file. */
-        if (search->among_free || is_free(search, unit) || search->volume->owner[unit] ||
+        if (search->graph->among_free || is_free(search, unit) || search->volume->owner[unit] ||
             (!first && !tag_fits(search, path->last)))
             return false;
-        doubt(path, COST_WRONG_TAG + (unit_could_be_noise(search->volume, unit) ? COST_JOIN : 0),
-              "one of its sectors carries another file's number");
+        weigh(evidence, E_WRONG_NUMBER);
+        weigh_if(evidence, E_NOISE, unit_could_be_noise(search->volume, unit));
     }
-    if (!search->claim->whole && vertex->is_sound && (first || !search->graph->vertices[path->last].is_sound))
-        path->reading.cost += COST_SOUND;
+    weigh_if(evidence, E_ENTERS_SOUND,
+             !search->claim->whole && vertex->is_sound &&
+                 (first || !search->graph->vertices[path->last].is_sound));
     if (is_others_start(search, unit))
-        doubt(path, step_to(search, path, unit) == STEP_EXPECTED ? COST_OTHERS_START / 3 : COST_OTHERS_START,
-              "it goes through the start of another file");
-    if (is_free(search, unit) && (first || !is_free(search, path->last))) {
-        /* Where the map holds the links, a wiped cell makes a unit free that is still the file's. */
-        const bool wiped_cell = vertex->kind == LINK_FREE;
-        path->reading.cost += !wiped_cell ? COST_FREE : step_costs[step_to(search, path, unit)];
-    } else if (first && vertex->ways_in > 0) {
-        /* The better a link to the start fits the allocator, the likelier that the file begins before it. */
-        path->reading.cost += (uint32_t)(step_costs[STEP_FAR] - step_costs[step_into(search, unit)]);
-    } else if (vertex->ways_in > 1 || (!first && unit == search->claim->chain->start)) {
-        path->reading.cost += step_costs[step_to(search, path, unit)];
+        weigh(evidence, step_to(search, path, unit) == STEP_EXPECTED ? E_START_IN_STEP : E_OTHERS_START);
+    /* Where the map holds the links, a wiped cell makes a unit free that is still the file's. */
+    const bool freed = is_free(search, unit) && (first || !is_free(search, path->last));
+    if (freed && vertex->kind != LINK_FREE) {
+        weigh(evidence, E_LINKS_TO_FREE);
+    } else if (!freed && first && vertex->ways_in > 0) {
+        const enum step step = step_into(search, unit);
+        weigh_if(evidence, step == STEP_EXPECTED ? E_ENTERED_IN_STEP : E_ENTERED, step != STEP_FAR);
+    } else if (freed || vertex->ways_in > 1 || (!first && unit == search->claim->chain->start)) {
+        weigh_step(path, step_to(search, path, unit));
     }
-    return path->reading.cost <= search->bound;
+    return evidence->weight >= search->floor;
 }
 
 /* Goes along the links from `unit`, and tries a cut after each. */
 static void follow(struct search *search, struct path path, unit_id unit)
 {
     struct vertex *vertices = search->graph->vertices;
-    struct piece *piece = &path.reading.pieces[path.reading.piece_count - 1];
+    uint32_t *length = &path.runs[path.run_count - 1].length;
     const unit_id first = unit;
     while (spend(search)) {
         vertices[unit].visited = true;
-        piece->length++;
+        ++*length;
         path.length++;
         path.before = path.last;
         path.last = unit;
@@ -328,56 +276,52 @@ static void follow(struct search *search, struct path path, unit_id unit)
             break;
     }
     unit = first;
-    for (uint32_t i = 0; i < piece->length; i++, unit = vertices[unit].next)
+    for (uint32_t i = 0; i < *length; i++, unit = vertices[unit].next)
         vertices[unit].visited = false;
 }
 
-void search_readings(struct salvage *salvage, struct graph *graph, const struct claim *claim, bool among_free,
-                     struct readings *found)
+static void propose_found(const struct search *search, struct claim *claim)
 {
-    enum { FIRST_BOUND = 19, BOUND_STEP = 11 };
-    struct search search = {
-        salvage, salvage->volume, graph, claim, among_free, 0, salvage->effort - salvage->effort / 4, found
-    };
-    *found = (struct readings){ .exhaustive = true };
+    for (const struct path *path = search->best; path < search->best + search->found; path++) {
+        struct reading reading = { .evidence = path->evidence, .ragged = path->ragged };
+        for (uint32_t run = 0; run < path->run_count; run++) {
+            unit_id unit = path->runs[run].first;
+            for (uint32_t i = 0; i < path->runs[run].length; i++, unit = search->graph->vertices[unit].next)
+                LIST_ADD(search->salvage->arena, reading.units, unit);
+        }
+        weigh_if(&reading.evidence, E_SEARCH_CUT_SHORT, search->cut_short);
+        if (reading.units.count == claim->wanted)
+            claim_propose(search->salvage, claim, reading);
+    }
+}
+
+void search_readings(struct salvage *salvage, struct graph *graph, struct claim *claim)
+{
+    /* Each step down allows one more wrong link, which takes one more chain to join. */
+    enum { FIRST_FLOOR = -19, FLOOR_STEP = 11, MOST_STEPS = 7 };
+    const uint32_t steps = graph->among_free ? 1 : MIN(graph->heads.count + 3, MOST_STEPS);
     if (claim->wanted == 0 || claim->wanted >= salvage->volume->end_unit)
         return;
+    struct search search = { salvage, salvage->volume, graph, claim,
+                             .effort_floor = salvage->effort - salvage->effort / 4 };
     const unit_id start = unit_exists(salvage->volume, claim->chain->start) ? claim->chain->start : NO_UNIT;
-    for (uint32_t bound = FIRST_BOUND; bound <= HIGHEST_COST; bound += BOUND_STEP) {
-        const struct readings earlier = *found;
-        found->count = 0;
-        search.bound = bound;
-        struct path path = { .reading = { .piece_count = 1, .pieces = { { start, 0, 0 } } },
-                             .before = NO_UNIT,
-                             .last = NO_UNIT };
+    for (uint32_t step = 0; step <= steps && !search.cut_short; step++) {
+        const int32_t floor = search.floor = FIRST_FLOOR - FLOOR_STEP * (int32_t)step;
+        const uint32_t earlier = search.found;
+        search.found = 0;
+        const struct path path = {
+            .run_count = 1, .runs = { { start, 0 } }, .before = NO_UNIT, .last = NO_UNIT
+        };
         struct path straight = path;
         if (take_link(&search, &straight, start))
             follow(&search, straight, start);
         /* In free space, only a file number can find a file whose start is gone. */
-        if (!among_free || claim->chain->tag != NO_TAG)
+        if (!graph->among_free || claim->chain->tag != NO_TAG)
             cut(&search, path, start);
-        if (!found->exhaustive && found->count == 0 && earlier.count > 0) {
-            *found = earlier;
-            found->exhaustive = false;
-        }
-        if (!found->exhaustive || (found->count > 0 && found->best[0].cost + COST_MARGIN - 1 <= bound))
-            return;
-        /* Each further step allows one more wrong link, which takes one more piece to join. */
-        if (bound > FIRST_BOUND + BOUND_STEP * (graph->heads.count + 2) ||
-            (among_free && bound > FIRST_BOUND))
-            return;
+        if (search.cut_short && search.found == 0)
+            search.found = earlier;
+        if (search.found > 0 && search.best[0].evidence.weight - RIVAL_MARGIN + 1 >= floor)
+            break;
     }
-}
-
-unit_list reading_units(struct salvage *salvage, const struct graph *graph, const struct reading *reading)
-{
-    unit_list units = { 0 };
-    for (const struct piece *piece = reading->pieces; piece < reading->pieces + reading->piece_count;
-         piece++) {
-        for (uint32_t i = 0; i < piece->gap; i++)
-            LIST_ADD(salvage->arena, units, NO_UNIT);
-        EACH_UNIT (unit, graph, piece)
-            LIST_ADD(salvage->arena, units, graph->vertices[unit].dead ? NO_UNIT : unit);
-    }
-    return units;
+    propose_found(&search, claim);
 }

@@ -48,17 +48,11 @@ static void weigh_copies(struct salvage *salvage, struct claim *claim)
         struct claim trial = *claim;
         trial.units = other.units;
         if (claim->whole && (!is_shared(volume, claim) || is_shared(volume, &trial))) {
-            claim_doubt(claim, CONFIDENCE_GUESSED);
-            claim_note(salvage, claim, "each copy of the %s gives it a whole chain, but not the same one",
-                       volume->fs->map_noun);
+            weigh(&claim->evidence, E_COPIES_DIFFER);
             return;
         }
-        claim_doubt(claim, !claim->whole && differs_by_damage(volume, claim, &other) ? CONFIDENCE_REBUILT
-                                                                                     : CONFIDENCE_GUESSED);
-        claim_note(salvage, claim,
-                   "its chain is damaged in one copy of the %s, and whole, at the listed length, with the "
-                   "help of the other",
-                   volume->fs->map_noun);
+        weigh(&claim->evidence, E_OTHER_COPY);
+        weigh_if(&claim->evidence, E_STALE_COPY, claim->whole || !differs_by_damage(volume, claim, &other));
         claim->units = other.units;
         claim->style = other.style;
         claim->whole = true;
@@ -88,8 +82,7 @@ static void weigh_index(struct salvage *salvage, struct claim *claim)
         claim->wanted = chain->units.count;
         claim->whole = true;
     } else if (claim->whole && index_objects(salvage->volume, chain)) {
-        claim_doubt(claim, CONFIDENCE_GUESSED);
-        claim_note(salvage, claim, "its side sectors list other blocks than its chain has");
+        weigh(&claim->evidence, E_INDEX_DIFFERS);
     }
 }
 
@@ -144,7 +137,7 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
         faulty->whole &= faulty->wanted == faulty->units.count;
     } else if (found != entry->listed_units &&
                (entry->listed_units > 0 || salvage->unowned.lost > 0 || entry->origin != ORIGIN_LIVE)) {
-        claim_doubt(claims[0], CONFIDENCE_GUESSED);
+        weigh(&claims[0]->evidence, E_PARTS_MISCOUNTED);
         claim_note(salvage, claims[0], "its parts come to %s, but it is listed with %" PRIu32,
                    unit_amount(salvage->volume, found), entry->listed_units);
     }
@@ -160,20 +153,15 @@ static void find_twin(struct salvage *salvage, struct claim *claim, struct claim
         return;
     claim->twin = first;
     first->twins++;
-    claim->decided = true;
+    claim->settled = true;
     claim_note(salvage, claim, "it is another name for the chain of %s", entry_title(first->entry));
-    if (claim->wanted != first->wanted && claim->wanted > 0)
-        claim_doubt(claim, CONFIDENCE_GUESSED);
-    const char *doubt = NULL;
+    weigh(&claim->evidence, E_ALIAS);
+    weigh_if(&claim->evidence, E_ALIAS_MISCOUNTED, claim->wanted != first->wanted && claim->wanted > 0);
     /* The lost units may be the tail of a file that was saved over. */
-    if (salvage->unowned.lost > 0 && !lost_to_loader(volume, salvage->unowned.lost) && claim->wanted > 1)
-        doubt = "may have been saved over it";
-    else if (salvage->unowned.lost_unread >= MAX(claim->wanted, 1U))
-        doubt = "one of the two may belong to what was not read";
-    if (doubt && first->confidence < CONFIDENCE_GUESSED) {
-        claim_doubt(first, CONFIDENCE_GUESSED);
-        claim_note(salvage, first, "another entry has the same start, and %s", doubt);
-    }
+    weigh_if(&first->evidence, E_ALIAS_SAVED_OVER,
+             salvage->unowned.lost > 0 && !lost_to_loader(volume, salvage->unowned.lost) &&
+                 claim->wanted > 1);
+    weigh_if(&first->evidence, E_ALIAS_UNREAD, salvage->unowned.lost_unread >= MAX(claim->wanted, 1U));
 }
 
 /* No live entry names it, but its map is whole and not in free space: it was written last, and over others.
@@ -189,8 +177,15 @@ static bool has_standing_map(const struct volume *volume, const struct claim *cl
     return owner ? owner->role == CHAIN_DATA : claim->entry->origin != ORIGIN_DELETED;
 }
 
-/* By unit: how many current claims have it, plus one if an unowned chain that is not known to be free leads
- * into it. */
+static bool is_saved_over(const struct volume *volume, unit_id unit)
+{
+    return volume->fs->links_in_units && volume->owner[unit] && volume->owner[unit]->start == unit;
+}
+
+/*
+ * By unit: how many current claims have it, plus one if an unowned chain that is not known to be free leads
+ * into it. Where links outlive their files, an old chain that leads to a newer file's start is only normal.
+ */
 static uint8_t *count_uses(struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
@@ -212,7 +207,8 @@ static uint8_t *count_uses(struct salvage *salvage)
             const struct link link = unit_link(volume, volume->style, *unit);
             if (link.kind == LINK_NEXT && unit_exists(volume, link.next) && uses[link.next] == 1 &&
                 !uses[*unit] && volume->map[*unit] != ALLOC_FREE &&
-                unit_link(volume, volume->style, link.next).tag == link.tag)
+                unit_link(volume, volume->style, link.next).tag == link.tag &&
+                !is_saved_over(volume, link.next))
                 uses[link.next]++;
         }
     return uses;
@@ -232,13 +228,13 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
         /* Side sectors that the entry has lost are no nameless file. */
         EACH (unit, chain->indexed)
             salvage->taken[*unit] |= !volume->owner[*unit];
-        claim_decide(salvage, claim, CONFIDENCE_INTACT, claim->whole && !disputed);
+        weigh(&claim->evidence, E_AS_MAPPED);
+        claim_settle(salvage, claim, claim->whole && !disputed ? HOLD_FIRM : HOLD_WEAK);
     } else if (chain->linkage != BY_LINKS || chain->role != CHAIN_DATA) {
         decide_listed(salvage, claim, disputed);
     } else if (claim->whole && !disputed && !(freed && salvage->unowned.lost > 0)) {
-        if (claim->evidence.count == 0)
-            claim_note(salvage, claim, "its chain is whole, as long as listed, and no other file's");
-        claim_decide(salvage, claim, CONFIDENCE_INTACT, true);
+        weigh(&claim->evidence, E_WHOLE);
+        claim_settle(salvage, claim, HOLD_FIRM);
     }
 }
 
@@ -292,23 +288,23 @@ static void prepare(struct salvage *salvage, struct claim *claim)
         weigh_index(salvage, claim);
 
     if (chain->tag != NO_TAG && chain->tag != claim->entry->tag) {
-        claim_doubt(claim, may_have_changed_places(salvage, claim) ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT);
-        claim_note(salvage, claim,
-                   "its sectors all carry file number %" PRId32 ", although its entry is number %" PRId32,
+        weigh(&claim->evidence, E_OTHER_NUMBER);
+        weigh_if(&claim->evidence, E_CHANGED_PLACES, may_have_changed_places(salvage, claim));
+        claim_note(salvage, claim, "its chain has file number %" PRId32 ", and its entry is number %" PRId32,
                    chain->tag, claim->entry->tag);
     }
     /* An empty file's sector and a wiped one can be the same bytes. */
-    if (claim->whole && claim->wanted == 1 && unit_is_dead(volume, claim->style, chain->start)) {
-        claim_doubt(claim, CONFIDENCE_GUESSED);
-        claim_note(salvage, claim, "its only %s is blank", volume->fs->unit_noun);
-    }
+    weigh_if(&claim->evidence, E_ONLY_UNIT_BLANK,
+             claim->whole && claim->wanted == 1 && unit_is_dead(volume, claim->style, chain->start));
 }
 
 void accept_sound(struct salvage *salvage)
 {
     const struct volume *volume = salvage->volume;
+    if (links_are_foreign(volume))
+        return;
     for (uint32_t i = 0; i < salvage->claims.count; i += salvage->claims.at[i]->entry->chains.count)
-        if (salvage->claims.at[i]->entry->composed)
+        if (salvage->claims.at[i]->entry->composed && !salvage->claims.at[i]->settled)
             share_out_count(salvage, salvage->claims.at + i);
     EACH (claim, salvage->claims)
         if (claim_is_current(salvage, *claim))
@@ -318,6 +314,6 @@ void accept_sound(struct salvage *salvage)
     doubt_crossed_tails(salvage);
     const uint8_t *uses = count_uses(salvage);
     EACH (claim, salvage->claims)
-        if (uses && !(*claim)->decided && claim_is_current(salvage, *claim))
+        if (uses && !(*claim)->settled && claim_is_current(salvage, *claim))
             decide(salvage, *claim, uses);
 }

@@ -191,7 +191,7 @@ EXPECT(deleted_file_lies_under_a_deleted_one_of_its_length, "atari-dos20s", "cle
 EXPECT(deleted_file_lies_under_a_deleted_one_of_its_length, "cbm-1541", "clean: note dir.deleted-file x2",
        "GAME.EXE deleted guessed wrong; NEWER deleted guessed");
 EXPECT(deleted_file_lies_under_a_deleted_one_of_its_length, "fat-360k", "clean: note dir.deleted-file x2",
-       "_AME.EXE deleted guessed wrong; _EWER deleted guessed");
+       "_AME.EXE deleted partial 0; _EWER deleted guessed");
 
 DISK_CASE(tree_is_deleted)
 {
@@ -237,11 +237,11 @@ EXPECT(everything_but_the_data_is_wiped, "atari-dos20s atari-dos25",
 EXPECT(everything_but_the_data_is_wiped, "cbm-1541",
        "damaged: warning boot.bad-parameters, error dir.broken, note chain.orphan, warning alloc.bad-map",
        NAMELESS);
-/* With neither entry nor link, only a file that states its own length can be cut out. */
+/* With neither entry nor link, only a text, or a file that states its own length, can be cut out. */
 EXPECT(everything_but_the_data_is_wiped, "fat-360k",
        "damaged: warning boot.bad-parameters, error dir.orphan, error alloc.bad-map",
-       "DIR0016/NOTES.TXT hidden whole; (GAME.EXE) orphan guessed; README.TXT missing; HELLO.BAS missing; "
-       "DATA.DAT missing");
+       "DIR0016/NOTES.TXT hidden whole; (GAME.EXE) orphan guessed; (README.TXT) orphan guessed; "
+       "(HELLO.BAS) orphan guessed; DATA.DAT missing");
 
 DISK_CASE(hole_of_two_units)
 {
