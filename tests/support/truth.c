@@ -113,6 +113,8 @@ const char *describe_files(struct exam *exam, const struct floppy *floppy)
     LIST(const struct saved *) seen = { 0 };
     const char *text = "";
     EACH (file, exam->autopsy.files) {
+        if (file->as_loaded)
+            continue;
         const struct saved *truth = truth_of(floppy, file);
         const char *remark = likeness(arena, file, truth);
         LIST_ADD(arena, seen, truth);

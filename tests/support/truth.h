@@ -17,7 +17,8 @@ bool has_true_bytes(const struct file *file, const struct saved *truth);
  *     5875        a partial file: so many bytes lie outside the gaps, each right and at its right offset
  *     wrong
  *
- * A live file that did not come out at all is "NAME missing".
+ * What the DOS would load beside a mended file is left out. A live file that did not come out at all is "NAME
+ * missing".
  */
 const char *describe_files(struct exam *exam, const struct floppy *floppy);
 

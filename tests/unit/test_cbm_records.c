@@ -137,7 +137,8 @@ DISK_CASE(geos_file_is_scratched)
 {
     floppy_delete(floppy, save_geos_files(floppy));
 }
-EXPECT(geos_file_is_scratched, "cbm-1541", "clean: note dir.deleted-file", "Letter deleted rebuilt");
+/* One of its records is a single block, which the last block of any later file could have replaced. */
+EXPECT(geos_file_is_scratched, "cbm-1541", "clean: note dir.deleted-file", "Letter deleted guessed");
 
 /* The drive's validate frees every record, since it knows only the index block. */
 DISK_CASE(geos_disk_was_validated)

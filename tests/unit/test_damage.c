@@ -17,9 +17,10 @@ EXPECT_CATALOGUED("open", "atari-dos20s", "irregular: warning dir.open-file", "D
 EXPECT_CATALOGUED("open", "atari-mydos-ed", "irregular: warning dir.open-file, warning alloc.lost",
                   "DRAFT.TXT open partial 3250");
 EXPECT_CATALOGUED("open", CBM, "irregular: warning dir.open-file", "DRAFT.TXT open partial 3048");
-EXPECT_CATALOGUED("open", "sparta-sd", "irregular: warning dir.open-file", "DRAFT.TXT open partial 0");
+EXPECT_CATALOGUED("open", "sparta-sd", "irregular: warning dir.open-file",
+                  "DRAFT.TXT open partial 0; (DRAFT.TXT) orphan partial 3200");
 EXPECT_CATALOGUED("open", "fat-360k", "irregular: " LOST_TAIL,
-                  "DRAFT.TXT live intact part; (DRAFT.TXT) orphan guessed part");
+                  "DRAFT.TXT live intact part; (DRAFT.TXT) orphan partial 3072");
 
 EXPECT_CATALOGUED("bad-link", "atari-dos20s", "damaged: error chain.bad-link, " LOST_TAIL, REBUILT,
                   .says = "sector 821");
@@ -114,7 +115,8 @@ EXPECT_CATALOGUED("wiped-boot", ATARI ATARI_WIDE, "clean", "");
 
 EXPECT_CATALOGUED("quick-format", "cbm-1541", "irregular: warning chain.orphan", NAMELESS);
 EXPECT_CATALOGUED("quick-format", "fat-360k", "irregular: warning dir.orphan",
-                  "DIR0016/NOTES.TXT hidden guessed; (GAME.EXE) orphan guessed");
+                  "DIR0016/NOTES.TXT hidden guessed; (GAME.EXE) orphan guessed; (README.TXT) orphan guessed; "
+                  "(HELLO.BAS) orphan guessed");
 
 DISK_CASE(start_is_zeroed)
 {
