@@ -28,7 +28,13 @@ enum {
     SECTOR_CRC,
     SECTOR_HEADER
 };
-enum { FLAG_BAD_CRC = 0x02, FLAG_SKIPPED = 0x10, FLAG_NO_DATA = 0x20, FLAG_NO_ID = 0x40 };
+enum {
+    FLAG_BAD_CRC = 0x02,
+    FLAG_DELETED = 0x04,
+    FLAG_SKIPPED = 0x10,
+    FLAG_NO_DATA = 0x20,
+    FLAG_NO_ID = 0x40
+};
 enum { METHOD_PLAIN, METHOD_PAIRS, METHOD_PATTERNS };
 enum { POLYNOMIAL = 0xA097 };
 
@@ -140,8 +146,8 @@ static bool read_sectors(struct reader *reader, const uint8_t *track)
                                         header[SECTOR_NUMBER],
                                         header[SECTOR_SIZE_CODE],
                                         SECTOR_MISSING,
-                                        0,
-                                        NULL };
+                                        .other_head = (track[TRACK_HEAD] & 1) ^ header[SECTOR_HEAD],
+                                        .deleted = header[SECTOR_FLAGS] & FLAG_DELETED };
         if (!(header[SECTOR_FLAGS] & (FLAG_SKIPPED | FLAG_NO_DATA)) &&
             !read_data(reader, track, header, &sector))
             return false;
