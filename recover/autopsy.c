@@ -1,6 +1,7 @@
 #include "recover/autopsy.h"
 
 #include "analyzer/base/error.h"
+#include "recover/verify/verify.h"
 
 #include <errno.h>
 
@@ -35,8 +36,10 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
     *autopsy = (struct autopsy){ .source = source, .disk = disk_open(arena, source, name, options) };
     if (!cut_short(autopsy, arena))
         autopsy->audit = audit_disk(arena, &autopsy->disk);
-    if (!cut_short(autopsy, arena) && autopsy->disk.volume && !options->quick)
+    if (!cut_short(autopsy, arena) && autopsy->disk.volume && !options->quick) {
         autopsy->files = recover_files(autopsy->disk.volume);
+        verify_files(autopsy->disk.volume, autopsy->files, &autopsy->audit);
+    }
 
     const char *cause = cut_short(autopsy, arena);
     if (cause) {

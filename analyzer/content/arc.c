@@ -30,22 +30,34 @@ static bool sniff(struct view head, struct content *content)
            (header[METHOD] <= ARC_STORED ? size == packed : packed > 0 && packed <= 2 * size + HEADER_SIZE);
 }
 
+struct tally {
+    uint32_t passed, failed;
+    bool garbled; /* a member does not even begin as its method must */
+};
+
+/* False if the walk cannot go on. */
 static bool check_member(struct view data, struct content *content, const uint8_t *header, size_t start,
-                         uint32_t size)
+                         uint32_t size, struct tally *tally)
 {
     const uint32_t packed_size = le32(header + PACKED);
     const struct view packed = { data.data + start, MIN(packed_size, data.size - start) };
     const struct unpacked got = unpack_arc((enum arc_method)header[METHOD], packed, size);
-    if (got.end == UNPACK_BAD)
-        return content_breaks(content, start + got.used - (got.used > 0));
-    const bool took_all = got.end != UNPACK_STOPPED && packed.size - got.used <= SPARE_BYTES;
+    const bool took_all =
+        got.end != UNPACK_BAD && got.end != UNPACK_STOPPED && packed.size - got.used <= SPARE_BYTES;
     if (took_all && !content_needs(content, data, start, packed_size))
         return false;
-    return (took_all && got.end == UNPACK_DONE && got.size == size && got.crc == le16(header + CRC)) ||
-           content_breaks_within(content, start, start + got.used);
+    if (got.size == size && got.crc == le16(header + CRC) && got.end != UNPACK_BAD) {
+        tally->passed++;
+        return (took_all && got.end == UNPACK_DONE) ||
+               content_breaks_within(content, start, start + got.used);
+    }
+    tally->failed++;
+    tally->garbled |= got.end == UNPACK_BAD && got.used <= 1;
+    unpack_fails(content, got, start, start + packed.size);
+    return true;
 }
 
-static void validate(struct view data, struct content *content)
+static void walk(struct view data, struct content *content, struct tally *tally)
 {
     enum content_fit fit = FIT_PROVEN;
     uint64_t budget = content_budget(data);
@@ -65,13 +77,22 @@ static void validate(struct view data, struct content *content)
         const uint32_t size = le32(header + (method == ARC_OLD_STORED ? PACKED : SIZE));
         if ((method <= ARC_SQUEEZED || method == ARC_CRUNCHED || method == ARC_SQUASHED) && size <= budget) {
             budget -= size;
-            if (!check_member(data, content, header, start, size))
+            if (!check_member(data, content, header, start, size, tally))
                 return;
         } else {
             fit = FIT_PARSES;
         }
         at = start + MIN(le32(header + PACKED), data.size);
     }
+}
+
+static void validate(struct view data, struct content *content)
+{
+    struct tally tally = { 0 };
+    walk(data, content, &tally);
+    /* A password leaves no mark in the headers, and makes every member fail. */
+    if (tally.passed == 0 && (tally.failed > 1 || tally.garbled))
+        content->fault = FAULT_RULES;
 }
 
 const struct validator content_arc = { ON_ANY,

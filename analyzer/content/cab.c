@@ -37,7 +37,7 @@ static bool check_block(struct view data, struct content *content, size_t reserv
         return false;
     const uint32_t sum = checksum(data.data + start, packed) ^ le32(block + BLOCK_PACKED);
     if (le32(block) != 0 && reserve == 0 && le32(block) != sum)
-        return content_breaks_within(content, *at, start + packed);
+        return content_fails_check(content, *at, start + packed);
     *at = start + packed;
     return true;
 }

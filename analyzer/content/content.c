@@ -42,6 +42,12 @@ struct content content_validate(enum machine machine, struct view data)
     return content;
 }
 
+struct content content_examine(enum machine machine, const char *name, struct view data)
+{
+    (void)name;
+    return content_validate(machine, data);
+}
+
 bool content_breaks_within(struct content *content, size_t from, size_t to)
 {
     if (content->fault != FAULT_RULES) /* an earlier fault stands */

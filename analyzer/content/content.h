@@ -4,6 +4,8 @@
 
 #include "analyzer/image/image.h"
 
+enum { END_OF_TEXT = 0x1A }; /* Ctrl-Z, with which DOS and XMODEM end or fill a file */
+
 /* In rising order of support for a reading. */
 enum content_fit {
     FIT_BROKEN,    /* it begins as a known format, and then breaks that format's rules */
@@ -32,6 +34,7 @@ struct content {
     bool cut_short;          /* broken only in that the data ends before the format does */
     bool has_signature;      /* its first bytes are unlikely in the middle of another file */
     bool sparse;             /* sound files of this kind hold whole sectors of fill, or the same one twice */
+    bool summed; /* a checksum holds over `length` bytes, if only one that is blind to their order */
     enum content_fault fault;
     size_t suspect_from, suspect_to; /* unless FAULT_RULES: the wrong bytes lie somewhere in between */
 };
@@ -41,6 +44,22 @@ struct content content_sniff(enum machine machine, struct view data);
 
 /* Validates all of it, in time linear in its size. `data` may run on past the end of the file. */
 struct content content_validate(enum machine machine, struct view data);
+
+/* The same for a whole file. If no first bytes tell its kind, its size and its name, or NULL, may. */
+struct content content_examine(enum machine machine, const char *name, struct view data);
+
+/* What sound files of a kind are like, sector by sector. */
+enum makeup {
+    MAKEUP_DATA,  /* anything goes */
+    MAKEUP_DENSE, /* programs and packed data, whose fill has no reason to keep to sector boundaries */
+    MAKEUP_TEXT,
+};
+
+/* What the extension leads one to expect. */
+enum makeup content_makeup_of_name(enum machine machine, const char *name);
+
+/* `extensions` has a space after each: "PI1 PI2 ". Case does not matter, and `name` may be NULL. */
+bool name_has_extension(const char *name, const char *extensions);
 
 enum name_fit {
     NAME_SILENT,  /* the extension promises nothing, or sound files often depart from it in this way */
@@ -53,5 +72,10 @@ enum name_fit content_fits_name(enum machine machine, const char *name, struct v
 
 /* Whether a stretch from anywhere in a file reads as that machine's text. */
 bool content_is_text(enum machine machine, struct view bytes);
+
+/* Whether control codes crowd in it, as they do in no text. Frames and foreign letters are not noise. */
+bool content_is_noise(enum machine machine, struct view bytes);
+/* Whether the byte is a letter, a digit, a sign, a space or a line end. */
+bool content_is_plain(enum machine machine, uint8_t byte);
 
 #endif

@@ -63,23 +63,50 @@ bool name_has_extension(const char *name, const char *extensions)
     return dot && !strchr(dot, '-') && is_among(extensions, dot + 1);
 }
 
+static const struct expectation *expectation_of(enum machine machine, const char *name)
+{
+    for (const struct expectation *row = expectations; row < expectations + COUNT_OF(expectations); row++)
+        if (row->machines & 1U << machine && name_has_extension(name, row->extensions))
+            return row;
+    return NULL;
+}
+
+enum makeup content_makeup_of_name(enum machine machine, const char *name)
+{
+    const struct expectation *row = expectation_of(machine, name);
+    if (!row || row->strictness == OFTEN)
+        return MAKEUP_DATA;
+    return is_among(row->types, "text") ? MAKEUP_TEXT : MAKEUP_DENSE;
+}
+
+/* Many a program jumps over a banner, but the jump is no text. */
+static bool opens_as_text(enum machine machine, struct view head)
+{
+    enum { FIRST_INSTRUCTIONS = 8 };
+    for (size_t i = 0; i < FIRST_INSTRUCTIONS; i++)
+        if (!content_is_plain(machine, head.data[i]))
+            return false;
+    return content_is_text(machine, head);
+}
+
 enum name_fit content_fits_name(enum machine machine, const char *name, struct view head)
 {
     enum { TOO_FEW = 32 };
-    const struct expectation *row = expectations, *end = row + COUNT_OF(expectations);
-    while (row < end && !(row->machines & 1U << machine && name_has_extension(name, row->extensions)))
-        row++;
-    if (row == end || head.size < TOO_FEW)
+    const struct expectation *row = expectation_of(machine, name);
+    if (!row || head.size < TOO_FEW)
         return NAME_SILENT;
     head.size = MIN(head.size, SNIFF_BYTES);
     const char *type = content_sniff(machine, head).type;
     if (type && is_among(row->types, type))
         return NAME_FITS;
-    const bool text = content_is_text(machine, head);
-    if (text && is_among(row->types, "text"))
-        return NAME_FITS;
-    return row->strictness == ALWAYS ||
-                   (row->strictness == NOT_TEXT && (text || bytes_uniform(head.data, head.size)))
-               ? NAME_MISFITS
-               : NAME_SILENT;
+    if (is_among(row->types, "text")) {
+        const uint8_t *mark = memchr(head.data, END_OF_TEXT, head.size);
+        const struct view text = { head.data, mark ? (size_t)(mark - head.data) : head.size };
+        if (content_is_text(machine, text))
+            return text.size < TOO_FEW && mark ? NAME_SILENT : NAME_FITS;
+    }
+    if (row->strictness == NOT_TEXT)
+        return bytes_uniform(head.data, head.size) || opens_as_text(machine, head) ? NAME_MISFITS
+                                                                                   : NAME_SILENT;
+    return row->strictness == ALWAYS ? NAME_MISFITS : NAME_SILENT;
 }

@@ -44,12 +44,12 @@ static void validate(struct view data, struct content *content)
             unpack_deflate((struct view){ data.data + start, data.size - start }, budget);
         at = start + got.used;
         if (got.end == UNPACK_BAD)
-            content_breaks(content, at - 1);
+            unpack_fails(content, got, start, data.size);
         if (got.end == UNPACK_BAD || got.end == UNPACK_STOPPED ||
             !content_needs(content, data, at, TRAILER_SIZE))
             return;
         if (le32(data.data + at) != got.crc || le32(data.data + at + 4) != (uint32_t)got.size) {
-            content_breaks_within(content, start, at);
+            unpack_fails(content, got, start, at + TRAILER_SIZE < data.size ? data.size : at);
             return;
         }
         at += TRAILER_SIZE;

@@ -23,7 +23,7 @@ static bool check_chunk(struct view data, struct content *content, size_t *at)
         return false;
     *at = start + BODY + length + CRC_SIZE;
     return crc32_z(0, data.data + start + NAME, BODY - NAME + length) == be32(data.data + *at - CRC_SIZE) ||
-           content_breaks_within(content, start, *at);
+           content_fails_check(content, start, *at);
 }
 
 static void validate(struct view data, struct content *content)
@@ -36,6 +36,7 @@ static void validate(struct view data, struct content *content)
     }
     /* Writers cut the picture into chunks of a few kilobytes, and two of those could change places unseen. */
     content_ends(content, data, at, FIT_PARSES);
+    content->summed = true;
 }
 
 const struct validator content_png = {

@@ -24,7 +24,9 @@ static void validate(struct view data, struct content *content)
         at += item;
     }
     /* Any bytes at all are a valid stream, so only an end in the right place speaks for them. */
-    if (made > size)
+    if (made > size && at < data.size)
+        content_fails_check(content, HEADER_SIZE, at);
+    else if (made > size)
         content_breaks_within(content, HEADER_SIZE, at);
     else
         content_ends(content, data, at, at == data.size ? FIT_PARSES : FIT_PLAUSIBLE);

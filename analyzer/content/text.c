@@ -115,6 +115,17 @@ bool content_is_text(enum machine machine, struct view bytes)
     return text_length(alphabets[machine], bytes, &plain) == bytes.size && plain * 2 > bytes.size;
 }
 
+bool content_is_noise(enum machine machine, struct view bytes)
+{
+    size_t plain = 0;
+    return text_length(alphabets[machine], bytes, &plain) < bytes.size;
+}
+
+bool content_is_plain(enum machine machine, uint8_t byte)
+{
+    return is_in(alphabets[machine]->plain, byte);
+}
+
 #define TEXT_VALIDATOR(alphabet, machines, description)                        \
     static bool sniff_##alphabet(struct view head, struct content *content)    \
     {                                                                          \

@@ -2,7 +2,7 @@
 #ifndef FLOPSY_UNPACK_H
 #define FLOPSY_UNPACK_H
 
-#include "analyzer/base/view.h"
+#include "analyzer/content/content.h"
 
 enum unpack_end {
     UNPACK_DONE,
@@ -17,6 +17,9 @@ struct unpacked {
     uint64_t size;
     uint32_t crc;
 };
+
+/* The stream between `start` and `end` did not give what its header says. Returns false. */
+bool unpack_fails(struct content *content, struct unpacked got, size_t start, size_t end);
 
 struct unpacked unpack_deflate(struct view packed, uint64_t most);
 

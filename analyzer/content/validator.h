@@ -13,7 +13,6 @@ enum {
 };
 
 enum {
-    END_OF_TEXT = 0x1A, /* Ctrl-Z, with which DOS and XMODEM end or fill a file */
     SNIFF_BYTES = 512,
     /* Half the smallest unit: a wrong unit cannot hide in an unchecked stretch of this length. */
     LONGEST_UNCHECKED = 62,
@@ -39,9 +38,6 @@ CONTENT_KINDS(AS_DECLARATION)
 
 /* The kind that knows the first bytes, or NULL. `content` is left as content_sniff gives it. */
 const struct validator *content_identify(enum machine machine, struct view data, struct content *content);
-
-/* `extensions` has a space after each: "PI1 PI2 ". Case does not matter, and `name` may be NULL. */
-bool name_has_extension(const char *name, const char *extensions);
 
 /* These three end a validation, and return false for `return content_breaks(...)`. */
 

@@ -1,4 +1,5 @@
 /* The members in the order that they lie, then the central directory, which must say the same of them. */
+#include "analyzer/base/system.h"
 #include "analyzer/content/unpack.h"
 #include "analyzer/content/validator.h"
 
@@ -49,10 +50,16 @@ static bool sniff(struct view head, struct content *content)
 
 static bool expect(struct walk *walk, const char *mark, size_t size)
 {
-    const size_t present = MIN(strlen(mark), walk->data.size - walk->at);
-    if (memcmp(walk->data.data + walk->at, mark, present) != 0)
-        return content_breaks(walk->content, walk->at);
-    return content_needs(walk->content, walk->data, walk->at, size);
+    const struct view rest = { walk->data.data + walk->at, walk->data.size - walk->at };
+    if (memcmp(rest.data, mark, MIN(strlen(mark), rest.size)) == 0)
+        return content_needs(walk->content, walk->data, walk->at, size);
+    content_breaks(walk->content, walk->at);
+    /* Another of ZIP's records in its place is only some writer's way. */
+    if (view_has(rest, 0, "PK"))
+        return false;
+    const uint8_t *next = view_find(rest, view_of_text(CENTRAL_MARK));
+    return content_fails_check(walk->content, walk->at,
+                               next ? (size_t)(next - walk->data.data) : walk->data.size);
 }
 
 static bool skip_unchecked(struct walk *walk, size_t size)
@@ -80,12 +87,14 @@ static bool check_streamed(struct walk *walk, bool readable)
     if (got.end == UNPACK_STOPPED)
         return false;
     if (got.end == UNPACK_BAD)
-        return content_breaks(walk->content, start + got.used - 1);
+        return unpack_fails(walk->content, got, start, start + got.used);
     walk->budget -= got.size;
     walk->at += got.used;
     walk->at += view_has(walk->data, walk->at, "PK\7\x08") ? 4 : 0;
     if (!content_needs(walk->content, walk->data, walk->at, SUMS_SIZE))
         return false;
+    if (le32(walk->data.data + walk->at) != got.crc)
+        return content_fails_check(walk->content, start, walk->at);
     if (!matches(walk->data.data + walk->at, got))
         return content_breaks_within(walk->content, start, walk->at);
     walk->at += SUMS_SIZE;
@@ -122,12 +131,15 @@ static bool check_member(struct walk *walk)
     } else {
         got.crc = (uint32_t)crc32_z(0, packed.data, packed.size);
     }
-    if (got.end == UNPACK_BAD)
-        return content_breaks(walk->content, start + got.used - 1);
-    if (got.used == packed.size && !content_needs(walk->content, walk->data, start, packed_size))
+    if (got.end != UNPACK_BAD && got.used == packed.size &&
+        !content_needs(walk->content, walk->data, start, packed_size))
         return false;
-    walk->at += got.used;
-    return matches(header + CRC, got) || content_breaks_within(walk->content, start, walk->at);
+    walk->at += packed.size;
+    if (got.end != UNPACK_DONE || got.crc != le32(header + CRC))
+        unpack_fails(walk->content, got, start, walk->at);
+    else if (!matches(header + CRC, got))
+        return content_breaks_within(walk->content, start, start + got.used);
+    return packed.size == packed_size;
 }
 
 /* `*next` is where the next member lies, if the directory keeps their order. */
@@ -150,6 +162,10 @@ static bool check_central(struct walk *walk, size_t directory_at, uint64_t *next
     uint64_t end = local_at + local.size + le16(local.data + EXTRA_LENGTH) + (uint64_t)le32(shared + PACKED);
     if (streamed && end < directory_at && view_has(walk->data, (size_t)end, "PK\7\x08"))
         end += 4;
+    if (!streamed && le32(shared + CRC) != le32(local.data + CRC)) {
+        content_breaks(walk->content, start);
+        return content_fails_check(walk->content, start, start + CENTRAL_SIZE);
+    }
     if (end + (streamed ? SUMS_SIZE : 0) > directory_at ||
         memcmp(shared + CRC, streamed ? walk->data.data + end : local.data + CRC, SUMS_SIZE) != 0 ||
         le16(shared + METHOD) != le16(local.data + METHOD) || name_length != le16(local.data + NAME_LENGTH) ||

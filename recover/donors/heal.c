@@ -22,6 +22,7 @@ struct choice {
     bool exhaustive;
     struct view data;
     const char *name, *extension, *content_type, *place;
+    enum content_check check;
 };
 
 static const char *printable(struct arena *arena, const char *path)
@@ -56,10 +57,11 @@ static const struct file *read_donor(struct healer *healer, const struct donor *
 }
 
 /* Bytes from a flagged sector prove nothing, but most are right, so they can choose between two versions. */
-static uint64_t count_echoes(const struct file *file, struct view donor)
+static uint64_t count_echoes(const struct remnant *remnant, struct view donor)
 {
+    const struct file *file = remnant->file;
     uint64_t echoes = 0;
-    EACH (gap, file->gaps)
+    EACH (gap, remnant->holes)
         for (uint64_t at = gap->offset; at < gap->offset + gap->size && at < MIN(donor.size, file->data.size);
              at++)
             echoes += file->data.data[at] != 0 && file->data.data[at] == donor.data[at];
@@ -78,7 +80,7 @@ static void weigh(struct healer *healer, const struct remnant *remnant, const st
     if (fit == DONOR_UNFIT)
         return;
     choice->fitting++;
-    const uint64_t echoes = count_echoes(remnant->file, donor->data);
+    const uint64_t echoes = count_echoes(remnant, donor->data);
     if (fit < choice->fit || (fit == choice->fit && echoes <= choice->echoes))
         return;
     struct arena *arena = healer->arena;
@@ -88,6 +90,7 @@ static void weigh(struct healer *healer, const struct remnant *remnant, const st
     choice->name = kept(arena, donor->entry->name);
     choice->extension = kept(arena, donor->extension);
     choice->content_type = kept(arena, donor->content_type);
+    choice->check = donor->content_check;
     choice->place = arena_printf(arena, "%s on the donor %s", donor->name, printable(arena, healer->path));
 }
 
@@ -114,7 +117,10 @@ static const char *doubt_about(const struct remnant *remnant, const struct choic
         return remnant->open_ended || remnant->headless
                    ? "nothing on this disk confirms the donor's length"
                    : "the donor fits only if the holes lie otherwise than they seem to";
-    if (!remnant_is_telling(remnant, choice->data.size))
+    /* What survives of an archive holds the checksums of the rest. */
+    const bool vouches = choice->check == CHECK_PROVEN && remnant->file->suspects.count > 0 &&
+                         2 * (remnant->surviving + choice->echoes) >= choice->data.size;
+    if (!vouches && !remnant_is_telling(remnant, choice->data.size))
         return "too little survives to be sure that the donor is the same file";
     return choice->exhaustive ? NULL : "not every donor that might fit could be compared";
 }
@@ -142,7 +148,7 @@ static void adopt(struct arena *arena, struct file *file, const struct remnant *
                   const struct choice *choice)
 {
     const char *doubt = doubt_about(remnant, choice);
-    const bool from_this_disk = file->gaps.count == 0 && choice->data.size <= remnant->surviving;
+    const bool from_this_disk = remnant->holes.count == 0 && choice->data.size <= remnant->surviving;
     (void)LIST_ADD(arena, file->evidence, agreement(arena, remnant, choice));
     if (doubt)
         (void)LIST_ADD(arena, file->evidence, doubt);
@@ -150,10 +156,12 @@ static void adopt(struct arena *arena, struct file *file, const struct remnant *
         file->confidence = doubt ? CONFIDENCE_GUESSED : CONFIDENCE_REBUILT;
     clip_runs(file, from_this_disk ? choice->data.size : 0);
     file->data = choice->data;
-    file->gaps.count = 0;
+    file->gaps.count = file->suspects.count = 0;
+    file->donor = from_this_disk ? NULL : choice->place;
     file->nothing_left = false;
     file->size_exact = true;
     file->content_type = choice->content_type;
+    file->content_check = choice->check;
     if (!file->entry) {
         file->name = choice->name;
         file->extension = choice->extension;

@@ -1,17 +1,10 @@
 #include "recover/donors/remnant.h"
 
 #include "analyzer/base/system.h"
-
-#include <stdlib.h>
+#include "recover/gaps.h"
 
 /* Bytes that differ from the one before: fill says nothing about which file it is. */
 enum { LEAST_VARIED_BYTES = 64 };
-
-static int compare_gaps(const void *first, const void *second)
-{
-    const struct gap *a = first, *b = second;
-    return (a->offset > b->offset) - (a->offset < b->offset);
-}
 
 static void add_piece(struct arena *arena, struct remnant *remnant, uint64_t from, uint64_t to)
 {
@@ -26,14 +19,17 @@ static void add_piece(struct arena *arena, struct remnant *remnant, uint64_t fro
 static void find_pieces(struct arena *arena, struct remnant *remnant)
 {
     const struct file *file = remnant->file;
-    struct gap *gaps = arena_copy(arena, file->gaps.at, file->gaps.count * sizeof *gaps);
-    if (!gaps || file->nothing_left)
+    if (file->nothing_left)
         return;
-    qsort(gaps, file->gaps.count, sizeof *gaps, compare_gaps);
+    EACH (gap, file->gaps)
+        (void)LIST_ADD(arena, remnant->holes, *gap);
+    EACH (gap, file->suspects)
+        (void)LIST_ADD(arena, remnant->holes, *gap);
+    remnant->holes.count = gaps_join(remnant->holes.at, remnant->holes.count);
     uint64_t at = 0;
-    for (uint32_t i = 0; i < file->gaps.count; i++) {
-        add_piece(arena, remnant, at, gaps[i].offset);
-        at = MAX(at, gaps[i].offset + gaps[i].size);
+    EACH (hole, remnant->holes) {
+        add_piece(arena, remnant, at, hole->offset);
+        at = hole->offset + hole->size;
     }
     add_piece(arena, remnant, at, file->data.size);
 }

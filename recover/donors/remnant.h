@@ -11,6 +11,7 @@ struct piece {
 
 struct remnant {
     const struct file *file;
+    LIST(struct gap) holes;    /* its gaps, and what its content puts in doubt */
     LIST(struct piece) pieces; /* in order; bytes from a flagged sector are no part of any */
     uint64_t surviving;
     uint64_t shortest, longest; /* the true length, as far as the disk tells it */

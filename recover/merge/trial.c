@@ -1,6 +1,6 @@
 /* Where the dumps are tied, puts each version of a sector into the image in turn, and audits the whole. */
-#include "analyzer/content/content.h"
 #include "recover/merge/comparison.h"
+#include "recover/verify/verify.h"
 
 /* One fault can hide another further down its chain, so choices are gone over again while any changes. */
 enum { MOST_ROUNDS = 6, MOST_TRIALS = 10000, ERROR_WEIGHT = 4 };
@@ -38,8 +38,10 @@ static int64_t trouble_of(const struct audit *audit)
         if (finding->severity == SEV_NOTE)
             continue;
         trouble += finding->severity == SEV_ERROR ? ERROR_WEIGHT : 1;
+        /* One file may have several spoilt sectors, and putting any of them right is a gain. */
+        const bool by_count = finding->severity == SEV_ERROR && finding->id != F_CONTENT_DAMAGED;
         EACH (range, finding->units)
-            trouble += finding->severity == SEV_ERROR ? 0 : range->last - range->first + 1;
+            trouble += by_count ? 0 : range->last - range->first + 1;
     }
     return trouble;
 }
@@ -47,20 +49,22 @@ static int64_t trouble_of(const struct audit *audit)
 static struct health health_of(const struct disk *disk)
 {
     struct volume *volume = disk->volume;
-    const struct audit audit = audit_disk(volume->arena, disk);
+    struct audit audit = audit_disk(volume->arena, disk);
+    const file_list files = recover_files(volume);
+    verify_files(volume, files, &audit);
     struct health health = { { [HAS_VOLUME] = 1,
                                [SOUND_STRUCTURES] = !volume->map_fault + !volume->boot_fault,
                                [CALM] = -trouble_of(&audit) } };
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
         health.of[REACHED_UNITS] += volume->owner_count[unit] > 0;
-    const file_list files = recover_files(volume);
     EACH (file, files) {
-        if (file->origin != ORIGIN_LIVE || file->confidence != CONFIDENCE_INTACT || file->data.size == 0)
+        if (file->origin != ORIGIN_LIVE || file->data.size == 0)
             continue;
-        const struct content content = content_validate(volume->image->machine, file->data);
-        health.of[INTACT_FILES]++;
-        health.of[PROVEN_FILES] += content.fit == FIT_PROVEN;
-        health.of[PLAUSIBLE_BYTES] += (int64_t)content.valid;
+        const bool intact = file->confidence == CONFIDENCE_INTACT;
+        health.of[INTACT_FILES] += intact;
+        health.of[PROVEN_FILES] += intact && file->content_check == CHECK_PROVEN;
+        if (intact || file->content_check == CHECK_FAILS)
+            health.of[PLAUSIBLE_BYTES] += (int64_t)content_validate(volume->image->machine, file->data).valid;
     }
     return health;
 }
