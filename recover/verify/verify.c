@@ -110,6 +110,8 @@ static bool reaches_sector_end(const struct subject *subject)
 static void charge_checks(struct arena *arena, const struct subject *subject, struct charge *charge)
 {
     const struct content *content = &subject->content;
+    if (content->fit != FIT_BROKEN && !subject->misnamed)
+        return;
     const struct gap place = widen(subject, content->suspect_from, content->suspect_to);
     if (content->fault == FAULT_CHECKSUM) {
         /* It is certain that bytes are wrong, but not which. */
@@ -127,7 +129,7 @@ static void charge_checks(struct arena *arena, const struct subject *subject, st
                                        content->cut_short ? "it begins as %s, but ends early, at byte %zu"
                                                           : "it begins as %s, but is none from byte %zu on",
                                        content->description, content->valid);
-    } else if (!subject->placeholder && charge_add(arena, charge, WEIGHT_ODD, place)) {
+    } else if (subject->misnamed && !subject->placeholder && charge_add(arena, charge, WEIGHT_ODD, place)) {
         charge->why = "it does not begin as its extension says";
     }
 }
@@ -181,8 +183,7 @@ static void judge(const struct survey *survey, struct check *check, const struct
         charge_patterns(survey, subject, &charge);
     charge_signs(survey->arena, subject, &charge);
     /* Checks that fail for a known reason have nothing to add. */
-    if (charge.weight < WEIGHT_CERTAIN && file->confidence != CONFIDENCE_PARTIAL &&
-        (subject->content.fit == FIT_BROKEN || subject->misnamed))
+    if (charge.weight < WEIGHT_CERTAIN && file->confidence != CONFIDENCE_PARTIAL)
         charge_checks(survey->arena, subject, &charge);
     if (charge.weight == WEIGHT_NONE)
         return;
