@@ -1,3 +1,4 @@
+#include "analyzer/content/hints.h"
 #include "analyzer/content/validator.h"
 
 #define AS_ROW(name) &content_##name,
@@ -11,7 +12,8 @@ const struct validator *content_identify(enum machine machine, struct view data,
         const struct validator *validator = validators[i];
         if (!(validator->machines & 1U << machine))
             continue;
-        *content = (struct content){ .fit = FIT_PLAUSIBLE,
+        *content = (struct content){ .machine = machine,
+                                     .fit = FIT_PLAUSIBLE,
                                      .type = validator->type,
                                      .extension = validator->extension,
                                      .description = validator->description,
@@ -44,8 +46,11 @@ struct content content_validate(enum machine machine, struct view data)
 
 struct content content_examine(enum machine machine, const char *name, struct view data)
 {
-    (void)name;
-    return content_validate(machine, data);
+    struct content content = content_validate(machine, data);
+    /* Many a program opens with a few words. */
+    if (content.fit == FIT_UNKNOWN || (content.fit == FIT_BROKEN && content_is_type(&content, "text")))
+        content_take_hints(machine, name, data, &content);
+    return content;
 }
 
 bool content_breaks_within(struct content *content, size_t from, size_t to)

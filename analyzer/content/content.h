@@ -23,6 +23,7 @@ enum content_fault {
 };
 
 struct content {
+    enum machine machine;
     enum content_fit fit;
     const char *type;        /* for the record: "zip", "cbm-basic", "text"; NULL if unknown */
     const char *extension;   /* for a nameless file, without the dot; NULL if unknown */
@@ -38,6 +39,11 @@ struct content {
     enum content_fault fault;
     size_t suspect_from, suspect_to; /* unless FAULT_RULES: the wrong bytes lie somewhere in between */
 };
+
+static inline bool content_is_type(const struct content *content, const char *type)
+{
+    return content->type && strcmp(content->type, type) == 0;
+}
 
 /* Names the type from the first bytes alone. The fit is at most FIT_PLAUSIBLE. */
 struct content content_sniff(enum machine machine, struct view data);

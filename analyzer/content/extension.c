@@ -15,8 +15,8 @@ static const struct expectation {
     enum strictness strictness;
     const char *extensions, *types;
 } expectations[] = {
-    { ON_PC, ALWAYS, "EXE DLL ", "mz ne pe le " },
-    { ON_PC, NOT_TEXT, "COM ", "dos-com mz " },
+    { ON_PC, ALWAYS, "EXE DLL ", "mz " },
+    { ON_PC, NOT_TEXT, "COM ", "mz " },
     { ON_PC, ALWAYS, "TOS TTP ", "st-program " },
     { ON_PC, OFTEN, "PRG ACC APP ", "st-program " },
     { ON_PC, ALWAYS, "TXT BAT ASM PAS C H ME 1ST DIZ ", "text wordstar " },
@@ -33,7 +33,7 @@ static const struct expectation {
     { ON_PC, OFTEN, "WAV ", "wav " },
     { ON_PC, OFTEN, "DBF ", "dbase " },
     { ON_PC, OFTEN, "OBJ LIB ", "omf " },
-    { ON_PC, OFTEN, "SYS ", "dos-driver mz text " },
+    { ON_PC, OFTEN, "SYS ", "mz text " },
     { ON_PC | ON_ATARI, ALWAYS, "ZIP ", "zip " },
     { ON_PC | ON_ATARI, ALWAYS, "ARC ", "arc " },
     { ON_PC | ON_ATARI, ALWAYS, "LZH LHA ", "lha " },

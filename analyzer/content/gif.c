@@ -11,6 +11,8 @@ struct decoder {
     uint32_t root_width, width, next, previous_length; /* no previous length: just cleared */
     uint32_t bits, bit_count;
     uint32_t pixels_left;
+    size_t start; /* of the picture's codes */
+    bool ended;   /* by the end code, with pixels still to come: some writers do that */
 };
 
 static bool sniff(struct view head, struct content *content)
@@ -38,8 +40,9 @@ static bool take_code(struct decoder *decoder, uint32_t code)
         clear(decoder);
         return true;
     }
-    if (code == clear_code + 1)
-        return false; /* the end code, with pixels still to come */
+    decoder->ended = code == clear_code + 1;
+    if (decoder->ended)
+        return false;
     if (decoder->previous_length && decoder->next < CODES) {
         decoder->lengths[decoder->next++] = (uint16_t)(decoder->previous_length + 1);
         decoder->width += decoder->next == 1U << decoder->width && decoder->width < WIDEST;
@@ -74,7 +77,8 @@ static bool check_pieces(struct view data, struct content *content, size_t *at, 
         const size_t start = *at + 1, end = start + data.data[*at];
         for (size_t i = start; decoder && decoder->pixels_left > 0 && i < MIN(end, data.size); i++)
             if (!take_byte(decoder, data.data[i]))
-                return content_breaks(content, i);
+                return content_breaks(content, i) ||
+                       (!decoder->ended && content_fails_check(content, decoder->start, i + 1));
         *at = end;
         if (end == start)
             return !decoder || decoder->pixels_left == 0 || content_breaks(content, start - 1);
@@ -95,7 +99,7 @@ static bool check_image(struct view data, struct content *content, size_t *at, s
     decoder->pixels_left = (uint32_t)le16(image + IMAGE_WIDTH) * le16(image + IMAGE_HEIGHT);
     decoder->bits = decoder->bit_count = 0;
     clear(decoder);
-    ++*at;
+    decoder->start = ++*at;
     return check_pieces(data, content, at, decoder);
 }
 

@@ -1,4 +1,5 @@
 /* An MS-DOS program: its header, its relocations, and the checksum that early linkers filled in. */
+#include "analyzer/content/mz_extended.h"
 #include "analyzer/content/validator.h"
 
 enum {
@@ -19,14 +20,20 @@ static size_t stated_length(const uint8_t *header)
     return ((size_t)le16(header + PAGES) - 1) * PAGE + (last ? last : PAGE);
 }
 
+/* Windows, OS/2 and DOS extenders put the real program behind this one, which is then only a stub. */
+static uint32_t new_header_at(struct view head)
+{
+    const bool has_field = head.size >= NEW_HEADER_SIZE && le16(head.data + FIXUPS_AT) == NEW_HEADER_SIZE;
+    const uint32_t at = has_field ? le32(head.data + NEW_HEADER_SIZE - 4) : 0;
+    return at >= NEW_HEADER_SIZE ? at : 0;
+}
+
 static bool sniff(struct view head, struct content *content)
 {
     const uint8_t *header = head.data;
     if (head.size < HEADER_SIZE || !view_has(head, 0, "MZ") || le16(header + LAST_PAGE) > PAGE)
         return false;
-    /* Windows, OS/2 and DOS extenders put the real program behind this one, which is then only a stub. */
-    if (le16(header + FIXUPS_AT) == NEW_HEADER_SIZE && head.size >= NEW_HEADER_SIZE &&
-        le32(header + NEW_HEADER_SIZE - 4) >= NEW_HEADER_SIZE)
+    if (new_header_at(head))
         return true;
     if (le16(header + PAGES) == 0 ||
         (size_t)le16(header + HEADER_PARAGRAPHS) * PARAGRAPH > stated_length(header))
@@ -47,8 +54,11 @@ static bool checksum_holds(struct view program)
 static void validate(struct view data, struct content *content)
 {
     const uint8_t *header = data.data;
-    if (content->length == 0)
+    if (content->length == 0) {
+        if (new_header_at(data))
+            mz_check_new_header(data, new_header_at(data), content);
         return;
+    }
     /* Microsoft's own SORT.EXE ends a few bytes early. */
     if (content->length > data.size && content->length - data.size < PARAGRAPH && data.size % PAGE != 0)
         content->length = data.size;
@@ -67,6 +77,8 @@ static void validate(struct view data, struct content *content)
     const bool summed = le16(header + CHECKSUM) != 0 && content->length <= data.size &&
                         checksum_holds((struct view){ data.data, content->length });
     content_ends(content, data, content->length, summed ? FIT_PARSES : FIT_PLAUSIBLE);
+    content->summed = summed;
+    mz_check_overlay(data, content);
 }
 
 const struct validator content_mz = { ON_PC,

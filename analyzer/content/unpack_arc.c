@@ -1,8 +1,10 @@
+/* The methods of ARC, and the one of ZOO that is like them. */
+#include "analyzer/content/bits.h"
 #include "analyzer/content/unpack.h"
 #include "analyzer/content/validator.h"
 
 enum { REPEAT = 0x90, SQUEEZE_END = 256, MOST_NODES = 256, NODE_SIZE = 4 };
-enum { CLEAR = 256, FIRST_CODE = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WIDTH = 13, GROUP = 8 };
+enum { CLEAR = 256, ZOO_END = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WIDTH = 13, GROUP = 8 };
 
 struct sink {
     struct unpacked result;
@@ -69,33 +71,32 @@ static enum unpack_end unsqueeze(struct sink *sink, struct view packed)
     return UNPACK_STARVED;
 }
 
-static uint32_t code_at(struct view packed, uint64_t bit, uint32_t width)
-{
-    uint32_t window = 0;
-    for (size_t i = 0, at = (size_t)(bit / 8); i < 3 && at + i < packed.size; i++)
-        window |= (uint32_t)packed.data[at + i] << 8 * i;
-    return window >> bit % 8 & ((1U << width) - 1);
-}
-
 /* LZW as Unix compress has it: codes come in groups of eight, and a clear code ends its group. */
-static enum unpack_end uncrunch(struct sink *sink, struct view packed, uint32_t widest)
+static const struct lzw {
+    uint32_t widest, first_code, group;
+} crunch = { CRUNCH_WIDTH, CLEAR + 1, GROUP }, squash = { SQUASH_WIDTH, CLEAR + 1, GROUP },
+  zoo = { SQUASH_WIDTH, ZOO_END + 1, 1 };
+
+static enum unpack_end uncrunch(struct sink *sink, struct view packed, const struct lzw *lzw)
 {
     uint16_t prefix[1 << SQUASH_WIDTH];
     uint8_t suffix[1 << SQUASH_WIDTH], reversed[1 << SQUASH_WIDTH], first = 0;
-    uint32_t width = FIRST_WIDTH, next = FIRST_CODE, previous = CLEAR, in_group = 0;
-    for (uint64_t bit = (uint64_t)sink->result.used * 8; bit + width <= (uint64_t)packed.size * 8;) {
-        const uint32_t code = code_at(packed, bit, width);
-        bit += width;
-        sink->result.used = (size_t)divide_up(bit, 8);
-        in_group = (in_group + 1) % GROUP;
+    uint32_t width = FIRST_WIDTH, next = lzw->first_code, previous = CLEAR, in_group = 0;
+    struct bit_stream stream = { .data = packed, .at = (uint64_t)sink->result.used * 8 };
+    while (stream.at + width <= (uint64_t)packed.size * 8) {
+        const uint32_t code = bits_take(&stream, width);
+        sink->result.used = bits_bytes_used(&stream);
+        in_group++;
         if (code == CLEAR) {
-            bit += (uint64_t)width * ((GROUP - in_group) % GROUP);
+            stream.at += (uint64_t)width * ((lzw->group - in_group % lzw->group) % lzw->group);
             in_group = 0;
             width = FIRST_WIDTH;
-            next = FIRST_CODE;
+            next = lzw->first_code;
             previous = CLEAR;
             continue;
         }
+        if (code > CLEAR && code < lzw->first_code)
+            return UNPACK_DONE;
         if (code > (previous == CLEAR ? UINT8_MAX : next))
             return UNPACK_BAD;
         size_t length = 0;
@@ -110,15 +111,22 @@ static enum unpack_end uncrunch(struct sink *sink, struct view packed, uint32_t 
         while (length > 0)
             if (!put(sink, reversed[--length]))
                 return UNPACK_STOPPED;
-        if (previous != CLEAR && next < 1U << widest) {
+        if (previous != CLEAR && next < 1U << lzw->widest) {
             prefix[next] = (uint16_t)previous;
             suffix[next++] = first;
-            width += next == 1U << width && width < widest;
+            width += next == 1U << width && width < lzw->widest;
         }
         previous = code;
     }
     sink->result.used = packed.size;
     return UNPACK_DONE;
+}
+
+struct unpacked unpack_zoo(struct view packed, uint64_t most)
+{
+    struct sink sink = { .most = most };
+    sink.result.end = uncrunch(&sink, packed, &zoo);
+    return sink.result;
 }
 
 struct unpacked unpack_arc(enum arc_method method, struct view packed, uint64_t most)
@@ -127,10 +135,10 @@ struct unpacked unpack_arc(enum arc_method method, struct view packed, uint64_t 
     if (method == ARC_SQUEEZED) {
         sink.result.end = unsqueeze(&sink, packed);
     } else if (method == ARC_SQUASHED) {
-        sink.result.end = uncrunch(&sink, packed, SQUASH_WIDTH);
+        sink.result.end = uncrunch(&sink, packed, &squash);
     } else if (method == ARC_CRUNCHED && packed.size > 0) {
         sink.result.used = 1;
-        sink.result.end = packed.data[0] == CRUNCH_WIDTH ? uncrunch(&sink, packed, CRUNCH_WIDTH) : UNPACK_BAD;
+        sink.result.end = packed.data[0] == CRUNCH_WIDTH ? uncrunch(&sink, packed, &crunch) : UNPACK_BAD;
     } else {
         sink.result.end = copy(&sink, packed);
     }

@@ -27,8 +27,8 @@ enum {
     END_COMMENT = 20,
     END_SIZE = 22
 };
-enum { ENCRYPTED = 0x01, SUMS_FOLLOW = 0x08 };
-enum { STORED = 0, DEFLATED = 8, LAST_METHOD = 99 };
+enum { ENCRYPTED = 0x01, LARGE_WINDOW = 0x02, CODED_LITERALS = 0x04, SUMS_FOLLOW = 0x08 };
+enum { STORED = 0, SHRUNK = 1, IMPLODED = 6, DEFLATED = 8, LAST_METHOD = 99 };
 
 #define LOCAL_MARK "PK\3\4"
 #define CENTRAL_MARK "PK\1\2"
@@ -101,6 +101,30 @@ static bool check_streamed(struct walk *walk, bool readable)
     return true;
 }
 
+static bool can_unpack(const uint8_t *header)
+{
+    const uint32_t method = le16(header + METHOD), flags = header[FLAGS];
+    return !(flags & ENCRYPTED) &&
+           (method == STORED || method == SHRUNK || method == DEFLATED ||
+            (method == IMPLODED && !(flags & LARGE_WINDOW) == !(flags & CODED_LITERALS)));
+}
+
+static struct unpacked unpack(const uint8_t *header, struct view packed)
+{
+    const uint32_t method = le16(header + METHOD), size = le32(header + SIZE);
+    if (method == STORED)
+        return (struct unpacked){ UNPACK_DONE, packed.size, packed.size,
+                                  (uint32_t)crc32_z(0, packed.data, packed.size) };
+    if (method == DEFLATED)
+        return unpack_deflate(packed, size);
+    struct unpacked got = method == SHRUNK ? unpack_shrunk(packed, size)
+                                           : unpack_imploded(packed, size, header[FLAGS] & LARGE_WINDOW);
+    /* Their packers flush a word, where a byte would do. */
+    if (got.end == UNPACK_DONE && packed.size == le32(header + PACKED) && packed.size - got.used <= 2)
+        got.used = packed.size;
+    return got;
+}
+
 static bool check_member(struct walk *walk)
 {
     if (!expect(walk, LOCAL_MARK, LOCAL_SIZE))
@@ -108,7 +132,7 @@ static bool check_member(struct walk *walk)
     const uint8_t *header = walk->data.data + walk->at;
     const uint32_t method = le16(header + METHOD), packed_size = le32(header + PACKED),
                    size = le32(header + SIZE);
-    const bool readable = !(header[FLAGS] & ENCRYPTED) && (method == STORED || method == DEFLATED);
+    const bool readable = can_unpack(header);
     if (method > LAST_METHOD)
         return content_breaks(walk->content, walk->at + METHOD);
     walk->at += LOCAL_SIZE + (size_t)le16(header + NAME_LENGTH);
@@ -119,18 +143,14 @@ static bool check_member(struct walk *walk)
 
     const size_t start = walk->at;
     const struct view packed = { walk->data.data + start, MIN(packed_size, walk->data.size - start) };
-    struct unpacked got = { UNPACK_DONE, packed.size, packed.size, 0 };
-    if (!readable || (method == DEFLATED && size > walk->budget)) {
+    const uint64_t cost = method == STORED ? 0 : (uint64_t)size + SETUP_COST;
+    if (!readable || cost > walk->budget) {
         walk->fit = FIT_PARSES;
         walk->at += packed.size;
         return content_needs(walk->content, walk->data, start, packed_size);
     }
-    if (method == DEFLATED) {
-        got = unpack_deflate(packed, size);
-        walk->budget -= size;
-    } else {
-        got.crc = (uint32_t)crc32_z(0, packed.data, packed.size);
-    }
+    walk->budget -= cost;
+    const struct unpacked got = unpack(header, packed);
     if (got.end != UNPACK_BAD && got.used == packed.size &&
         !content_needs(walk->content, walk->data, start, packed_size))
         return false;

@@ -155,11 +155,12 @@ static enum makeup makeup_of(enum machine machine, const struct subject *subject
 {
     const struct content *content = &subject->content;
     const enum makeup named = content_makeup_of_name(machine, subject->file->name);
-    if (content->type && strcmp(content->type, "text") != 0)
-        return content->sparse ? MAKEUP_DATA : MAKEUP_DENSE;
-    if (named != MAKEUP_DATA)
+    const bool is_text = content_is_type(content, "text");
+    if (content->type && !is_text && !content->sparse)
+        return MAKEUP_DENSE;
+    if (named == MAKEUP_DENSE || (named == MAKEUP_TEXT && (is_text || !content->type)))
         return named;
-    return content->type && has_lines(subject->file->data) ? MAKEUP_TEXT : MAKEUP_DATA;
+    return is_text && has_lines(subject->file->data) ? MAKEUP_TEXT : MAKEUP_DATA;
 }
 
 void find_signs(const struct survey *survey, struct subject *subject)

@@ -15,7 +15,7 @@ static struct content name_kind(enum machine machine, struct file *file)
 {
     enum { LONGEST_PADDING = 1024 }; /* from XMODEM, or the slack of a nameless file */
     const struct content content = content_examine(machine, file->name, file->data);
-    const bool is_text = content.type && strcmp(content.type, "text") == 0;
+    const bool is_text = content_is_type(&content, "text");
     file->content_type = content.type;
     const bool proven = content.fit == FIT_PROVEN && file->data.size - content.length < LONGEST_PADDING;
     file->content_check = proven                                  ? CHECK_PROVEN
