@@ -64,6 +64,7 @@ static const struct {
     { ON_PC, MARK(0, "\0\0\2\0\4\4"), "lotus-123", "wks", "a Lotus 1-2-3 worksheet" },
     { ON_PC, MARK(0, "\0\0\2\0\6\4"), "lotus-123", "wk1", "a Lotus 1-2-3 worksheet" },
     { ON_PC, MARK(0, "\x0C\xE7\0\0"), "multiplan", "mp", "a Multiplan worksheet" },
+    { ON_PC, MARK(16, "TYPE 3"), "pfs", "pfs", "a document of PFS:Write or PFS:File" },
     { ON_PC, MARK(0, "SuperCalc ver"), "supercalc", "cal", "a SuperCalc worksheet" },
     { ON_PC, MARK(0, "?_\3\0"), "windows-help", "hlp", "a Windows help file" },
     { ON_PC, MARK(0, "%PDF-"), "pdf", "pdf", "a PDF document" },

@@ -1,5 +1,6 @@
 /* Finds the sectors of a file that are fill, repeats or noise, and whether they keep to sector boundaries. */
 #include "analyzer/base/charset_8bit.h"
+#include "analyzer/image/machine.h"
 #include "recover/verify/survey.h"
 
 enum { FILLER_PC = 0xF6, FILLER_CPM = 0xE5 /* and the ST's */, PHRASE = 16 };
@@ -43,7 +44,9 @@ static bool find_fill(const struct survey *survey, const struct subject *subject
         return false;
     const bool uniform = bytes_uniform(bytes, PHRASE);
     sign->fill = bytes[0];
-    sign->kind = uniform && (bytes[0] == FILLER_PC || bytes[0] == FILLER_CPM) ? SIGN_FILLER : SIGN_BLANK;
+    const bool filler =
+        machine_of(survey->image)->formats_with_filler && (bytes[0] == FILLER_PC || bytes[0] == FILLER_CPM);
+    sign->kind = uniform && filler ? SIGN_FILLER : SIGN_BLANK;
     /* A text may well hold a page of spaces, and a program a table of one word. */
     return subject->makeup == MAKEUP_TEXT ? !uniform || !content_is_plain(survey->image->machine, bytes[0])
                                           : uniform;

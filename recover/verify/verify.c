@@ -11,12 +11,19 @@ struct charge {
     LIST(struct gap) wrong, suspect;
 };
 
+/* What its entry says that it is. */
+static const char *listed_kind(const struct file *file)
+{
+    const struct entry *entry = file->entry;
+    return !entry ? NULL : entry->composed ? "geos-data" : entry->record_length ? "records" : NULL;
+}
+
 static struct content name_kind(enum machine machine, struct file *file)
 {
     enum { LONGEST_PADDING = 1024 }; /* from XMODEM, or the slack of a nameless file */
     const struct content content = content_examine(machine, file->name, file->data);
     const bool is_text = content_is_type(&content, "text");
-    file->content_type = content.type;
+    file->content_type = content.type ? content.type : listed_kind(file);
     const bool proven = content.fit == FIT_PROVEN && file->data.size - content.length < LONGEST_PADDING;
     file->content_check = proven                                  ? CHECK_PROVEN
                           : content.fit >= FIT_PARSES             ? CHECK_PARSES
@@ -189,7 +196,7 @@ static void judge(const struct survey *survey, struct check *check, const struct
         return;
 
     if (charge.weight == WEIGHT_ODD || is_marked(file)) {
-        if (file->origin == ORIGIN_LIVE)
+        if (file->origin == ORIGIN_LIVE && file_is_vouched(file))
             report(check, F_CONTENT_ODD, SEV_NOTE, file->entry, NO_UNITS, "%s", charge.why);
         return;
     }
@@ -201,30 +208,25 @@ static void judge(const struct survey *survey, struct check *check, const struct
            units, units.count ? "%s (%s)" : "%s%s", charge.why, units.count ? name_ranges(check, units) : "");
 }
 
-/* Recovery knows better than the checks whether a fault has cost a file any bytes. */
-static void report_losses(struct check *check, file_list files)
+/* Recovery knows better than the checks whether a fault has cost a file any bytes. One such is damage. */
+static void report_loss(struct check *check, file_list files)
 {
-    uint8_t *explained = ARENA_NEW(check->arena, uint8_t, check->volume->entries.count);
-    enum { LOST = 1, EXPLAINED = 2 };
-    if (!explained)
-        return;
+    const struct entry *lost = NULL;
     EACH (file, files)
-        if (file->entry && file->origin == ORIGIN_LIVE && file->confidence == CONFIDENCE_PARTIAL)
-            explained[file->entry->index] = LOST;
+        if (!lost && file->origin == ORIGIN_LIVE && file->confidence == CONFIDENCE_PARTIAL)
+            lost = file->entry;
+    struct finding *cause = NULL;
     EACH (finding, check->audit->findings) {
-        if (!finding->entry || explained[finding->entry->index] != LOST || finding->severity == SEV_NOTE ||
-            finding_types[finding->id].worst != SEV_ERROR)
-            continue;
-        finding->severity = SEV_ERROR;
-        explained[finding->entry->index] = EXPLAINED;
-    }
-    EACH (finding, check->audit->findings)
         if (finding->severity == SEV_ERROR)
             return;
-    EACH (entry, check->volume->entries)
-        if (explained[(*entry)->index] == LOST)
-            report(check, F_LENGTH_MISMATCH, SEV_ERROR, *entry, NO_UNITS,
-                   "some of its bytes cannot be found");
+        if (!cause && finding->entry == lost && finding->severity == SEV_WARNING &&
+            finding_types[finding->id].worst == SEV_ERROR)
+            cause = finding;
+    }
+    if (lost && cause)
+        cause->severity = SEV_ERROR;
+    else if (lost)
+        report(check, F_LENGTH_MISMATCH, SEV_ERROR, lost, NO_UNITS, "some of its bytes cannot be found");
 }
 
 static void add_subject(struct survey *survey, struct file *file)
@@ -255,7 +257,7 @@ void verify_files(struct volume *volume, file_list files, struct audit *audit)
     find_stuck_bytes(&survey);
     EACH (subject, survey.subjects)
         judge(&survey, &check, subject);
-    report_losses(&check, files);
+    report_loss(&check, files);
     EACH (finding, audit->findings)
         if (finding->severity > SEV_NOTE)
             audit->verdict =

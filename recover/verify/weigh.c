@@ -82,9 +82,13 @@ static enum weight weigh(const struct subject *subject, const struct sign *sign,
         (sign->kind == SIGN_BLANK && sign->place.size < TELLING_BYTES))
         return least;
 
+    /* A file may have been made at its full size, and not yet written. */
+    if (subject->makeup == MAKEUP_DATA && sign->place.size == subject->file->data.size)
+        return least;
+
     const bool overlay = trails && subject->makeup == MAKEUP_DENSE;
     const enum weight weight = weights[habits->mixed || overlay ? MAKEUP_DATA : subject->makeup][sign->kind];
-    /* Padding, and files that were made at their full size and never written, are blank to the end. */
+    /* Padding is blank to the end too. */
     if (sign->kind == SIGN_BLANK && sign->end == EDGE_OPEN)
         return habits->own[SIGN_BLANK] ? least : MIN(weight, WEIGHT_LIKELY);
     return weight == WEIGHT_LIKELY && habits->own[sign->kind] ? least : weight;
