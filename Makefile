@@ -3,7 +3,7 @@
 VERSION := 1.0.0
 BUILD ?= build
 
-LIBRARIES := jansson libarchive nettle zlib libxml-2.0 libutf8proc
+LIBRARIES := jansson libarchive nettle zlib libxml-2.0 libutf8proc liblhasa
 # Asked for at first use, not while this file is read: `make setup` may have to install them first.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $$(patsubst -I%,-isystem %,$$(shell pkg-config --cflags $(LIBRARIES))))$(LIBRARY_CFLAGS)
 LIBRARY_LIBS = $(eval LIBRARY_LIBS := $$(shell pkg-config --libs $(LIBRARIES)) -pthread)$(LIBRARY_LIBS)
@@ -29,7 +29,7 @@ GENERATED :=
 all: $(BUILD)/flopsy
 
 # Debian packages. PACKAGES_goal lists what a goal needs beyond a plain build.
-PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libutf8proc-dev
+PACKAGES := gcc libc6-dev pkg-config libjansson-dev libarchive-dev nettle-dev zlib1g-dev libxml2-dev libutf8proc-dev liblhasa-dev
 PACKAGES_lint := clang-format clang-tidy libcmocka-dev shellcheck
 PACKAGES_format := clang-format
 # A goal such as fuzz-atr or test-e2e-faults needs what its group does.

@@ -8,6 +8,8 @@
     X(geos_info) \
     X(png) \
     X(szdd) \
+    X(kwaj) \
+    X(zoo) \
     X(gif) \
     X(cab) \
     X(zip) \
@@ -20,6 +22,11 @@
     X(bmp) \
     X(mz) \
     X(st_program) \
+    X(marked) \
+    X(degas) \
+    X(pcx) \
+    X(omf) \
+    X(dbase) \
     X(microsoft_basic) \
     X(atari_basic) \
     X(mac65) \

@@ -17,6 +17,7 @@ const struct machine_type machine_types[] = {
     [MACHINE_PC] = { .sector_size = 512,
                      .addressing = ADDRESS_NUMBER_OR_CHS,
                      .has_clusters = true,
+                     .formats_with_filler = true,
                      .charset = CHARSET_CP437,
                      .plain = "raw",
                      .extension = "img",

@@ -16,7 +16,8 @@ struct machine_type {
     uint32_t sector_size; /* the usual one */
     uint32_t first_number;
     enum addressing addressing;
-    bool has_clusters; /* a file system's units are not the sectors */
+    bool has_clusters;        /* a file system's units are not the sectors */
+    bool formats_with_filler; /* formatting fills the sectors with $F6 or $E5 */
 
     enum charset charset; /* CHARSET_CP437 stands for whichever code page the user names */
 

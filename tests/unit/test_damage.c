@@ -198,14 +198,14 @@ EXPECT(size_is_too_small, "fat-360k", "irregular: warning chain.length-mismatch"
 
 DISK_CASE(one_name_twice)
 {
-    save_text(floppy, "GAME.EXE", 800);
+    save_file(floppy, (struct saved){ .path = "GAME.EXE" }, SAMPLE_PROGRAM, 800);
 }
 EXPECT(one_name_twice, "atari-dos20s sparta-sd cbm-1541 fat-360k", "irregular: warning dir.duplicate-name",
        "", .says = "GAME.EXE");
 
 DISK_CASE(one_name_in_two_directories)
 {
-    save_text(floppy, "DOCS/GAME.EXE", 800);
+    save_file(floppy, (struct saved){ .path = "DOCS/GAME.EXE" }, SAMPLE_PROGRAM, 800);
 }
 EXPECT(one_name_in_two_directories, "atari-mydos-sd sparta-sd cbm-1581 fat-360k", "clean", "");
 

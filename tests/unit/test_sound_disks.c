@@ -114,8 +114,10 @@ DISK_CASE(files_of_one_byte_repeated)
         floppy_save(floppy, arena_printf(&floppy->arena, "FILL%zu", i),
                     (struct view){ memset(floppy_allocate(floppy, size), fills[i], size), size });
 }
-EXPECT(files_of_one_byte_repeated, "atari-dos20s atari-mydos-ed sparta-sd cbm-1541 cbm-1541-zeroed fat-360k",
-       "clean", "");
+EXPECT(files_of_one_byte_repeated, "atari-dos20s atari-mydos-ed sparta-sd cbm-1541 cbm-1541-zeroed", "clean",
+       "");
+EXPECT(files_of_one_byte_repeated, "fat-360k", "clean: note content.odd x2", "",
+       .says = "as formatting left them");
 
 DISK_CASE(nested_directories)
 {

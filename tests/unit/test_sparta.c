@@ -116,7 +116,8 @@ DISK_CASE(cell_is_zeroed_and_its_sector_freed)
     floppy_set_link(floppy, game, 0, CHAIN_END);
     floppy_mark(floppy, game->units.at[1], true);
 }
-EXPECT(cell_is_zeroed_and_its_sector_freed, "sparta-sd", "clean", "GAME.EXE live partial 5872");
+EXPECT(cell_is_zeroed_and_its_sector_freed, "sparta-sd", "damaged: error chain.length-mismatch",
+       "GAME.EXE live partial 5872");
 
 DISK_CASE(hidden_file_lies_under_a_nameless_one)
 {
