@@ -1,4 +1,5 @@
 /* Directories as a whole: broken, wiped, or named by nothing. */
+#include "analyzer/loader.h"
 #include "checks/check.h"
 
 /* A broken directory is damage only if something may lie behind the break. */
@@ -31,9 +32,11 @@ static struct numbers numbers_of(const struct volume *volume)
 static void check_wiped(struct check *check)
 {
     const struct volume *volume = check->volume;
+    /* Art shows as well as a file does that the directory is the one that was meant. */
     bool has_files = false;
     EACH (entry, volume->entries)
-        has_files |= (*entry)->origin == ORIGIN_LIVE && entry_units(*entry) > 0;
+        has_files |= (*entry)->origin == ORIGIN_LIVE &&
+                     (entry_units(*entry) > 0 || (*entry)->kind == ENTRY_DECORATION);
     const struct numbers numbers = numbers_of(volume);
     uint32_t chains = 0;
     uint32_t chained = 0;
@@ -105,6 +108,12 @@ static void report_unnamed(struct check *check, const struct entry *directory, u
 void check_directories(struct check *check)
 {
     const struct volume *volume = check->volume;
+    if (volume_lacks_directory(check->volume)) {
+        report(check, F_NO_FILESYSTEM, SEV_NOTE, NULL, NO_UNITS,
+               "the directory's place holds other data, and there is no sign of a file: "
+               "the disk was formatted, and then written by a program of its own");
+        return;
+    }
     const enum severity severity =
         volume->directory_faults.count > 0 && may_hide_files(check) ? SEV_ERROR : SEV_WARNING;
     bool root_broken = false;

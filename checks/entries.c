@@ -27,7 +27,7 @@ static range_list start_of(struct check *check, const struct entry *entry)
 static void check_hidden(struct check *check, const struct entry *entry)
 {
     /* What a hidden directory holds is hidden for the same cause. */
-    if (entry->parent && entry->parent->origin != ORIGIN_LIVE)
+    if ((entry->parent && entry->parent->origin != ORIGIN_LIVE) || entry->kind == ENTRY_DECORATION)
         return;
     const unit_id start = entry->chains.count ? entry->chains.at[0]->start : NO_UNIT;
     const bool allocated = unit_exists(check->volume, start) && unit_is_lost(check->volume, start);
@@ -63,5 +63,7 @@ void check_entries(struct check *check)
             report(check, F_BAD_ENTRY, harms ? SEV_ERROR : SEV_WARNING, entry, start_of(check, entry), "%s",
                    entry->flaw);
         }
+        if (entry->note)
+            report(check, F_CONTENT_ODD, SEV_NOTE, entry, start_of(check, entry), "%s", entry->note);
     }
 }

@@ -5,8 +5,9 @@
 #include "analyzer/image/image.h"
 
 /*
- * The plain container for this image, as the record names it. Only an Atari disk has a choice: it goes by
- * the extension of `name` (which may be NULL), then by the container that the image came in, and is else ATR.
+ * The plain container for this image, as the record names it. An Atari disk goes by the extension of `name`
+ * (which may be NULL), then by the container that the image came in, and is else ATR. A partition of a CMD
+ * disk stays in that disk, unless `name` asks for the partition alone.
  */
 const char *plain_container(const struct image *image, const char *name);
 /* The usual extension of a plain image of this disk, without the dot. */
@@ -24,6 +25,12 @@ const char *plain_extension(const struct image *image);
  */
 struct view plain_write(struct arena *arena, const struct image *image, const char *container,
                         struct view sectors, const uint8_t *states);
+
+/*
+ * So many sectors, rounded up to a size that the machine's disks have. A file system that spans just so many
+ * (`formatted`) was made for a drive of that size, unless it only leaves out a usual disk's last sectors.
+ */
+uint64_t plain_real_sectors(const struct image *image, uint64_t sectors, uint64_t formatted);
 
 /* Whether plain_write can mark a sector in this state. */
 bool plain_can_mark(const struct image *image, enum sector_state state);

@@ -35,8 +35,10 @@ static void write_text(struct buffer *out, const struct job *job)
     escape_terminal(out, job->image.path);
     buffer_printf(out, ": %s\n", verdict_name(job->image.autopsy.audit.verdict));
     size_t count = 0;
+    bool stuck = false;
     EACH (change, repair->changes) {
         count += change_alters_disk(change);
+        stuck |= change->id == LEFT_FILE;
         write_line(out, change_code(change->id), change->file, change->message);
     }
     const char *heading = "Findings that remain:\n";
@@ -51,7 +53,7 @@ static void write_text(struct buffer *out, const struct job *job)
     escape_terminal(out, options->output ? options->output : "a copy");
     buffer_printf(out, " (%s, %s): ", repair->container, verdict_name(repair->audit.verdict));
     if (count == 0)
-        buffer_text(out, "no changes.\n");
+        buffer_text(out, stuck ? "no changes.\n" : "nothing to mend, so no changes.\n");
     else
         buffer_printf(out, "%zu %s, %" PRIu64 " %s.\n", count, count == 1 ? "change" : "changes",
                       repair->bytes_changed, repair->bytes_changed == 1 ? "byte" : "bytes");
@@ -158,7 +160,8 @@ const struct command command_repair = {
         "Rebuilds chains, entries, maps and boot parameters, changing as little as it can. Unclosed files "
         "are closed, cross-linked files get units of their own, and lost chains become files. Boot code, "
         "directory art and the blocks of track loaders stay.\n"
-        "A file with bytes missing is renamed to end in .BAD, and one that is a guess to end in .CHK. "
+        "What loads by name goes on loading. A damaged file with bytes missing is renamed to end in .BAD, "
+        "and one that is a guess to end in .CHK. "
         "NEW is a plain image, and is audited before it is kept. IMAGE is never changed.",
     .examples = { { "flopsy repair worn.atr -o fixed.atr", "Get a disk that an emulator can use." },
                   { "flopsy repair worn.d64 --dry-run", "List what would change." },

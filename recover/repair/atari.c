@@ -1,21 +1,67 @@
 /* Writes Atari DOS 2 and its relatives. */
 #include "analyzer/fs/atari/atari.h"
+#include "analyzer/loader.h"
 #include "recover/repair/plan.h"
 
 enum { NUMBERED_SECTORS = 1024, DOS1_LAST = 0x80 };
+
+static bool map_holds_data(const struct volume *volume)
+{
+    return !atari_of(volume)->vtoc_known && unit_state(volume, ATARI_VTOC) == SECTOR_GOOD &&
+           !unit_is_blank(volume, ATARI_VTOC);
+}
+
+static void guard_sector(struct rules *rules, const struct volume *volume, unit_id sector)
+{
+    rules_guard(rules, unit_offset(volume, sector), volume->unit_size);
+}
+
+/* A boot program runs on through the places that its token of a file system has no use for. */
+static void guard(struct rules *rules, const struct volume *volume)
+{
+    enum { MOST_HIGH_FREE = ATARI_VTOC2 - ATARI_HIGH_SECTORS };
+    const struct atari *atari = atari_of(volume);
+    for (unit_id sector = 2; sector <= atari->boot_sectors; sector++)
+        if (!volume->owner[sector])
+            guard_sector(rules, volume, sector);
+    if (!volume_has_raw_data(volume))
+        return;
+    for (uint32_t i = 0; rules->keeps_map && i < atari->vtoc_sectors; i++)
+        guard_sector(rules, volume, ATARI_VTOC - i);
+    const uint8_t *second = atari->second_vtoc ? unit_bytes(volume, ATARI_VTOC2) : NULL;
+    if (second && (rules->keeps_map || le16(second + VTOC2_FREE) > MOST_HIGH_FREE))
+        guard_sector(rules, volume, ATARI_VTOC2);
+    unit_id unused = rules->lacks_directory ? ATARI_ROOT : ATARI_ROOT + 1;
+    EACH (entry, volume->entries)
+        if (!(*entry)->parent && (*entry)->raw.size > 0 && (*entry)->kind != ENTRY_NONSENSE)
+            unused = MAX(unused, ATARI_ROOT + (*entry)->slot / atari->entries_a_sector + 1);
+    for (unit_id sector = unused; sector < ATARI_ROOT + ATARI_DIRECTORY_SECTORS; sector++)
+        if (rules->lacks_directory || atari_lies_behind_root(volume, sector))
+            guard_sector(rules, volume, sector);
+}
+
+static bool is_guarded(const struct plan *plan, unit_id sector)
+{
+    return rules_fix(plan->first_rules, unit_offset(plan->volume, sector), plan->volume->unit_size);
+}
 
 static void open_folder(struct plan *plan, struct item *directory)
 {
     unit_list sectors = { 0 };
     if (directory->entry)
         sectors = directory->entry->chains.count ? directory->entry->chains.at[0]->units : sectors;
-    for (unit_id i = 0; !directory->entry && i < ATARI_DIRECTORY_SECTORS; i++)
-        LIST_ADD(plan->arena, sectors, ATARI_ROOT + i);
+    for (unit_id sector = ATARI_ROOT; !directory->entry && sector < ATARI_ROOT + ATARI_DIRECTORY_SECTORS;
+         sector++) {
+        if (sector > ATARI_ROOT && (plan->volume->owner[sector] || is_guarded(plan, sector)))
+            break;
+        LIST_ADD(plan->arena, sectors, sector);
+    }
     struct strand *strand = strand_add(plan, directory, CHAIN_DIRECTORY, &sectors);
     if (!strand)
         return;
     strand->rigid = true;
-    strand_resize(plan, strand, ATARI_DIRECTORY_SECTORS);
+    if (directory->entry)
+        strand_resize(plan, strand, ATARI_DIRECTORY_SECTORS);
     directory->folder->piece = atari_of(plan->volume)->entries_a_sector * ATARI_ENTRY_SIZE;
 }
 
@@ -150,13 +196,15 @@ static bool write_map(struct plan *plan)
     const struct atari *atari = atari_of(volume);
     uint32_t counts[2] = { 0 };
     bool changed = false;
-    for (unit_id sector = 0; sector <= atari->last_mapped; sector++) {
+    const bool has_second = atari->second_vtoc && !is_guarded(plan, ATARI_VTOC2);
+    const unit_id last = atari->second_vtoc && !has_second ? ATARI_HIGH_SECTORS - 1 : atari->last_mapped;
+    for (unit_id sector = 0; sector <= last; sector++) {
         changed |=
             plan_patch_bit(plan, atari_map_at(volume, sector), 0x80 >> sector % 8, is_free(plan, sector));
         counts[atari->second_vtoc && sector >= ATARI_HIGH_SECTORS] += is_free(plan, sector);
     }
     changed |= plan_patch_word(plan, unit_offset(volume, ATARI_VTOC) + VTOC_FREE, counts[0]);
-    if (atari->second_vtoc) {
+    if (has_second) {
         const uint64_t second = unit_offset(volume, ATARI_VTOC2);
         changed |= plan_patch(plan, second, plan->bytes + atari_map_at(volume, VTOC2_FIRST_SECTOR),
                               (ATARI_HIGH_SECTORS - VTOC2_FIRST_SECTOR) / 8);
@@ -174,6 +222,8 @@ const struct family atari_family = {
     .deleted_status = ATARI_DELETED,
     .has_end_mark = true,
     .has_short_units = true,
+    .guard = guard,
+    .map_holds_data = map_holds_data,
     .open_folder = open_folder,
     .slot_state = slot_state,
     .write_links = write_links,

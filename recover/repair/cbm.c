@@ -112,15 +112,14 @@ static unit_id directory_unit(const struct plan *plan, const struct strand *stra
     for (int stale = 0; stale <= 1; stale++)
         for (uint32_t step = 0; step < track->sectors; step++) {
             const unit_id unit = track->first + (next + step) % track->sectors;
-            if (plan->use[unit] != USE_ITEM && plan->use[unit] != USE_KEPT &&
-                volume->roles[unit] != UNIT_SYSTEM &&
+            if (plan_may_take(plan, unit) &&
                 (unit_is_empty(volume, unit) || (stale && volume->map[unit] != ALLOC_USED)))
                 return unit;
         }
     return NO_UNIT;
 }
 
-static enum slot_state slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
+enum slot_state cbm_slot_state(const struct plan *plan, const struct item *directory, uint32_t slot)
 {
     const struct cbm *cbm = cbm_of(plan->volume);
     const uint8_t *bytes = folder_slot(plan, directory->folder, slot);
@@ -133,8 +132,8 @@ static enum slot_state slot_state(const struct plan *plan, const struct item *di
     return art && plan->volume->roles[block] != UNIT_SYSTEM ? SLOT_STATE_OTHER : SLOT_STATE_ENTRY;
 }
 
-static void write_links(struct plan *plan, const struct item *item, const struct strand *strand,
-                        const uint32_t *sizes)
+void cbm_write_links(struct plan *plan, const struct item *item, const struct strand *strand,
+                     const uint32_t *sizes)
 {
     (void)item;
     for (uint32_t i = 0;
@@ -168,7 +167,7 @@ static uint8_t type_of(const struct plan *plan, const struct item *item, const u
     return content && strcmp(content, "text") == 0 ? CBM_SEQ : CBM_PRG;
 }
 
-static void write_entry(struct plan *plan, struct item *item, uint8_t *slot)
+void cbm_write_entry(struct plan *plan, struct item *item, uint8_t *slot)
 {
     if (item->strands.count == 0)
         return;
@@ -202,13 +201,15 @@ const struct family cbm_family = {
     .name_at = CBM_NAME,
     .name_size = CBM_NAME_SIZE,
     .status_at = CBM_TYPE,
+    .map_holds_data = cbm_map_holds_data,
+    .split_file = cbm_split_file,
     .open_folder = open_folder,
     .directory_unit = directory_unit,
     .fit_index = cbm_fit_index,
-    .slot_state = slot_state,
-    .write_links = write_links,
+    .slot_state = cbm_slot_state,
+    .write_links = cbm_write_links,
     .write_index = cbm_write_index,
-    .write_entry = write_entry,
+    .write_entry = cbm_write_entry,
     .write_boot = cbm_write_header,
     .write_map = cbm_write_bam,
 };

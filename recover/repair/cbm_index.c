@@ -18,7 +18,7 @@ static bool has_super(const struct plan *plan, const struct strand *side)
     const uint8_t *first = old_block(plan, side, 0);
     if (first && (first[SIDE_NUMBER] == 0 || first[SIDE_NUMBER] == SIDE_SUPER_MARK))
         return first[SIDE_NUMBER] == SIDE_SUPER_MARK;
-    return plan->volume->image->drive == DRIVE_1581 || plan->volume->image->drive == DRIVE_8250;
+    return cbm_writes_super_side_sectors(plan->volume);
 }
 
 uint8_t cbm_record_length(const struct plan *plan, const struct item *item)
@@ -43,6 +43,31 @@ static void require(const struct plan *plan, struct strand *strand, uint32_t ind
         strand->from.at[index] = NO_UNIT;
 }
 
+static const unit_list *units_of(const struct file *file, const struct geos_part *part)
+{
+    for (uint32_t i = 0; i < MIN(file->chains.count, file->entry->chains.count); i++) {
+        const struct chain *chain = file->entry->chains.at[i];
+        if (chain->role == part->role && chain->record == part->record)
+            return &file->chains.at[i];
+    }
+    return NULL;
+}
+
+bool cbm_split_file(struct plan *plan, struct item *item)
+{
+    const geos_part_list parts = geos_split(plan->arena, item->whole->data);
+    if (parts.count == 0 || !item->entry || (parts.at[1].role == CHAIN_DATA) != item->entry->plain)
+        return false;
+    EACH (part, parts) {
+        struct strand *strand = strand_add(plan, item, part->role, units_of(item->whole, part));
+        if (!strand)
+            break;
+        strand->record = part->record;
+        strand_fill(plan, strand, part->data, false);
+    }
+    return true;
+}
+
 void cbm_fit_index(struct plan *plan, struct item *item)
 {
     EACH (strand, item->strands) {
@@ -51,7 +76,7 @@ void cbm_fit_index(struct plan *plan, struct item *item)
             require(plan, strand, 0, INFO_ICON, icon_size, sizeof icon_size);
         } else if (strand->role == CHAIN_INDEX) {
             strand_resize(plan, strand, 1);
-            require(plan, strand, 0, 0, single_block, sizeof single_block);
+            require(plan, strand, 0, 0, single_block, item->entry->flaw ? sizeof single_block : 1);
         } else if (strand->role == CHAIN_SIDE) {
             const uint32_t super = has_super(plan, strand);
             strand_resize(plan, strand,
@@ -110,10 +135,11 @@ static void write_records(const struct plan *plan, const struct item *item, uint
 {
     if (is_new)
         memset(block, 0, CBM_BLOCK);
-    memcpy(block, single_block, sizeof single_block);
+    if (is_new || block[0] != 0 || block[1] == 0 || item->entry->flaw)
+        memcpy(block, single_block, sizeof single_block);
     EACH (strand, item->strands)
         if (strand->role == CHAIN_DATA)
-            cbm_put_block(plan, block + VLIR_LIST + 2 * (size_t)strand->chain->record, strand->units.at[0]);
+            cbm_put_block(plan, block + VLIR_LIST + 2 * (size_t)strand->record, strand->units.at[0]);
 }
 
 void cbm_write_index(struct plan *plan, const struct item *item)
@@ -121,9 +147,12 @@ void cbm_write_index(struct plan *plan, const struct item *item)
     EACH (strand, item->strands) {
         if (strand->role == CHAIN_SIDE)
             write_side_sectors(plan, item, strand);
+        else if (strand->role == CHAIN_INFO && strand->has_data)
+            memcpy(plan_unit(plan, strand->units.at[0]), single_block, sizeof single_block);
         else if (strand->role == CHAIN_INFO && !old_block(plan, strand, 0))
             write_info(item, plan_unit(plan, strand->units.at[0]));
         else if (strand->role == CHAIN_INDEX)
-            write_records(plan, item, plan_unit(plan, strand->units.at[0]), !old_block(plan, strand, 0));
+            write_records(plan, item, plan_unit(plan, strand->units.at[0]),
+                          !strand->has_data && !old_block(plan, strand, 0));
     }
 }

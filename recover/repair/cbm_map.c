@@ -10,6 +10,17 @@ static bool is_8050(enum drive drive)
     return drive == DRIVE_8050 || drive == DRIVE_8250;
 }
 
+bool cbm_map_holds_data(const struct volume *volume)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    for (uint32_t track = 1; track <= cbm->track_count; track++) {
+        const unit_id block = (unit_id)(cbm->tracks[track].bits_at / CBM_BLOCK);
+        if (block > 0 && (unit_state(volume, block) != SECTOR_GOOD || unit_is_blank(volume, block)))
+            return false;
+    }
+    return true;
+}
+
 static bool write_block(struct plan *plan, unit_id unit, const uint8_t *block)
 {
     return unit_is_empty(plan->volume, unit) &&
@@ -29,7 +40,8 @@ static bool write_label(struct plan *plan, unit_id unit)
     memset(header + model->label_at, CBM_PADDING,
            (size_t)(model->id_at - model->label_at) + sizeof id + (drive == DRIVE_1581 ? 2 : 4));
     memcpy(header + model->label_at, new_label, sizeof new_label);
-    memcpy(header + model->id_at, id, sizeof id);
+    /* The 2040 shows no DOS type behind the id. */
+    memcpy(header + model->id_at, id, drive == DRIVE_2040 ? 2 : sizeof id);
     return write_block(plan, unit, header);
 }
 

@@ -30,32 +30,61 @@ static bool add_items(struct plan *plan)
     return true;
 }
 
-static bool lacks_units(const struct volume *volume, const struct file *file)
+static void take_file(const struct plan *plan, struct item *item, const struct file *file)
 {
-    EACH (chain, file->chains)
-        EACH (unit, *chain)
-            if (unit_state(volume, *unit) != SECTOR_GOOD)
-                return true;
-    return false;
+    /* A GEOS file can be read in two ways, and is only as good as the worse, unless a donor gave it all. */
+    if (!item->file || !file->composed)
+        item->file = file;
+    if (file->composed && file->donor)
+        item->whole = file;
+    item->confidence = item->whole ? item->whole->confidence : MAX(item->confidence, file->confidence);
+    item->stays = item->origin == ORIGIN_LIVE && plan->rules->entries[item->entry->index].stays &&
+                  (item->confidence > CONFIDENCE_REBUILT || rules_spare_oddities(plan->rules));
+}
+
+/* Recovery makes up entries of its own for GEOS files, and may read each in two ways. */
+static struct item *item_of_file(struct plan *plan, const struct file *file)
+{
+    const struct volume *volume = plan->volume;
+    const struct entry *entry = file->entry;
+    if (entry && entry->index < volume->entries.count && volume->entries.at[entry->index] == entry)
+        return item_of(plan, entry);
+    struct item *last = plan->items.at[plan->items.count - 1];
+    struct item *item = entry && last->entry == entry ? last : item_new(plan, file->name, file->origin);
+    if (item)
+        item->entry = entry;
+    return item;
 }
 
 static bool add_files(struct plan *plan)
 {
     EACH (file, plan->autopsy->files) {
-        struct item *item =
-            file->entry ? item_of(plan, file->entry) : item_new(plan, file->name, file->origin);
+        if (file->as_loaded)
+            continue;
+        struct item *item = item_of_file(plan, file);
         if (!item)
             return false;
-        /* A GEOS file can be read in two ways, and is only as good as the worse. */
-        if (!item->file || !file->composed)
-            item->file = file;
-        item->confidence = MAX(item->confidence, file->confidence);
-        /* Its records are copied from the disk, where a donor's bytes are not. */
-        if (file->composed && lacks_units(plan->volume, file))
-            item->confidence = CONFIDENCE_PARTIAL;
+        take_file(plan, item, file);
+    }
+    EACH (each, plan->items) {
+        struct item *item = *each;
+        if (item->stays && item->confidence > CONFIDENCE_REBUILT)
+            plan_note(plan, LEFT_DOUBTFUL, item, "is %s, but it loads, so its name and its bytes stay",
+                      confidence_name(item->confidence));
+        if (item->stays) {
+            item->confidence = CONFIDENCE_INTACT;
+            item->whole = NULL;
+        }
         item->sound &= item->confidence == CONFIDENCE_INTACT;
     }
     return true;
+}
+
+/* To correct the count or the number of a file that is in doubt would hide the one sign of that. */
+static bool is_left_alone(const struct item *item, const struct finding *finding)
+{
+    return finding->id == F_USED_MARKED_FREE || finding->id == F_CONTENT_DAMAGED ||
+           (item->stays && (finding->id == F_LENGTH_MISMATCH || finding->id == F_WRONG_FILE_NUMBER));
 }
 
 /* Lines of art that all load one program show no blocks on purpose. */
@@ -69,13 +98,12 @@ static bool is_loop_art(const struct volume *volume, const struct finding *findi
 static void heed_findings(const struct plan *plan)
 {
     EACH (finding, plan->autopsy->audit.findings) {
-        if (!finding->entry || finding->severity == SEV_NOTE || finding->id == F_USED_MARKED_FREE)
+        if (!finding->entry || finding->severity == SEV_NOTE)
             continue;
         struct item *item = item_of(plan, finding->entry);
-
         if (finding->id == F_DUPLICATE_NAME)
-            item->duplicate = true;
-        else if (!is_loop_art(plan->volume, finding))
+            item->duplicate = !rules_spare_oddities(plan->rules);
+        else if (!is_left_alone(item, finding) && !is_loop_art(plan->volume, finding))
             item->sound = false;
     }
     EACH (fault, plan->volume->directory_faults) {
@@ -101,7 +129,7 @@ static unit_id first_unit(const struct plan *plan, const struct item *item)
 static bool has_content(const struct item *item)
 {
     if (item->file)
-        return !item->file->nothing_left;
+        return item->stays || !item->file->nothing_left;
     return item->entry && item->entry->kind != ENTRY_FILE && item->entry->kind != ENTRY_NONSENSE;
 }
 
@@ -111,6 +139,8 @@ static bool is_lost(const struct plan *plan, const struct item *item, bool no_li
     const struct volume *volume = plan->volume;
     const struct folder *home = item->parent->folder;
     const unit_id unit = first_unit(plan, item);
+    if (rules_spare_oddities(plan->rules) || (item->entry && entry_is_loaders(volume, item->entry)))
+        return false;
     /* Deleting frees a file's space, so this one was never fully deleted. */
     if (item->origin == ORIGIN_DELETED)
         return item->file && file_is_vouched(item->file) && unit != NO_UNIT && unit_is_lost(volume, unit);
@@ -151,7 +181,7 @@ static void choose_listed(struct plan *plan)
                        is_lost(plan, item, no_live_file);
         no_file &= !(item->listed && item->file);
     }
-    const bool formatted = no_file && warns_of_unlisted(&plan->autopsy->audit);
+    const bool formatted = no_file && !plan->rules->has_loader && warns_of_unlisted(&plan->autopsy->audit);
     uint32_t restorable = 0;
     EACH (each, plan->items) {
         struct item *item = *each;
@@ -167,39 +197,19 @@ static void choose_listed(struct plan *plan)
         item->parent->listed |= item->listed;
     }
     if (restorable > 0)
-        plan_note(plan, LEFT_DELETED, NULL, "%" PRIu32 " deleted %s not restored; --undelete does that",
-                  restorable, restorable == 1 ? "file was" : "files were");
-}
-
-/* A file's data decides how long its chain is. The units beyond that are lost, and are dealt with as such. */
-static void take_data(struct plan *plan, struct item *item, struct strand *strand)
-{
-    const struct volume *volume = plan->volume;
-    strand->has_data = true;
-    strand->data = item->file->data;
-    strand->sparse = item->sound;
-    const uint32_t needed =
-        (uint32_t)MAX(divide_up(strand->data.size, volume->payload_size), volume->fs->links_in_units);
-    const bool may_be_longer = item->sound || plan->family->has_short_units;
-    if (strand->units.count < needed || !may_be_longer)
-        strand_resize(plan, strand, needed);
-}
-
-/* A program that loads as it is must go on loading: a mere guess does not outweigh links that hold. */
-static bool stands_as_linked(const struct plan *plan, const struct item *item)
-{
-    if (item->origin != ORIGIN_LIVE || item->confidence != CONFIDENCE_GUESSED ||
-        plan->autopsy->audit.verdict == VERDICT_DAMAGED || !plan->volume->fs->links_in_units)
-        return false;
-    EACH (chain, item->entry->chains)
-        if ((*chain)->end != END_PROPER || (*chain)->bad_count != NO_UNIT || (*chain)->units.count == 0)
-            return false;
-    return true;
+        plan_note(plan, LEFT_DELETED, NULL,
+                  "%" PRIu32 " deleted or unlisted %s not restored; --undelete does that", restorable,
+                  restorable == 1 ? "file was" : "files were");
 }
 
 static void add_strands(struct plan *plan, struct item *item)
 {
-    const struct file *file = stands_as_linked(plan, item) ? NULL : item->file;
+    if (item->whole && plan->family->split_file && plan->family->split_file(plan, item))
+        return;
+    if (item->whole)
+        item->confidence = CONFIDENCE_PARTIAL;
+    item->whole = NULL;
+    const struct file *file = item->stays ? NULL : item->file;
     const uint32_t count = item->entry ? item->entry->chains.count : 1;
     for (uint32_t i = 0; i < count; i++) {
         const struct chain *chain = item->entry ? item->entry->chains.at[i] : NULL;
@@ -210,11 +220,18 @@ static void add_strands(struct plan *plan, struct item *item)
         if (!strand)
             return;
         strand->chain = chain;
+        strand->record = chain ? chain->record : 0;
         strand->rigid = strand->role == CHAIN_AREA;
-        if (strand->role == CHAIN_DATA && file && !file->composed)
-            take_data(plan, item, strand);
-        else if (strand->role == CHAIN_DATA && strand->units.count == 0)
+        if (strand->role != CHAIN_DATA)
+            continue;
+        strand->sparse = item->sound || item->stays;
+        /* A file's data decides how long its chain is. The units beyond that are lost like any others. */
+        if (file && !file->composed)
+            strand_fill(plan, strand, file->data, item->sound || plan->family->has_short_units);
+        else if (strand->units.count == 0 && !item->stays)
             strand_resize(plan, strand, 1);
+        else if (chain && chain->end != END_PROPER && item->stays)
+            strand_resize(plan, strand, chain->wanted); /* it breaks behind the file's last byte */
     }
     const struct strand *data = item_strand(item, CHAIN_DATA);
     for (uint32_t i = 0; data && i < data->from.count && item->tag == NO_TAG; i++)

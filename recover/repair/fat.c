@@ -132,6 +132,7 @@ const struct family fat_family = {
     .deleted_status = FAT_DELETED,
     .has_end_mark = true,
     .links_in_map = true,
+    .guard = fat_guard_boot,
     .open_folder = open_folder,
     .slot_state = slot_state,
     .mend_name = fat_mend_name,

@@ -16,6 +16,7 @@ void fat_write_long_name(const struct plan *plan, struct item *item);
 /* Deletes the slots of long names that lead to no entry. */
 void fat_sweep_long_names(const struct plan *plan, const struct folder *folder);
 
+void fat_guard_boot(struct rules *rules, const struct volume *volume);
 bool fat_write_boot(struct plan *plan);
 bool fat_write_tables(struct plan *plan);
 

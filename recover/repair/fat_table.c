@@ -3,6 +3,8 @@
 
 enum { SHORT_JUMP = 0xEB, NEAR_JUMP = 0xE9, BRANCH_68000 = 0x60 };
 enum { SECTOR_512 = 512, LOWEST_MEDIA = 0xF0, BPB_HIDDEN = 28, USUAL_BACKUP = 6 };
+/* A PC runs a boot sector that ends with the first, and an Atari ST one whose words add up to the second. */
+enum { BOOT_SIGNATURE = 0xAA55, ST_BOOTABLE = 0x1234 };
 
 static uint8_t media_of(const struct fat_layout *layout)
 {
@@ -129,7 +131,7 @@ static void make_boot_sector(const struct plan *plan, uint8_t *boot, size_t size
     memcpy(boot + TYPE_AT, plan_layout(plan)->bits == 12 ? "FAT12" : "FAT16", sizeof "FAT12" - 1);
     memcpy(boot + CODE_AT, code, sizeof code);
     if (size == SECTOR_512)
-        put_le16(boot + SECTOR_512 - 2, 0xAA55);
+        put_le16(boot + SECTOR_512 - 2, BOOT_SIGNATURE);
 }
 
 static uint16_t word_sum(const uint8_t *boot)
@@ -140,14 +142,51 @@ static uint16_t word_sum(const uint8_t *boot)
     return sum;
 }
 
-/* The Atari ST runs a boot sector whose words add up to this. */
 static void keep_bootable(uint8_t *boot, const uint8_t *old)
 {
-    enum { BOOTABLE = 0x1234 };
-    if (word_sum(old) != BOOTABLE)
+    if (word_sum(old) != ST_BOOTABLE)
         return;
-    const uint16_t last = (uint16_t)(be16(boot + SECTOR_512 - 2) + BOOTABLE - word_sum(boot));
+    const uint16_t last = (uint16_t)(be16(boot + SECTOR_512 - 2) + ST_BOOTABLE - word_sum(boot));
     put_le16(boot + SECTOR_512 - 2, (uint32_t)(last >> 8 | last << 8));
+}
+
+/* The usual first instructions on an 8086 and a Z80: no interrupts, clear a register, set a stack, jump. */
+static bool begins_like_code(const uint8_t *boot)
+{
+    static const uint8_t openings[] = { 0xFA, 0xFC, 0x33, 0x31, 0x2B, 0x8C, 0x0E, 0x1E,
+                                        0xB8, 0xBC, 0xEA, 0xE8, 0x90, 0xF3, 0xC3, 0x18 };
+    return memchr(openings, boot[0], sizeof openings) != NULL;
+}
+
+/* Whether the place of the parameters holds code or data of the boot program's own. */
+static bool has_no_room_for_bpb(const struct volume *volume, const uint8_t *boot, size_t size)
+{
+    enum { BPB_END = BPB_HIDDEN + 2, LARGEST_WITHOUT = 720 };
+    const struct fat_layout *layout = &fat_of(volume)->layout;
+    if (bytes_uniform(boot + BPB_SECTOR_SIZE, BPB_END - BPB_SECTOR_SIZE))
+        return false;
+    if (boot[0] == SHORT_JUMP || boot[0] == BRANCH_68000) {
+        if (boot[1] > 0 && boot[1] + 2 < BPB_END)
+            return true;
+        if (boot[0] == BRANCH_68000)
+            return false;
+    }
+    /* The early formats, and those of other machines, did without one. */
+    const bool needs_none = layout->sector_size != SECTOR_512 || layout->sectors <= LARGEST_WITHOUT ||
+                            layout->source == LAYOUT_SEARCHED;
+    if (boot[0] == SHORT_JUMP || boot[0] == NEAR_JUMP)
+        return size < SECTOR_512 || le16(boot + SECTOR_512 - 2) != BOOT_SIGNATURE;
+    return needs_none || begins_like_code(boot) || word_sum(boot) == ST_BOOTABLE;
+}
+
+void fat_guard_boot(struct rules *rules, const struct volume *volume)
+{
+    const struct fat *fat = fat_of(volume);
+    const size_t size = MIN(fat->layout.sector_size, SECTOR_512);
+    const uint8_t *boot = image_at(volume->image, 0, size);
+    const bool by_trial = fat->layout.source == LAYOUT_STANDARD || fat->layout.source == LAYOUT_SEARCHED;
+    if (boot && by_trial && !fat->has_bpb && has_no_room_for_bpb(volume, boot, size))
+        rules_guard(rules, 0, size);
 }
 
 bool fat_write_boot(struct plan *plan)
@@ -155,14 +194,16 @@ bool fat_write_boot(struct plan *plan)
     const struct fat *fat = fat_of(plan->volume);
     const struct fat_layout *layout = &fat->layout;
     const size_t size = MIN(layout->sector_size, SECTOR_512);
+    if (rules_fix(plan->first_rules, 0, size))
+        return false;
     uint8_t boot[SECTOR_512];
     memcpy(boot, plan->bytes, size);
     if (layout->source == LAYOUT_BACKUP) {
         memcpy(boot, plan->bytes + (size_t)MIN(USUAL_BACKUP, layout->reserved) * layout->sector_size, size);
     } else if (plan->volume->boot_fault && layout->source != LAYOUT_BPB && !fat->track_stride) {
-        /* Boot code stays. Without a jump over the parameters, it is none that a DOS with a BPB wrote. */
         const bool jumps = boot[0] == SHORT_JUMP || boot[0] == NEAR_JUMP || boot[0] == BRANCH_68000;
-        if (layout->source != LAYOUT_MENDED && !fat->has_bpb && !jumps && layout->bits != 32)
+        const bool is_code = jumps || (begins_like_code(boot) && !bytes_uniform(boot, size));
+        if (layout->source != LAYOUT_MENDED && !fat->has_bpb && !is_code && layout->bits != 32)
             make_boot_sector(plan, boot, size);
         put_layout(boot, layout);
         if (size == SECTOR_512)

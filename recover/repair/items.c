@@ -34,6 +34,17 @@ void strand_resize(struct plan *plan, struct strand *strand, uint32_t count)
     strand->from.count = strand->units.count = count;
 }
 
+void strand_fill(struct plan *plan, struct strand *strand, struct view data, bool may_be_longer)
+{
+    const struct volume *volume = plan->volume;
+    strand->has_data = true;
+    strand->data = data;
+    const uint32_t needed =
+        (uint32_t)MAX(divide_up(data.size, volume->payload_size), volume->fs->links_in_units);
+    if (strand->units.count < needed || !may_be_longer)
+        strand_resize(plan, strand, needed);
+}
+
 struct strand *item_strand(const struct item *item, enum chain_role role)
 {
     EACH (strand, item->strands)
@@ -67,6 +78,8 @@ uint64_t item_size(const struct plan *plan, const struct item *item)
     const struct strand *strand = item_strand(item, CHAIN_DATA);
     if (!strand)
         return 0;
+    if (item->stays && item->entry->listed_bytes != NO_SIZE)
+        return item->entry->listed_bytes;
     return strand->has_data ? strand->data.size : (uint64_t)strand->units.count * plan->volume->payload_size;
 }
 
@@ -83,6 +96,14 @@ void plan_note(struct plan *plan, enum change_id id, const struct item *item, co
     va_end(arguments);
     const char *new_name = item && item->listed && item->renamed ? item_new_name(plan, item) : NULL;
     LIST_ADD(plan->arena, *plan->changes, (struct change){ id, item ? item->path : NULL, new_name, message });
+}
+
+void plan_note_kept(struct plan *plan, uint32_t units)
+{
+    if (units > 0)
+        plan_note(plan, LEFT_UNITS, NULL,
+                  "%s in no file left allocated: a program may read the disk directly",
+                  unit_amount(plan->volume, units));
 }
 
 bool plan_patch(struct plan *plan, uint64_t at, const void *bytes, size_t size)

@@ -16,12 +16,21 @@ static bool is_nameless(const struct plan *plan, const struct item *item)
     return item->listed && !item->entry && item != plan->root;
 }
 
+static bool is_fill(const struct volume *volume, const struct fragment *fragment)
+{
+    return volume->fs->links_in_units && fragment->units.count == 1 &&
+           bytes_uniform(unit_bytes(volume, fragment->units.at[0]) + volume->payload_at,
+                         volume->payload_size);
+}
+
 /* The lost chains that recovery had no use for, such as copies of a file that it has saved. */
 static fragment_list find_remains(struct plan *plan, uint8_t *explained, bool all)
 {
     const struct volume *volume = plan->volume;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
         explained[unit] = !is_lost(plan, unit) || !unit_bytes(volume, unit);
+    EACH (unit, volume->stray_directory)
+        explained[*unit] = true;
     EACH (item, plan->items)
         EACH (strand, (*item)->strands)
             EACH (unit, strand->from)
@@ -30,7 +39,8 @@ static fragment_list find_remains(struct plan *plan, uint8_t *explained, bool al
     fragment_list remains = { 0 };
     const fragment_list fragments = fragments_find(volume, explained);
     EACH (fragment, fragments) {
-        if (!all && !fragment->ends && !fragment_is_well_formed(volume, fragment))
+        if ((!all && !fragment->ends && !fragment_is_well_formed(volume, fragment)) ||
+            is_fill(volume, fragment))
             continue;
         LIST_ADD(plan->arena, remains, *fragment);
         EACH (unit, fragment->units)
@@ -58,12 +68,13 @@ static void list_remains(struct plan *plan, const struct fragment *fragment)
     item->listed = true;
     item->confidence = fragment->ends ? CONFIDENCE_GUESSED : CONFIDENCE_PARTIAL;
     item->tag = fragment->tag;
+    item->pinned = plan->first_rules->keeps_lost;
     list_nameless(plan, item);
 }
 
 static bool has_damage(const struct plan *plan)
 {
-    bool damaged = plan->autopsy->audit.verdict == VERDICT_DAMAGED;
+    bool damaged = plan->rules->damaged;
     EACH (item, plan->items)
         damaged |= (*item)->folder && (*item)->folder->faulty;
     return damaged;
@@ -104,6 +115,26 @@ static bool files_lack_as_much(const struct plan *plan)
     return balance == 0;
 }
 
+/*
+ * Without a map, all that is written may be the loader's, and so may a few empty units in the midst of it.
+ */
+static void keep_unmapped(struct plan *plan)
+{
+    enum { LONGEST_PAUSE = 8 };
+    const struct volume *volume = plan->volume;
+    unit_id last = NO_UNIT;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
+        if (volume->map[unit] != ALLOC_UNKNOWN || plan->use[unit] != USE_NONE ||
+            volume->roles[unit] == UNIT_SYSTEM || unit_is_empty(volume, unit))
+            continue;
+        for (unit_id kept = last != NO_UNIT && unit - last <= LONGEST_PAUSE ? last : unit; kept <= unit;
+             kept++)
+            if (plan->use[kept] == USE_NONE && volume->roles[kept] != UNIT_SYSTEM)
+                plan->use[kept] = USE_KEPT;
+        last = unit;
+    }
+}
+
 void plan_settle_lost(struct plan *plan)
 {
     const struct volume *volume = plan->volume;
@@ -111,7 +142,7 @@ void plan_settle_lost(struct plan *plan)
     if (!explained)
         return;
     const fragment_list remains = find_remains(plan, explained, files_lack_as_much(plan));
-    bool has_loader = false;
+    bool has_loader = plan->rules->has_loader;
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
         has_loader |= !explained[unit] && !unit_is_empty(volume, unit);
     const bool damaged = has_damage(plan);
@@ -120,14 +151,16 @@ void plan_settle_lost(struct plan *plan)
         struct item *item = *each;
         if (!is_nameless(plan, item))
             continue;
-        item->pinned = has_loader && !damaged && volume->fs->links_in_units;
+        item->pinned =
+            plan->first_rules->keeps_lost || (has_loader && !damaged && volume->fs->links_in_units);
         item->listed = !item->pinned || is_whole_chain(plan, item);
         if (item->listed)
             list_nameless(plan, item);
     }
     /* Among a loader's data, short chains come about by chance. In a table of links they never do. */
     EACH (fragment, remains)
-        if (!volume->fs->links_in_units || (!has_loader && (damaged || fragment->ends)))
+        if (!volume->fs->links_in_units ||
+            (!has_loader && (fragment->ends || (damaged && !plan->first_rules->keeps_lost))))
             list_remains(plan, fragment);
 
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
@@ -135,7 +168,8 @@ void plan_settle_lost(struct plan *plan)
             const bool missing = !unit_bytes(volume, unit);
             const bool worthless = unit_is_empty(volume, unit) && (missing || !has_loader);
             /* A table has no way to keep a unit but in a chain. */
-
             plan->use[unit] = worthless && (damaged || plan->family->links_in_map) ? USE_VACANT : USE_KEPT;
         }
+    if (plan->rules->has_loader && volume->map_fault)
+        keep_unmapped(plan);
 }

@@ -147,11 +147,21 @@ static bool keeps_name(const struct plan *plan, const struct item *item)
            !(item->duplicate && has_letter(plan, item->name));
 }
 
+/* One DOS forbids what another allows, as TOS does a slash. Only control codes are wrong for all. */
+static bool opens_by_name(const struct plan *plan, const struct item *item)
+{
+    bool opens = item->origin == ORIGIN_LIVE && item->name[0] != ' ' &&
+                 (item->folder || plan->rules->entries[item->entry->index].stays);
+    for (size_t i = 0; i < plan->family->name_size; i++)
+        opens &= item->name[i] >= ' ';
+    return opens;
+}
+
 static void take_old_name(const struct plan *plan, struct item *item)
 {
     uint8_t old[LONGEST_RAW_NAME];
     memcpy(item->name, item->entry->raw.data + plan->family->name_at, plan->family->name_size);
-    if (plan->family->mend_name && !item->sound)
+    if (plan->family->mend_name && !item->sound && !opens_by_name(plan, item))
         plan->family->mend_name(item);
     memcpy(old, item->name, sizeof old);
     item->mark = mark_for(plan, item);

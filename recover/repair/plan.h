@@ -13,6 +13,7 @@
 #define FLOPSY_PLAN_H
 
 #include "recover/repair/repair.h"
+#include "recover/repair/rules.h"
 
 enum { LONGEST_SLOT = 32, LONGEST_RAW_NAME = 16, NAME_8_3 = 11 };
 
@@ -27,6 +28,7 @@ struct strand {
     const struct chain *chain; /* as the reader found it, or NULL */
     unit_list from;            /* on the old disk; NO_UNIT where there is none */
     unit_list units;           /* on the new one; NO_UNIT until it has one */
+    uint16_t record;           /* its place in a VLIR index */
     bool rigid;                /* its units must stay where they are */
     bool sparse;               /* its holes are meant */
     bool has_data;             /* its payload is `data`, not whatever `from` holds */
@@ -57,6 +59,7 @@ struct folder {
 struct item {
     const struct entry *entry; /* or NULL */
     const struct file *file;   /* or NULL */
+    const struct file *whole;  /* all its chains as one file, if a donor gave that; or NULL */
     const char *path;          /* for messages */
     struct item *parent;       /* NULL for the root */
     struct folder *folder;     /* if it is a directory */
@@ -65,6 +68,7 @@ struct item {
     LIST(struct strand) strands;
 
     bool listed; /* on the new disk */
+    bool stays;  /* it is in doubt, but loads, and so keeps its chain and its name */
     bool sound;  /* its entry and its index can stay as they are */
 
     bool duplicate; /* an earlier entry has its name */
@@ -97,6 +101,8 @@ struct plan {
     const struct autopsy *autopsy;
     const struct family *family;
     bool undelete;
+    const struct rules *rules;       /* of the disk that this pass reads */
+    const struct rules *first_rules; /* of the input */
 
     uint8_t *bytes; /* the new disk's sectors */
     size_t size;
@@ -119,6 +125,7 @@ struct plan {
 /* What a file system supplies. The operations marked optional may be NULL. */
 struct family {
     const struct filesystem *reader;
+    enum drive drive; /* if it writes only that drive's disks */
 
     uint8_t slot_size, name_at, name_size;
     uint8_t status_at, deleted_status; /* the byte that is 0 in an unused slot, and marks a deleted one */
@@ -126,6 +133,13 @@ struct family {
     bool links_in_map;                 /* so write_map writes them, from `next` */
     bool has_short_units;              /* a unit in the middle of a file may be part full */
 
+    /* Optional. Puts under rule 2 what lies in the system's places, but is a program's. */
+    void (*guard)(struct rules *rules, const struct volume *volume);
+    /* Optional. Whether a map that makes no sense could be something else, being neither blank nor unread. */
+    bool (*map_holds_data)(const struct volume *volume);
+
+    /* Optional. Gives an item its strands and their data from item->whole. False if that cannot be split. */
+    bool (*split_file)(struct plan *plan, struct item *item);
     /* Gives a directory its strands and its folder's size. */
     void (*open_folder)(struct plan *plan, struct item *directory);
     /* Optional. A unit for this place in a directory's strand, if not just any will do; or NO_UNIT. */
@@ -150,7 +164,10 @@ struct family {
     bool (*write_map)(struct plan *plan);
 };
 
-extern const struct family atari_family, sparta_family, cbm_family, fat_family;
+extern const struct family atari_family, sparta_family, native_family, cbm_family, fat_family;
+
+/* NULL if there is no writer for it. */
+const struct family *family_of(const struct volume *volume);
 
 /* The steps. The caller stops between them once the arena is exhausted, or the root has found no room. */
 void plan_choose(struct plan *plan);
@@ -163,6 +180,8 @@ void plan_write(struct plan *plan);
 struct item *item_new(struct plan *plan, const char *path, enum origin origin);
 /* NULL without memory. Valid until the item gets another. */
 struct strand *strand_add(struct plan *plan, struct item *item, enum chain_role role, const unit_list *from);
+/* Gives it a payload, and as many units as that needs; with `may_be_longer`, at least as many. */
+void strand_fill(struct plan *plan, struct strand *strand, struct view data, bool may_be_longer);
 /* Cuts it, or adds holes. */
 void strand_resize(struct plan *plan, struct strand *strand, uint32_t count);
 /* The first with that role, or NULL. */
@@ -178,6 +197,7 @@ uint64_t item_size(const struct plan *plan, const struct item *item);
 bool item_has_slot(const struct item *item);
 void plan_note(struct plan *plan, enum change_id id, const struct item *item, const char *format, ...)
     PRINTF_LIKE(4, 5);
+void plan_note_kept(struct plan *plan, uint32_t units);
 
 /* Writes over the new disk. True if that changed it. */
 bool plan_patch(struct plan *plan, uint64_t at, const void *bytes, size_t size);
@@ -194,6 +214,8 @@ void item_drop(struct plan *plan, struct item *item);
 bool plan_is_free(const struct plan *plan, unit_id unit, bool if_unknown);
 /* Whether there are no bytes in it worth keeping. */
 bool unit_is_empty(const struct volume *volume, unit_id unit);
+/* Whether a unit that no item has may be written over. */
+bool plan_may_take(const struct plan *plan, unit_id unit);
 
 /* lost.c */
 void plan_settle_lost(struct plan *plan);

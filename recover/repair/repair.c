@@ -1,6 +1,7 @@
 /* Runs the plan, audits what comes out, and goes round again until there is nothing more to do. */
 #include "analyzer/image/machine.h"
 #include "analyzer/image/plain.h"
+#include "analyzer/unowned.h"
 #include "recover/repair/plan.h"
 
 #include <inttypes.h>
@@ -17,23 +18,15 @@ const char *change_code(enum change_id id)
     return codes[id];
 }
 
-static const struct family *family_of(const struct volume *volume)
+const struct family *family_of(const struct volume *volume)
 {
-    static const struct family *const families[] = { &atari_family, &sparta_family, &cbm_family,
-                                                     &fat_family };
+    static const struct family *const families[] = { &atari_family, &sparta_family, &native_family,
+                                                     &cbm_family, &fat_family };
     for (size_t i = 0; i < COUNT_OF(families); i++)
-        if (families[i]->reader == volume->fs)
+        if (families[i]->reader == volume->fs &&
+            (families[i]->drive == DRIVE_OTHER || families[i]->drive == volume->image->drive))
             return families[i];
     return NULL;
-}
-
-static uint64_t full_size(const struct volume *volume)
-{
-    const struct image *image = volume->image;
-    const uint64_t needed = MAX(volume->size, unit_offset(volume, volume->end_unit));
-    /* Whatever follows a volume in a raw file is carried over as it is. */
-    const uint32_t least = image_is_open_ended(image) ? 0 : image->sector_count;
-    return MAX(least, divide_up(needed, image->sector_size)) * image->sector_size;
 }
 
 static void note_image(struct plan *plan)
@@ -48,20 +41,45 @@ static void note_image(struct plan *plan)
     if (counts[SECTOR_FLAGGED] > 0)
         plan_note(plan, IMAGE_REWRITTEN, NULL,
                   "sectors that were read with an error lose their flag: %" PRIu64, counts[SECTOR_FLAGGED]);
-    if (image != plan->autopsy->disk.image)
-        plan_note(plan, IMAGE_REWRITTEN, NULL, "the padding between the tracks is left out");
+    if (image->misdump.what)
+        plan_note(plan, IMAGE_REWRITTEN, NULL, "the sectors are put in order, because %s",
+                  image->misdump.what);
     if (image->header_fault)
         plan_note(plan, IMAGE_REWRITTEN, NULL, "the container is written anew, because %s",
                   image->header_fault);
 }
 
-/* A clean disk is left alone, whatever else could be said about it. */
+/* On a disk that a program reads by itself, only what could cost a file is worth a change. */
+static bool calls_for_work(const struct rules *rules, const struct finding *finding)
+{
+    const enum finding_id id = finding->id;
+    if (finding->severity == SEV_NOTE || id == F_CONTENT_DAMAGED || rules->lacks_directory)
+        return false;
+    return !rules_spare_oddities(rules) || id == F_USED_MARKED_FREE || id == F_OPEN_FILE ||
+           id == F_BAD_SIDE_SECTOR || (id == F_BAD_MAP && !rules->keeps_map);
+}
+
 static bool has_work(const struct plan *plan)
 {
-    bool work = plan->autopsy->audit.verdict != VERDICT_CLEAN;
-    EACH (item, plan->items)
-        work |= (*item)->listed && (*item)->origin != ORIGIN_LIVE && plan->undelete;
+    bool work = false;
+    EACH (finding, plan->autopsy->audit.findings)
+        work |= calls_for_work(plan->rules, finding);
+    EACH (each, plan->items) {
+        const struct item *item = *each;
+        work |=
+            item->listed && !plan->rules->lacks_directory &&
+            (item->origin == ORIGIN_LIVE ? item->file && item->file->donor && !item->stays : plan->undelete);
+    }
     return work;
+}
+
+static void note_left_alone(struct plan *plan)
+{
+    const uint32_t lost = volume_unowned(plan->volume).lost;
+    if (rules_spare_oddities(plan->rules) && plan->autopsy->audit.verdict != VERDICT_CLEAN)
+        plan_note(plan, LEFT_ODDITIES, NULL,
+                  "this disk was not written by the DOS alone, so what is odd about it may be meant");
+    plan_note_kept(plan, lost);
 }
 
 static bool can_go_on(const struct plan *plan)
@@ -74,11 +92,7 @@ static bool run_pass(struct plan *plan, struct error *error)
     static void (*const steps[])(struct plan *) = { plan_claim, plan_furnish, plan_slots, plan_write };
     struct arena *arena = plan->arena;
     const struct volume *volume = plan->volume;
-    if (full_size(volume) > volume->options->limits.image_bytes)
-        return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
-                    full_size(volume));
-    plan->size = MAX(plan->size, (size_t)full_size(volume));
-
+    plan->size = MAX(plan->size, (size_t)rules_full_size(volume));
     plan->use = ARENA_NEW(arena, uint8_t, volume->end_unit);
     plan->next = ARENA_NEW(arena, unit_id, volume->end_unit);
     plan->position = ARENA_NEW(arena, uint32_t, volume->end_unit);
@@ -86,6 +100,8 @@ static bool run_pass(struct plan *plan, struct error *error)
     if (!arena->exhausted)
         plan_choose(plan);
     const bool idle = !has_work(plan);
+    if (idle && !arena->exhausted)
+        note_left_alone(plan);
     /* A later pass reads the bytes of the one before, and needs its own only to change them. */
     if (!idle || !plan->bytes)
         plan->bytes = image_copy(volume->image, arena, 0, plan->size);
@@ -107,11 +123,13 @@ static int compare_views(const void *first, const void *second)
 /* The bytes that the new disk must give for this item, or NULL if they are not known. */
 static const struct view *promised(const struct item *item)
 {
+    if (item->whole)
+        return item->listed && item->origin == ORIGIN_LIVE && !item->renamed ? &item->whole->data : NULL;
     const struct strand *data = item->listed ? item_strand(item, CHAIN_DATA) : NULL;
     if (data && data->has_data)
         return &data->data;
     /* A .cvt holds the entry too. */
-    return item->listed && item->sound && item->file ? &item->file->data : NULL;
+    return item->listed && item->sound && item->file && !item->stays ? &item->file->data : NULL;
 }
 
 static bool check_files(const struct plan *plan, const struct autopsy *after, struct error *error)
@@ -152,7 +170,7 @@ static const struct autopsy *audit_copy(const struct plan *plan, struct error *e
     *source = source_of_memory(file);
     autopsy_run(after, plan->arena, source, name, plan->volume->options);
     if (after->disk.volume && after->disk.volume->fs == plan->volume->fs &&
-        full_size(after->disk.volume) <= plan->size)
+        rules_full_size(after->disk.volume) <= plan->size)
         return after;
     fail(error, "the repaired disk would not read back: %s",
          after->disk.description ? after->disk.description : "it looks like another kind");
@@ -184,14 +202,6 @@ static bool alters_disk(const change_list *changes)
     return false;
 }
 
-static bool check_sound(const struct audit *audit, struct error *error)
-{
-    EACH (finding, audit->findings)
-        if (finding->severity == SEV_ERROR)
-            return fail(error, "the repaired disk would still be damaged: %s", finding->message);
-    return true;
-}
-
 /* Only the last pass knows what is left in the end. */
 static void take_changes(struct arena *arena, change_list *all, const change_list *more, bool last)
 {
@@ -208,11 +218,18 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
     uint8_t *bytes = NULL;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         change_list changes = { 0 };
+        struct rules *rules = ARENA_NEW(arena, struct rules, 1);
+        if (!rules || !rules_make(rules, autopsy, undelete)) {
+            fail(error, "out of memory");
+            return (struct view){ 0 };
+        }
         struct plan plan = { arena,
                              autopsy->disk.volume,
                              autopsy,
                              family_of(autopsy->disk.volume),
                              undelete,
+                             rules,
+                             pass == 0 ? rules : first.rules,
                              .bytes = bytes,
                              .size = first.size,
                              .changes = &changes };
@@ -222,7 +239,9 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
         take_changes(arena, &repair->changes, &changes, last);
         if (last) {
             repair->audit = autopsy->audit;
-            const bool good = check_sound(&autopsy->audit, error) && check_files(&first, autopsy, error);
+            const bool good =
+                rules_hold(first.rules, (struct view){ plan.bytes, plan.size }, autopsy, error) &&
+                check_files(&first, autopsy, error);
             return (struct view){ good ? plan.bytes : NULL, plan.size };
         }
         if (pass == 0)
@@ -240,9 +259,16 @@ bool repair_disk(struct repair *repair, struct arena *arena, const struct autops
 {
     const struct volume *volume = autopsy->disk.volume;
     *repair = (struct repair){ 0 };
-    if (!volume || !family_of(volume))
-        return fail(error, "there is no file system to repair: %s",
-                    volume ? volume->name : autopsy->disk.description);
+    if (!volume)
+        return fail(error, "there is no file system to repair: %s", autopsy->disk.description);
+    if (!family_of(volume))
+        return fail(error, "repair cannot write this file system (%s, %s), but recover saves its files",
+                    volume->name, volume->variant);
+    if (volume->image->misdump.what && !volume->image->misdump.undone)
+        return fail(error, "its sectors may be out of order, because %s", volume->image->misdump.what);
+    if (rules_full_size(volume) > volume->options->limits.image_bytes)
+        return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
+                    rules_full_size(volume));
     const struct view sectors = run_passes(repair, arena, autopsy, options->undelete, error);
     if (!sectors.data)
         return false;

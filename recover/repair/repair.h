@@ -16,14 +16,18 @@
     X(ENTRY_RELISTED, "entry.relisted")   \
     X(ENTRY_UNDELETED, "entry.undeleted") \
     X(ENTRY_CREATED, "entry.created")     \
+    X(ENTRY_HEALED, "entry.healed")       \
     X(ENTRY_MARKED, "entry.marked")       \
     X(ENTRY_RENAMED, "entry.renamed")     \
     X(ENTRY_REMOVED, "entry.removed")     \
     X(CHAIN_RELINKED, "chain.relinked")   \
     X(CHAIN_EXTENDED, "chain.extended")   \
     X(CHAIN_CUT, "chain.cut")             \
+    X(SPACE_REUSED, "space.reused")       \
     X(LEFT_FILE, "left.no-room")          \
     X(LEFT_DELETED, "left.deleted")       \
+    X(LEFT_DOUBTFUL, "left.doubtful")     \
+    X(LEFT_ODDITIES, "left.oddities")     \
     X(LEFT_UNITS, "left.allocated")
 
 #define AS_ENUM(name, code) name,
@@ -61,8 +65,8 @@ struct repair {
 
 /*
  * Repairs in memory, and audits the result. False, with a cause that does not name the input, if there is no
- * file system, if memory runs out, or if the result would be damaged or lack a file. `arena` must be the
- * autopsy's.
+ * file system, if memory runs out, or if the result would be damaged, lack a file or break a rule of rules.h.
+ * `arena` must be the autopsy's.
  */
 bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
                  const struct repair_options *options, struct error *error);

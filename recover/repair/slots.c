@@ -167,13 +167,22 @@ static bool find_slot(const struct folder *folder, enum slot_state wanted, uint3
     return *slot < folder->slots;
 }
 
+/* Unused, or deleted with nothing left of the entry. */
+static bool is_vacant(const struct plan *plan, const struct folder *folder, uint32_t slot)
+{
+    const struct family *family = plan->family;
+    return folder->slot_states[slot] == SLOT_STATE_END ||
+           (folder->slot_states[slot] == SLOT_STATE_DELETED &&
+            bytes_uniform(folder_slot(plan, folder, slot) + family->name_at, family->name_size));
+}
+
 static void place_newcomers(struct plan *plan, struct item *directory)
 {
     struct folder *folder = directory->folder;
     /* In the slot of its own file number, a chain needs no new numbers. */
     EACH (each, folder->members) {
         const uint32_t own = (uint32_t)(*each)->tag;
-        if (is_waiting(*each) && own < folder->slots && folder->slot_states[own] == SLOT_STATE_END)
+        if (is_waiting(*each) && own < folder->slots && is_vacant(plan, folder, own))
             take(folder, *each, own, true);
     }
     uint32_t unused = 0, deleted = 0, stale = 0;

@@ -111,13 +111,19 @@ void plan_claim(struct plan *plan)
                     plan->use[*unit] = USE_WANTED;
 }
 
-/* Lower is better, and CHOICES is not at all. A loader may read units that the map calls free. */
+bool plan_may_take(const struct plan *plan, unit_id unit)
+{
+    const struct volume *volume = plan->volume;
+    return plan->use[unit] != USE_ITEM && plan->use[unit] != USE_KEPT && volume->roles[unit] != UNIT_SYSTEM &&
+           !rules_fix(plan->first_rules, unit_offset(volume, unit), volume->unit_size);
+}
+
+/* Lower is better, and CHOICES is not at all. */
 static uint32_t choice_of(const struct plan *plan, unit_id unit)
 {
     const struct volume *volume = plan->volume;
     const enum use use = plan->use[unit];
-    if (use == USE_ITEM || use == USE_KEPT || volume->roles[unit] != UNIT_DATA ||
-        volume->map[unit] == ALLOC_DEFECT)
+    if (!plan_may_take(plan, unit) || volume->roles[unit] != UNIT_DATA || volume->map[unit] == ALLOC_DEFECT)
         return CHOICES;
     if (use == USE_NONE)
         return unit_is_empty(volume, unit) ? 1 : 2;

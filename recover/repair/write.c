@@ -58,7 +58,7 @@ static void write_strand(struct plan *plan, const struct item *item, const struc
                        item->folder->piece);
         plan->next[unit] = i + 1 < strand->units.count ? strand->units.at[i + 1] : NO_UNIT;
     }
-    if (sizes && plan->family->write_links)
+    if (sizes && plan->family->write_links && !(item->stays && item->sound))
         plan->family->write_links(plan, item, strand, sizes);
 }
 
@@ -83,25 +83,37 @@ static bool unit_changed(const struct plan *plan, unit_id unit)
                                        : link.kind != LINK_NEXT || link.next != plan->next[unit];
 }
 
+static const char *item_donor(const struct item *item)
+{
+    const struct file *file = item->whole ? item->whole : item->file;
+    return file && !item->stays && (item->whole || !file->composed) ? file->donor : NULL;
+}
+
 static void note_chains(struct plan *plan, const struct item *item)
 {
     const struct volume *volume = plan->volume;
-    uint32_t copied = 0, added = 0, changed = 0;
+    uint32_t copied = 0, added = 0, reused = 0, changed = 0;
     unit_id first = NO_UNIT;
     EACH (strand, item->strands)
         for (uint32_t i = 0; i < strand->units.count; i++) {
             const unit_id unit = strand->units.at[i], from = strand->from.at[i];
+            reused += unit != from && !unit_is_empty(volume, unit) && !volume->owner[unit];
             if (unit != from)
                 ++*(from == NO_UNIT ? &added : &copied);
             else if (unit != NO_UNIT && unit_changed(plan, unit) && changed++ == 0)
                 first = unit;
         }
+    if (item_donor(item))
+        plan_note(plan, ENTRY_HEALED, item, "has the bytes of %s", item_donor(item));
     const char *whole = item == plan->root ? "the root directory " : "";
     if (copied > 0)
         plan_note(plan, CHAIN_EXTENDED, item, "%sgot copies of %s that it shared", whole,
                   unit_amount(volume, copied));
     if (added > 0)
         plan_note(plan, CHAIN_EXTENDED, item, "%sgot %s that it lacked", whole, unit_amount(volume, added));
+    if (reused > 0)
+        plan_note(plan, SPACE_REUSED, item, "%stook %s of free space with old data, as none was empty", whole,
+                  unit_amount(volume, reused));
     const struct folder *folder = item->folder;
     if (folder && folder->fixed_at && range_changed(plan, folder->fixed_at, folder->piece))
         plan_note(plan, DIRECTORY_MENDED, item, "%swas updated", whole);
@@ -111,7 +123,7 @@ static void note_chains(struct plan *plan, const struct item *item)
                                      : arena_printf(plan->arena, "%s, from %s on",
                                                     unit_amount(volume, changed), unit_name(volume, first));
     plan_note(plan, folder ? DIRECTORY_MENDED : CHAIN_RELINKED, item, "%swas %s at %s", whole,
-              folder ? "updated" : "relinked", place);
+              folder || item_donor(item) ? "updated" : "relinked", place);
 }
 
 static void note_name(struct plan *plan, const struct item *item)
@@ -139,7 +151,9 @@ static void note_entry(struct plan *plan, const struct item *item, bool changed)
                                          [ORIGIN_OPEN] = "was closed",
                                          [ORIGIN_HIDDEN] = "is listed again" };
     const char *length = unit_amount(plan->volume, item_units(item));
-    const char *grade = item->folder ? "a directory" : confidence_name(item->confidence);
+    const char *grade = item->folder
+                            ? "a directory"
+                            : confidence_name(item->stays ? item->file->confidence : item->confidence);
     if (!item_has_slot(item) || item->origin == ORIGIN_ORPHAN) {
         plan_note(plan, ENTRY_CREATED, item, "is listed as %s (%s, %s)", item_new_name(plan, item), length,
                   grade);
@@ -200,10 +214,7 @@ static void write_map(struct plan *plan)
                   noun, unit_amount(volume, taken), freed);
     else if (changed)
         plan_note(plan, MAP_REBUILT, NULL, "the %s was made to agree with itself and with the files", noun);
-    if (kept > 0)
-        plan_note(plan, LEFT_UNITS, NULL,
-                  "%s in no file left allocated: a program may read the disk directly",
-                  unit_amount(volume, kept));
+    plan_note_kept(plan, kept);
 }
 
 void plan_write(struct plan *plan)
@@ -219,6 +230,8 @@ void plan_write(struct plan *plan)
     EACH (item, plan->items)
         if ((*item)->listed && (*item)->folder)
             write_units(plan, *item);
+    if (plan->rules->keeps_map)
+        return;
     if (plan->family->write_boot(plan))
         plan_note(plan, BOOT_REWRITTEN, NULL, "the parameters that describe the disk were rewritten");
     write_map(plan);

@@ -266,12 +266,17 @@ static void lost_chains_become_files_and_directories_grow(void **state)
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         struct floppy *floppy = start(bench, floppy_new(formats[i], "LOST"));
         struct saved *lost = floppy_save(floppy, "LOST", noise(bench, (size_t)5 * floppy->payload, 6));
-        floppy_forget(floppy, lost);
+        /* An Atari chain is listed only under the number that it carries, so there its slot stays free. */
+        if (floppy->format->family != FAMILY_ATARI)
+            floppy_forget(floppy, lost);
         /* These fill whole blocks of a Commodore directory, and whole sectors of SpartaDOS's. */
         for (uint32_t number = 0; number < (floppy->format->family == FAMILY_SPARTA ? 10 : 16); number++)
             floppy_save(floppy, arena_printf(&bench->arena, "F%u", number), noise(bench, 100, number));
+        if (floppy->format->family == FAMILY_ATARI)
+            floppy_forget(floppy, lost);
         mend(bench, false, VERDICT_CLEAN);
-        assert_live(bench, "FILE0000.CHK", lost->data);
+        /* Its number proves it whole, so it gets no mark. */
+        assert_live(bench, floppy->format->family == FAMILY_ATARI ? "FILE0004" : "FILE0000.CHK", lost->data);
     }
 }
 

@@ -76,6 +76,7 @@ static void read_volume(struct volume *volume)
     atari_read_map(volume);
     atari_read_directories(volume);
     tell_decorations(volume);
+    atari_tell_titles(volume);
     atari_describe_boot(volume);
 }
 

@@ -70,6 +70,9 @@ uint64_t atari_map_at(const struct volume *volume, uint32_t sector);
 struct bid atari_bid(struct arena *arena, struct image *image, const struct read_options *options);
 void atari_read_map(struct volume *volume);
 void atari_read_directories(struct volume *volume);
+/* Whether it is one of the root's sectors, but behind the end mark, where the DOS does not read. */
+bool atari_lies_behind_root(const struct volume *volume, unit_id sector);
+void atari_tell_titles(struct volume *volume);
 void atari_describe_boot(struct volume *volume);
 bool atari_is_bibo_boot(const uint8_t *boot);
 

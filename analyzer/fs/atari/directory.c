@@ -38,12 +38,23 @@ static bool walks_whole(struct volume *volume, struct chain plan)
     return chain_is_whole(&plan);
 }
 
+/* DOS 1 numbers a file's sectors from 0, where DOS 2 counts their bytes, and it flags the last. */
+static bool is_dos2_chain(struct volume *volume, unit_id start)
+{
+    const struct link link = unit_link(volume, ATARI_STYLE_NUMBERED, start);
+    if (link.bad_count || (link.kind == LINK_END ? link.bytes == 0 : link.bytes < volume->payload_size))
+        return false;
+    return !walks_whole(volume, chain_plan(CHAIN_DATA, ATARI_STYLE_DOS1, start));
+}
+
 /* The flags say how the links are laid out and the slot gives the number, but both can have changed since. */
 static struct chain plan_file(struct volume *volume, const struct entry *entry)
 {
     const uint8_t state = state_of(entry->raw.data);
     const uint32_t start = le16(entry->raw.data + ATARI_START);
-    const link_style style = style_of(volume, state);
+    link_style style = style_of(volume, state);
+    if (style == ATARI_STYLE_DOS1 && is_dos2_chain(volume, start))
+        style = ATARI_STYLE_NUMBERED;
     struct chain plan = chain_plan(CHAIN_DATA, style, start ? start : NO_UNIT);
     plan.tag = style == ATARI_STYLE_WIDE ? NO_TAG : entry->tag;
     plan.wanted = is_open(state) ? NO_COUNT : entry->listed_units;
@@ -62,6 +73,55 @@ static struct chain plan_file(struct volume *volume, const struct entry *entry)
     other.tag = entry->tag;
     const bool may_be_dos1 = deleted && volume->unit_size == 128;
     return (other.style != ATARI_STYLE_DOS1 || may_be_dos1) && walks_whole(volume, other) ? other : plan;
+}
+
+bool atari_lies_behind_root(const struct volume *volume, unit_id sector)
+{
+    for (unit_id page = ATARI_ROOT; page < sector && sector < ATARI_ROOT + ATARI_DIRECTORY_SECTORS; page++) {
+        const uint8_t *bytes = unit_bytes(volume, page);
+        for (size_t slot = 0; bytes && slot < atari_of(volume)->entries_a_sector; slot++)
+            if (bytes[slot * ATARI_ENTRY_SIZE + ATARI_FLAGS] == 0)
+                return true;
+    }
+    return false;
+}
+
+/* Boot code can end like the last sector of a file, so there it takes a map that would have let it happen. */
+static bool may_be_lent(const struct volume *volume, unit_id sector, link_style style)
+{
+    const struct link link = unit_link(volume, style, sector);
+    if (link.bytes == 0 || unit_is_blank(volume, sector))
+        return false;
+    if (sector <= atari_of(volume)->boot_sectors)
+        return link.kind == LINK_NEXT || volume->map_fault || volume->map[sector] == ALLOC_FREE;
+    return atari_lies_behind_root(volume, sector);
+}
+
+/* The DOS follows a link anywhere. A chain that is whole only by way of the system's sectors gets them. */
+static void lend_system_sectors(struct volume *volume, struct entry *entry, struct chain plan)
+{
+    unit_list lent = { 0 };
+    chain_walk(volume, &plan);
+    while (plan.end == END_SYSTEM && may_be_lent(volume, plan.stop, plan.style) &&
+           LIST_ADD(volume->arena, lent, plan.stop)) {
+        volume->roles[plan.stop] = UNIT_RESERVED;
+        chain_walk(volume, &plan);
+    }
+    if (lent.count > 0 && chain_is_whole(&plan)) {
+        entry->note = arena_printf(volume->arena, "it uses %s, which is normally the system's",
+                                   unit_name(volume, lent.at[0]));
+        return;
+    }
+    EACH (sector, lent)
+        volume->roles[*sector] = UNIT_SYSTEM;
+}
+
+static void add_file_chain(struct volume *volume, struct entry *entry)
+{
+    const struct chain plan = plan_file(volume, entry);
+    if (entry->origin == ORIGIN_LIVE)
+        lend_system_sectors(volume, entry, plan);
+    chain_add(volume, entry, plan);
 }
 
 static void add_directory_chain(struct volume *volume, struct entry *entry, unit_id start)
@@ -156,7 +216,7 @@ static void add_entry(struct volume *volume, const struct place *place, const ui
               begins_at(volume, start, &parent)))
         add_directory_chain(volume, entry, start);
     else
-        chain_add(volume, entry, plan_file(volume, entry));
+        add_file_chain(volume, entry);
 }
 
 static bool is_confirmed(const struct volume *volume, const uint8_t *raw, uint32_t slot)

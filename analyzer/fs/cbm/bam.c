@@ -184,6 +184,24 @@ void cbm_read_bam(struct volume *volume)
     release_allocated(volume, cbm->model->directory_track);
 }
 
+/* The drive adds up the stored counts of all tracks but the directory's. A partition's are not among them. */
+uint32_t cbm_blocks_free(const struct volume *volume)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    uint32_t blocks = 0;
+    for (unit_id unit = NATIVE_FIRST_DATA; cbm->native && unit < volume->end_unit; unit++)
+        blocks += volume->map[unit] == ALLOC_FREE;
+    for (uint32_t number = 1; number <= cbm->track_count; number++) {
+        const uint64_t at = cbm->tracks[number].count_at;
+        const uint8_t *count = at ? image_at(volume->image, at, 1) : NULL;
+        const bool in_partition = count && volume->image->drive == DRIVE_1581 &&
+                                  cbm->track_of[block_of(at)] != cbm->model->directory_track;
+        if (count && !in_partition && number != cbm->model->directory_track)
+            blocks += *count;
+    }
+    return blocks;
+}
+
 void cbm_read_partition_bam(struct volume *volume, uint32_t first_track, uint32_t last_track)
 {
     reserve_track(volume, first_track);

@@ -1,6 +1,8 @@
 /* The reader's operations: block addresses, links, the allocator's order, and the header. */
 #include "analyzer/fs/cbm/cbm.h"
 
+#include "analyzer/fs/cbm/recovery.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -81,6 +83,8 @@ static bool follows_interleave(uint32_t from, uint32_t to, uint32_t interleave, 
 static enum step step(const struct volume *volume, unit_id before, unit_id from, unit_id to)
 {
     const struct cbm *cbm = cbm_of(volume);
+    if (cbm->native)
+        return step_upward(volume, before, from, to);
     if (from == NO_UNIT)
         return STEP_NEAR;
     const int32_t home = cbm->model->directory_track;
@@ -107,7 +111,7 @@ static enum step step(const struct volume *volume, unit_id before, unit_id from,
 static void read_header(struct volume *volume)
 {
     struct cbm *cbm = volume->reader;
-    const unit_id unit = cbm_block(cbm, cbm->model->directory_track, 0);
+    const unit_id unit = cbm_header(cbm);
     const uint8_t *header = unit_bytes(volume, unit);
     if (!header || unit_is_blank(volume, unit)) {
         volume->boot_fault = arena_printf(volume->arena, "the header in %s %s", unit_name(volume, unit),
@@ -142,7 +146,7 @@ static void read_volume(struct volume *volume)
     for (uint32_t track = 1; track <= cbm->track_count; track++)
         memset(cbm->track_of + cbm->tracks[track].first, (int)track, cbm->tracks[track].sectors);
 
-    cbm_read_bam(volume);
+    (cbm->native ? native_read_bam : cbm_read_bam)(volume);
     read_header(volume);
     volume->variant = arena_printf(volume->arena, "%s, %" PRIu32 " tracks%s%s%s", cbm->model->name,
                                    cbm->track_count, cbm->extension ? ", " : "",
@@ -150,7 +154,7 @@ static void read_volume(struct volume *volume)
     /* A C128 boots from 1/0, which is allocated without an entry. */
     if (unit_is_lost(volume, 0) && unit_bytes(volume, 0) && memcmp(unit_bytes(volume, 0), "CBM", 3) == 0)
         volume->roles[0] = UNIT_RESERVED;
-    cbm_read_directories(volume);
+    (cbm->native ? native_read_directories : cbm_read_directories)(volume);
     tell_decorations(volume);
 }
 
@@ -168,4 +172,6 @@ const struct filesystem cbm_filesystem = {
     .name_unit = name_block,
     .parse_unit = parse_block,
     .compose = geos_compose,
+    .passes = cbm_passes,
+    .find_unlisted = geos_find_unlisted,
 };

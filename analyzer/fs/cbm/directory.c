@@ -22,9 +22,8 @@ static uint32_t count_senseless(const struct cbm *cbm, const uint8_t *bytes)
     return senseless;
 }
 
-/* For a block that no link vouches for. The DOS clears a new directory block, and never writes these bytes.
- */
-static bool looks_like_directory(const struct volume *volume, unit_id unit)
+/* The DOS clears a new directory block, and never writes the first two bytes of its other slots. */
+bool cbm_looks_like_directory(const struct volume *volume, unit_id unit)
 {
     const uint8_t *bytes = unit_bytes(volume, unit);
     if (!bytes || count_senseless(cbm_of(volume), bytes) > 1 || !cbm_slot_is_plausible(cbm_of(volume), bytes))
@@ -45,7 +44,7 @@ static const char *name_of(const struct volume *volume, const uint8_t *slot, str
 static struct entry *add_entry(struct volume *volume, struct entry *directory, enum origin origin,
                                const uint8_t *slot, uint64_t at)
 {
-    static const char *const types[] = { "DEL", "SEQ", "PRG", "USR", "REL", "CBM", "???", "???" };
+    static const char *const types[] = { "DEL", "SEQ", "PRG", "USR", "REL", "CBM", "DIR", "???" };
     static const char *const extensions[] = { "del", "seq", "prg", "usr", "rel", NULL, NULL, NULL };
     struct view raw_name;
     struct entry *entry = volume_add_entry(volume, directory, origin, name_of(volume, slot, &raw_name));
@@ -57,6 +56,8 @@ static struct entry *add_entry(struct volume *volume, struct entry *directory, e
     entry->slot_at = at;
     entry->slot = entry->index;
     entry->type = type ? types[type & CBM_TYPE_MASK] : NULL;
+    if ((type & CBM_TYPE_MASK) == CBM_DIRECTORY && !cbm_of(volume)->native)
+        entry->type = types[CBM_TYPE_MASK];
     entry->extension = type ? extensions[type & CBM_TYPE_MASK] : NULL;
     entry->attributes = (type & CBM_LOCKED ? ATTR_LOCKED : 0U) | (type & CBM_REPLACING ? ATTR_REPLACING : 0U);
     entry->listed_units = le16(slot + CBM_COUNT);
@@ -79,137 +80,9 @@ static void add_replacement(struct volume *volume, const struct entry *old)
 
 static bool is_separator(const struct entry *entry)
 {
-    return entry->origin == ORIGIN_LIVE && entry->kind == ENTRY_FILE &&
+    return (entry->origin == ORIGIN_LIVE || entry->origin == ORIGIN_HIDDEN) && entry->kind == ENTRY_FILE &&
+           entry->chains.count == 0 &&
            (entry->listed_units == 0 || (entry->raw.data[CBM_TYPE] & CBM_TYPE_MASK) == CBM_DEL);
-}
-
-static void read_block(struct volume *volume, struct entry *directory, unit_id unit, bool linked)
-{
-    const struct cbm *cbm = cbm_of(volume);
-    const uint8_t *bytes = unit_bytes(volume, unit);
-    if (!bytes)
-        return;
-    const bool overwritten = count_senseless(cbm, bytes) >= 6;
-    if (overwritten)
-        volume_add_fault(volume, directory, unit, "%s holds something else than entries",
-                         unit_name(volume, unit));
-    for (size_t at = 0; at < CBM_BLOCK; at += CBM_SLOT) {
-        const uint8_t *slot = bytes + at;
-        const uint8_t type = slot[CBM_TYPE];
-        if (is_empty_slot(slot) ||
-            ((type == 0 || !linked || overwritten) && !cbm_slot_is_plausible(cbm, slot)))
-            continue;
-        enum origin origin = linked ? ORIGIN_LIVE : ORIGIN_HIDDEN;
-        if (!(type & CBM_CLOSED))
-            origin = type == 0 ? ORIGIN_DELETED : ORIGIN_OPEN;
-        struct entry *entry = add_entry(volume, directory, origin, slot, unit_offset(volume, unit) + at);
-        if (entry && !is_separator(entry))
-            cbm_add_chains(volume, entry);
-        if (entry && type & CBM_REPLACING && type & CBM_CLOSED)
-            add_replacement(volume, entry);
-    }
-}
-
-/* The blocks of a directory. A link that leaves its track is followed only to more entries. */
-static unit_list walk_directory(struct volume *volume, const struct entry *directory, unit_id start)
-{
-    const struct cbm *cbm = cbm_of(volume);
-    struct chain chain = chain_plan(CHAIN_DIRECTORY, 0, start);
-    chain_walk(volume, &chain);
-    for (uint32_t i = 1; i < chain.units.count; i++) {
-        const unit_id unit = chain.units.at[i];
-        const uint8_t *bytes = unit_bytes(volume, unit);
-        const bool at_home = cbm->track_of[unit] == cbm->track_of[start];
-        if (bytes &&
-            (count_senseless(cbm, bytes) > (at_home ? 5 : 1) || (!at_home && unit_is_blank(volume, unit)))) {
-            chain.units.count = i;
-            chain.end = END_FOREIGN;
-            chain.stop = unit;
-        }
-    }
-    const unit_id last = chain_last(&chain);
-    if (last == NO_UNIT)
-        return chain.units;
-    if (chain.end == END_UNREADABLE)
-        volume_add_fault(volume, directory, last, "%s cannot be read", unit_name(volume, last));
-    else if (unit_is_blank(volume, last) && unit_link(volume, 0, last).bytes != 0 &&
-             (chain.end != END_PROPER || unit_link(volume, 0, last).bad_count))
-        volume_add_fault(volume, directory, last, "%s is blank", unit_name(volume, last));
-    else if (chain.end != END_PROPER)
-        volume_add_fault(volume, directory, last, "%s links to %s, which %s", unit_name(volume, last),
-                         unit_name(volume, chain.stop),
-                         chain.end == END_LOOP       ? "came before"
-                         : chain.end == END_OFF_DISK ? "is not on the disk"
-                                                     : "holds no entries");
-    EACH (unit, chain.units)
-        volume->roles[*unit] = UNIT_SYSTEM;
-    return chain.units;
-}
-
-/* A quick format rewrites only the first block, and a cut link strands the rest. Both lie on the same track.
- */
-static void read_strays(struct volume *volume, struct entry *directory, unit_id last)
-{
-    const struct cbm *cbm = cbm_of(volume);
-    const struct cbm_track *track = &cbm->tracks[cbm->track_of[last]];
-    const uint32_t faults = volume->directory_faults.count;
-    bool reported = faults > 0 && volume->directory_faults.at[faults - 1].directory == directory;
-    for (unit_id unit = track->first; unit < track->first + track->sectors; unit++) {
-        if (volume->roles[unit] == UNIT_SYSTEM || volume->owner[unit] || !looks_like_directory(volume, unit))
-            continue;
-        const uint32_t before = volume->entries.count;
-        read_block(volume, directory, unit, false);
-        bool has_files = false;
-        for (uint32_t i = before; i < volume->entries.count; i++)
-            has_files |= volume->entries.at[i]->origin == ORIGIN_HIDDEN;
-        if (has_files && volume->map[unit] == ALLOC_USED && !reported) {
-            volume_add_fault(volume, directory, last,
-                             "it ends at %s, but %s is allocated and holds more entries",
-                             unit_name(volume, last), unit_name(volume, unit));
-            reported = true;
-        }
-        LIST_ADD(volume->arena, volume->stray_directory, unit);
-    }
-}
-
-static unit_list read_directory(struct volume *volume, struct entry *directory, uint32_t track)
-{
-    const struct cbm *cbm = cbm_of(volume);
-    /* The 1541 does not follow the header's link, and neither do we. */
-    const unit_list blocks =
-        walk_directory(volume, directory, cbm_block(cbm, track, cbm->model->directory_sector));
-    EACH (unit, blocks)
-        read_block(volume, directory, *unit, true);
-    return blocks;
-}
-
-static void read_border(struct volume *volume)
-{
-    enum { BORDER = 0xAB };
-    const struct cbm *cbm = cbm_of(volume);
-    const uint8_t *header = unit_bytes(volume, cbm_block(cbm, cbm->model->directory_track, 0));
-    const unit_id border = cbm->geos && header ? cbm_block_at(cbm, header + BORDER) : NO_UNIT;
-    const uint8_t *bytes = unit_bytes(volume, border);
-    if (!bytes || volume->roles[border] == UNIT_SYSTEM || volume->owner[border] ||
-        count_senseless(cbm, bytes) > 0)
-        return;
-    volume->roles[border] = UNIT_SYSTEM;
-    read_block(volume, NULL, border, true);
-}
-
-static void read_partition(struct volume *volume, struct entry *entry)
-{
-    const struct cbm *cbm = cbm_of(volume);
-    const unit_id start = cbm_block_at(cbm, entry->raw.data + CBM_START);
-    const uint32_t track = cbm->track_of[start];
-    if (volume->roles[start] == UNIT_SYSTEM) {
-        entry->flaw = "it lies where another partition does";
-        return;
-    }
-    cbm_read_partition_bam(volume, track, cbm->track_of[start + entry->listed_units - 1]);
-    const unit_list blocks = read_directory(volume, entry, track);
-    if (blocks.count > 0)
-        read_strays(volume, entry, blocks.at[blocks.count - 1]);
 }
 
 /* A DEL entry, or one of no blocks, is a file only if it leads to a chain that is nobody else's. */
@@ -229,22 +102,186 @@ static void settle_separator(struct volume *volume, struct entry *entry)
         entry->kind = ENTRY_DECORATION;
 }
 
-void cbm_read_directories(struct volume *volume)
+void cbm_settle_separators(struct volume *volume)
+{
+    EACH (entry, volume->entries)
+        if (is_separator(*entry))
+            settle_separator(volume, *entry);
+}
+
+void cbm_read_block(struct volume *volume, struct entry *directory, unit_id unit, bool linked)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    const uint8_t *bytes = unit_bytes(volume, unit);
+    if (!bytes)
+        return;
+    const bool overwritten = count_senseless(cbm, bytes) >= 6;
+    if (overwritten)
+        volume_add_fault(volume, directory, unit, "%s holds something else than entries",
+                         unit_name(volume, unit));
+    for (size_t at = 0; at < CBM_BLOCK; at += CBM_SLOT) {
+        const uint8_t *slot = bytes + at;
+        const uint8_t type = slot[CBM_TYPE];
+        if (is_empty_slot(slot) ||
+            ((type == 0 || !linked || overwritten) && !cbm_slot_is_plausible(cbm, slot)))
+            continue;
+        enum origin origin = linked ? ORIGIN_LIVE : ORIGIN_HIDDEN;
+        if (!(type & CBM_CLOSED))
+            origin = type == 0 ? ORIGIN_DELETED : ORIGIN_OPEN;
+        struct entry *entry = add_entry(volume, directory, origin, slot, unit_offset(volume, unit) + at);
+        const bool is_directory = cbm->native && (type & CBM_TYPE_MASK) == CBM_DIRECTORY;
+        if (entry && (is_directory || !is_separator(entry)))
+            cbm_add_chains(volume, entry);
+        else if (entry && entry->origin == ORIGIN_HIDDEN)
+            settle_separator(volume, entry);
+        if (entry && type & CBM_REPLACING && type & CBM_CLOSED)
+            add_replacement(volume, entry);
+    }
+}
+
+/* A link that leaves the directory's own track is followed only to more entries. */
+unit_list cbm_walk_directory(struct volume *volume, const struct entry *directory, unit_id start)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    struct chain chain = chain_plan(CHAIN_DIRECTORY, 0, start);
+    chain_walk(volume, &chain);
+    for (uint32_t i = 1; i < chain.units.count; i++) {
+        const unit_id unit = chain.units.at[i];
+        const uint8_t *bytes = unit_bytes(volume, unit);
+        const bool at_home = !cbm->native && cbm->track_of[unit] == cbm->track_of[start];
+        if (bytes &&
+            (count_senseless(cbm, bytes) > (at_home ? 5 : 1) || (!at_home && unit_is_blank(volume, unit)))) {
+            chain.units.count = i;
+            chain.end = END_FOREIGN;
+            chain.stop = unit;
+        }
+    }
+    const unit_id last = chain_last(&chain);
+    if (last == NO_UNIT || (directory && directory->origin != ORIGIN_LIVE && cbm->native))
+        return chain.units;
+    if (chain.end == END_UNREADABLE)
+        volume_add_fault(volume, directory, last, "%s cannot be read", unit_name(volume, last));
+    else if (unit_is_blank(volume, last) && unit_link(volume, 0, last).bytes != 0 &&
+             (chain.end != END_PROPER || unit_link(volume, 0, last).bad_count))
+        volume_add_fault(volume, directory, last, "%s is blank", unit_name(volume, last));
+    else if (chain.end != END_PROPER)
+        volume_add_fault(volume, directory, last, "%s links to %s, which %s", unit_name(volume, last),
+                         unit_name(volume, chain.stop),
+                         chain.end == END_LOOP       ? "came before"
+                         : chain.end == END_OFF_DISK ? "is not on the disk"
+                                                     : "holds no entries");
+    return chain.units;
+}
+
+/* The DOS starts another block only when this one is full, so a slot that was never used proves the end. */
+bool cbm_ends_for_good(const struct volume *volume, unit_id last)
+{
+    const uint8_t *bytes = unit_bytes(volume, last);
+    return bytes && bytes[0] == 0 && bytes[CBM_START] + bytes[CBM_TYPE] != 0 &&
+           bytes_all(bytes + CBM_BLOCK - CBM_SLOT + CBM_TYPE, CBM_SLOT - CBM_TYPE, 0);
+}
+
+static bool has_fault(const struct volume *volume, const struct entry *directory)
+{
+    const uint32_t faults = volume->directory_faults.count;
+    return faults > 0 && volume->directory_faults.at[faults - 1].directory == directory;
+}
+
+/* Neither art nor an old copy of a live entry. */
+static bool is_missed_file(const struct volume *volume, const struct entry *entry)
+{
+    if (entry->origin != ORIGIN_HIDDEN || entry->kind != ENTRY_FILE)
+        return entry->origin == ORIGIN_HIDDEN && entry->kind != ENTRY_DECORATION;
+    const unit_id start = cbm_block_at(cbm_of(volume), entry->raw.data + CBM_START);
+    return unit_exists(volume, start) && !volume->owner[start] && volume->roles[start] != UNIT_SYSTEM &&
+           volume->map[start] != ALLOC_FREE;
+}
+
+void cbm_read_stray(struct volume *volume, struct entry *directory, unit_id unit, unit_id last)
+{
+    const uint32_t before = volume->entries.count;
+    cbm_read_block(volume, directory, unit, false);
+    bool has_files = false;
+    for (uint32_t i = before; i < volume->entries.count; i++)
+        has_files |= is_missed_file(volume, volume->entries.at[i]);
+    if (has_files && volume->map[unit] == ALLOC_USED && last != NO_UNIT && !cbm_ends_for_good(volume, last) &&
+        !has_fault(volume, directory))
+        volume_add_fault(volume, directory, last, "it ends at %s, but %s is allocated and holds more entries",
+                         unit_name(volume, last), unit_name(volume, unit));
+    LIST_ADD(volume->arena, volume->stray_directory, unit);
+}
+
+/* A quick format rewrites only the first block, and a cut link strands the rest on the same track. */
+static void read_strays(struct volume *volume, struct entry *directory, unit_list blocks)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    if (blocks.count == 0)
+        return;
+    const struct cbm_track *track = &cbm->tracks[cbm->track_of[blocks.at[0]]];
+    for (unit_id unit = track->first; unit < track->first + track->sectors; unit++)
+        if (volume->roles[unit] != UNIT_SYSTEM && !volume->owner[unit] &&
+            cbm_looks_like_directory(volume, unit))
+            cbm_read_stray(volume, directory, unit, blocks.at[blocks.count - 1]);
+}
+
+static unit_list read_directory(struct volume *volume, struct entry *directory, uint32_t track)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    /* The 1541 does not follow the header's link, and neither do we. */
+    const unit_list blocks =
+        cbm_walk_directory(volume, directory, cbm_block(cbm, track, cbm->model->directory_sector));
+    EACH (unit, blocks)
+        volume->roles[*unit] = UNIT_SYSTEM;
+    EACH (unit, blocks)
+        cbm_read_block(volume, directory, *unit, true);
+    return blocks;
+}
+
+static void read_border(struct volume *volume)
+{
+    enum { BORDER = 0xAB };
+    const struct cbm *cbm = cbm_of(volume);
+    const uint8_t *header = unit_bytes(volume, cbm_header(cbm));
+    const unit_id border = cbm->geos && header ? cbm_block_at(cbm, header + BORDER) : NO_UNIT;
+    const uint8_t *bytes = unit_bytes(volume, border);
+    if (!bytes || volume->roles[border] == UNIT_SYSTEM || volume->owner[border] ||
+        count_senseless(cbm, bytes) > 0)
+        return;
+    volume->roles[border] = UNIT_SYSTEM;
+    cbm_read_block(volume, NULL, border, true);
+}
+
+static void read_partition(struct volume *volume, struct entry *entry)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    const unit_id start = cbm_block_at(cbm, entry->raw.data + CBM_START);
+    const uint32_t track = cbm->track_of[start];
+    if (volume->roles[start] == UNIT_SYSTEM) {
+        entry->flaw = "it lies where another partition does";
+        return;
+    }
+    cbm_read_partition_bam(volume, track, cbm->track_of[start + entry->listed_units - 1]);
+    read_strays(volume, entry, read_directory(volume, entry, track));
+}
+
+void cbm_read_root(struct volume *volume)
 {
     struct cbm *cbm = volume->reader;
     cbm->directory = read_directory(volume, NULL, cbm->model->directory_track);
     read_border(volume);
+}
+
+void cbm_read_directories(struct volume *volume)
+{
+    cbm_read_root(volume);
     for (uint32_t i = 0; i < volume->entries.count; i++) {
         struct entry *entry = volume->entries.at[i];
         if (entry->kind == ENTRY_DIRECTORY)
             read_partition(volume, entry);
     }
-    EACH (entry, volume->entries)
-        if (is_separator(*entry))
-            settle_separator(volume, *entry);
+    cbm_settle_separators(volume);
     const uint32_t listed = volume->entries.count;
-    if (cbm->directory.count > 0)
-        read_strays(volume, NULL, cbm->directory.at[0]);
+    read_strays(volume, NULL, cbm_of(volume)->directory);
     for (uint32_t i = listed; i < volume->entries.count; i++)
         if (volume->entries.at[i]->kind == ENTRY_DIRECTORY)
             read_partition(volume, volume->entries.at[i]);

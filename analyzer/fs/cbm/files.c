@@ -68,14 +68,20 @@ static unit_list find_side_sectors(struct volume *volume, const struct entry *en
     return (unit_list){ 0 };
 }
 
+bool cbm_writes_super_side_sectors(const struct volume *volume)
+{
+    const enum drive drive = volume->image->drive;
+    return drive == DRIVE_1581 || drive == DRIVE_8250 || drive == DRIVE_CMD;
+}
+
 static void add_relative(struct volume *volume, struct entry *entry, struct chain plan)
 {
     const unit_id start = cbm_block_at(cbm_of(volume), entry->raw.data + CBM_SIDE);
     const uint8_t *first = unit_bytes(volume, start);
     const bool in_order = first && (first[SIDE_NUMBER] == 0 || first[SIDE_NUMBER] == SIDE_SUPER_MARK) &&
                           !unit_is_blank(volume, start);
-    const bool super = in_order ? first[SIDE_NUMBER] == SIDE_SUPER_MARK
-                                : volume->image->drive == DRIVE_1581 || volume->image->drive == DRIVE_8250;
+    const bool super =
+        in_order ? first[SIDE_NUMBER] == SIDE_SUPER_MARK : cbm_writes_super_side_sectors(volume);
     entry->record_length = entry->raw.data[CBM_RECORD];
     if (plan.wanted != NO_COUNT)
         plan.wanted = data_blocks(plan.wanted, super);
@@ -97,6 +103,12 @@ static bool was_relative(const struct volume *volume, const uint8_t *slot)
            unit_exists(volume, cbm_block_at(cbm_of(volume), slot + CBM_SIDE));
 }
 
+struct stamp cbm_slot_stamp(const uint8_t *slot)
+{
+    const uint8_t *date = slot + CBM_DATE;
+    return stamp_of(date[0] + (date[0] < 80 ? 2000U : 1900U), date[1], date[2], date[3], date[4], 0);
+}
+
 void cbm_add_chains(struct volume *volume, struct entry *entry)
 {
     const uint8_t *slot = entry->raw.data;
@@ -106,7 +118,13 @@ void cbm_add_chains(struct volume *volume, struct entry *entry)
     const bool counted = slot[CBM_TYPE] & CBM_CLOSED || (slot[CBM_TYPE] == 0 && entry->listed_units > 0);
     plan.wanted = counted ? entry->listed_units : NO_COUNT;
 
-    if (type == CBM_PARTITION && volume->image->drive == DRIVE_1581)
+    const bool native = cbm_of(volume)->native;
+    if (native && !(slot[CBM_TYPE] & CBM_REPLACING))
+        entry->modified = cbm_slot_stamp(slot);
+
+    if (native && (type == CBM_DIRECTORY || (slot[CBM_TYPE] == 0 && native_is_header(volume, plan.start))))
+        native_add_directory(volume, entry, plan.start);
+    else if (type == CBM_PARTITION && volume->image->drive == DRIVE_1581)
         add_partition(volume, entry, plan.start);
     else if (type == CBM_REL || was_relative(volume, slot))
         add_relative(volume, entry, plan);

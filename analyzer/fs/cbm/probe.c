@@ -4,15 +4,20 @@
 #include <stdlib.h>
 
 static const struct cbm_model models[] = {
-    [DRIVE_1541] = { "1541", 18, 1, 'A', 144, 162, 10 }, [DRIVE_1571] = { "1571", 18, 1, 'A', 144, 162, 6 },
-    [DRIVE_1581] = { "1581", 40, 3, 'D', 4, 22, 1 },     [DRIVE_8050] = { "8050", 39, 1, 'C', 6, 24, 5 },
-    [DRIVE_8250] = { "8250", 39, 1, 'C', 6, 24, 5 },
+    [DRIVE_1541] = { "1541", 18, 0, 1, 'A', 144, 162, 10 },
+    [DRIVE_1571] = { "1571", 18, 0, 1, 'A', 144, 162, 6 },
+    [DRIVE_1581] = { "1581", 40, 0, 3, 'D', 4, 22, 1 },
+    [DRIVE_8050] = { "8050", 39, 0, 1, 'C', 6, 24, 5 },
+    [DRIVE_8250] = { "8250", 39, 0, 1, 'C', 6, 24, 5 },
+    [DRIVE_2040] = { "2040", 18, 0, 1, 1, 144, 162, 10 },
+    [DRIVE_CMD] = { "CMD native", 1, 1, 34, 'H', 4, 22, 1 },
 };
 
 bool cbm_slot_is_plausible(const struct cbm *cbm, const uint8_t *slot)
 {
     const uint8_t type = slot[CBM_TYPE];
-    return (type & 0x1F) <= CBM_PARTITION && cbm_is_block(cbm, cbm_block_at(cbm, slot + CBM_START)) &&
+    return (type & 0x1F) <= (cbm->native ? CBM_DIRECTORY : CBM_PARTITION) &&
+           cbm_is_block(cbm, cbm_block_at(cbm, slot + CBM_START)) &&
            cbm_is_block(cbm, le16(slot + CBM_COUNT)) && !bytes_uniform(slot + CBM_TYPE, CBM_SLOT - CBM_TYPE);
 }
 
@@ -35,7 +40,7 @@ static uint32_t count_confirmed(const struct image *image, const struct cbm *cbm
 static bool has_header(const struct image *image, const struct cbm *cbm)
 {
     const struct cbm_model *model = cbm->model;
-    const uint8_t *header = cbm_bytes(image, cbm_block(cbm, model->directory_track, 0));
+    const uint8_t *header = cbm_bytes(image, cbm_header(cbm));
     if (!header || bytes_uniform(header + 1, CBM_BLOCK - 1))
         return false;
     /* Any one of these may have been changed for show or for protection. */
@@ -79,8 +84,7 @@ static void lay_out(struct cbm *cbm, const struct geometry *geometry)
     unit_id first = 0;
     for (const struct zone *zone = geometry->zones; zone < geometry->zones + geometry->zone_count; zone++)
         for (uint32_t i = 0; i < zone->tracks && cbm->track_count < CBM_MAX_TRACKS; i++) {
-            cbm->tracks[++cbm->track_count] =
-                (struct cbm_track){ .first = first, .sectors = (uint8_t)zone->sectors };
+            cbm->tracks[++cbm->track_count] = (struct cbm_track){ .first = first, .sectors = zone->sectors };
             first += zone->sectors;
         }
 }
@@ -94,8 +98,9 @@ struct bid cbm_bid(struct arena *arena, struct image *image, const struct read_o
     const struct cbm_model *model = cbm->model = &models[image->drive];
     cbm->label_at = model->label_at;
     cbm->id_at = model->id_at;
+    cbm->native = image->drive == DRIVE_CMD;
     lay_out(cbm, &image->geometry);
-    if (cbm->track_count <= model->directory_track)
+    if (cbm->track_count + cbm->native <= model->directory_track)
         return (struct bid){ 0 };
 
     const bool header = has_header(image, cbm);

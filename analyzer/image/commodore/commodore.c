@@ -1,5 +1,7 @@
-/* D64, D71, D81, D80 and D82: blocks in track order, and perhaps an error byte for each. */
+/* D64, D67, D71, D81, D80 and D82: blocks in track order, and perhaps an error byte for each. */
 #include "analyzer/image/commodore/commodore.h"
+
+#include "analyzer/image/commodore/cmd.h"
 
 static const struct model {
     const char *container;
@@ -7,6 +9,7 @@ static const struct model {
     uint32_t tracks, most_tracks;
 } models[] = {
     { "d64", DRIVE_1541, D64_TRACKS, D64_MOST_TRACKS },
+    { "d67", DRIVE_2040, D64_TRACKS, D64_TRACKS },
     { "d71", DRIVE_1571, 70, 70 },
     { "d81", DRIVE_1581, 80, 83 },
     { "d80", DRIVE_8050, 77, 77 },
@@ -21,7 +24,7 @@ const char *commodore_container_name(enum drive drive)
     for (size_t i = 0; i < COUNT_OF(models); i++)
         if (models[i].drive == drive)
             return models[i].container;
-    return models[0].container;
+    return drive == DRIVE_CMD ? "dnp" : models[0].container;
 }
 
 static uint32_t blocks_of(enum drive drive, uint32_t tracks)
@@ -58,16 +61,17 @@ static enum sector_state state_of_code(uint8_t code, const uint8_t *block)
     case BLOCK_WRONG_ID:
         /* The drive gives up on these, but a dumper with its own reader may have got the bytes. */
         return block && bytes_uniform(block + 1, COMMODORE_BLOCK - 1) ? SECTOR_MISSING : SECTOR_FLAGGED;
-    case BLOCK_BAD_CHECKSUM:
-    case BLOCK_BAD_CODE_OLD:
-    case BLOCK_BAD_CODE:
-        return SECTOR_FLAGGED;
+    case BLOCK_VERIFY_FAILED:
+    case BLOCK_PROTECTED:
+    case BLOCK_TOO_LONG:
+        /* Errors in writing say nothing of what was read. */
+        return SECTOR_GOOD;
     default:
-        return is_error_code(code) ? SECTOR_GOOD : SECTOR_FLAGGED;
+        return SECTOR_FLAGGED;
     }
 }
 
-static void read_error_table(struct probe *probe, struct image *image, struct view table)
+void commodore_read_error_table(struct probe *probe, struct image *image, struct view table)
 {
     for (uint32_t block = 0; block < table.size; block++) {
         if (table.data[block] <= BLOCK_OK)
@@ -89,16 +93,16 @@ static struct view table_after(struct probe *probe, uint32_t at, uint32_t blocks
     return (struct view){ data, data ? size : 0 };
 }
 
-/* Every real table is mostly "no error", so a block of data or of padding is not taken for one. */
+/* A table is nearly all codes, and some say "no error". That tells it from a block of data or of padding. */
 static bool looks_like_table(struct view table)
 {
-    size_t fine = 0;
+    size_t known = 0, fine = 0, filler = 0;
     for (size_t i = 0; i < table.size; i++) {
-        if (!is_error_code(table.data[i]))
-            return false;
-        fine += table.data[i] <= BLOCK_OK;
+        known += is_error_code(table.data[i]);
+        fine += table.data[i] == BLOCK_OK;
+        filler += table.data[i] == 0;
     }
-    return fine > table.size / 4;
+    return known * 4 >= table.size * 3 && (fine + filler > table.size / 4 || fine > table.size / 32);
 }
 
 static struct image *add(struct probe *probe, uint32_t at, const struct model *model, uint32_t tracks)
@@ -126,13 +130,22 @@ static uint32_t exact_tracks(const struct model *model, uint64_t size)
     return 0;
 }
 
+/* Of a 1541 or a 2040, whose disks are alike up to the header: 'A' and 1. Or 0 if the file ends before. */
+static uint8_t format_mark(struct probe *probe, uint32_t at)
+{
+    const uint64_t mark_at = at + (uint64_t)17 * 21 * COMMODORE_BLOCK + 2;
+    const uint8_t *mark = mark_at < probe->source->size ? source_at(probe->source, mark_at, 1) : NULL;
+    return mark ? *mark : 0;
+}
+
 static bool add_exact(struct probe *probe, uint32_t at, const struct model *model)
 {
     const uint32_t tracks = exact_tracks(model, probe->source->size - at);
     struct image *image = tracks ? add(probe, at, model, tracks) : NULL;
     if (image) {
-        image->unlikely = false;
-        read_error_table(probe, image, table_after(probe, at, image->sector_count));
+        /* A D64 can be padded to the size of a D67. */
+        image->unlikely = model->drive == DRIVE_2040 && format_mark(probe, at) == 'A';
+        commodore_read_error_table(probe, image, table_after(probe, at, image->sector_count));
     }
     return tracks != 0;
 }
@@ -150,7 +163,7 @@ static bool add_padded(struct probe *probe, uint32_t at, const struct model *mod
         return false;
     struct image *image = add(probe, at, model, tracks);
     if (image)
-        read_error_table(probe, image, table);
+        commodore_read_error_table(probe, image, table);
     return true;
 }
 
@@ -177,9 +190,10 @@ void commodore_add_readings(struct probe *probe, uint32_t at)
         /* One whole side is a disk in its own right, not half of a two-sided one. */
         const bool second_side = (model->drive == DRIVE_1571 && whole == DRIVE_1541) ||
                                  (model->drive == DRIVE_8250 && whole == DRIVE_8050);
+        const bool other_dos = model->drive == (format_mark(probe, at) == 1 ? DRIVE_1541 : DRIVE_2040);
         if (add_exact(probe, at, model))
             whole = model->drive;
-        else if (!second_side)
+        else if (!second_side && !other_dos)
             add_inexact(probe, at, model);
     }
 }
@@ -189,12 +203,13 @@ static bool has_size(uint64_t size)
     for (size_t i = 0; i < COUNT_OF(models); i++)
         if (exact_tracks(&models[i], size))
             return true;
-    return false;
+    return cmd_has_size(size);
 }
 
 static void read_sector_image(struct probe *probe)
 {
-    commodore_add_readings(probe, 0);
+    if (!cmd_add_readings(probe))
+        commodore_add_readings(probe, 0);
 }
 
 const struct container commodore_container = { .has_size = has_size, .read = read_sector_image };
