@@ -133,20 +133,10 @@ static const char *cbm_line(const struct volume *volume, const struct entry *ent
         entry->type ? entry->type : "---", entry->attributes & ATTR_LOCKED ? "<" : "");
 }
 
-/* The drive adds up the stored counts of all tracks but the directory's. A partition's are not among them. */
 static void print_blocks_free(const struct volume *volume, struct listing_totals totals)
 {
     (void)totals;
-    const struct cbm *cbm = cbm_of(volume);
-    uint32_t stored = 0;
-    for (uint32_t number = 1; number <= cbm->track_count; number++) {
-        const uint64_t at = cbm->tracks[number].count_at;
-        const uint8_t *count = at ? image_at(volume->image, at, 1) : NULL;
-        const bool in_partition = count && volume->image->drive == DRIVE_1581 &&
-                                  cbm->track_of[at / CBM_BLOCK] != cbm->model->directory_track;
-        if (count && !in_partition && number != cbm->model->directory_track)
-            stored += *count;
-    }
+    const uint32_t stored = cbm_blocks_free(volume);
     if (volume->map_fault)
         puts("??? BLOCKS FREE.");
     else

@@ -21,7 +21,7 @@ static const char *atari_area(uint32_t number)
 
 static const char *cbm_area(const struct cbm *cbm, unit_id block)
 {
-    const bool header = block == cbm_block(cbm, cbm->model->directory_track, 0);
+    const bool header = block == cbm_header(cbm);
     EACH (each, cbm->directory)
         if (*each == block)
             return directory;

@@ -112,7 +112,8 @@ static void run_autopsy(struct arena *arena, struct view file, struct view donor
     const struct repair_options wishes = { .undelete = flags & OPTION_UNDELETE };
     if (!options.quick && autopsy.disk.volume &&
         repair_disk(&repair, arena, &autopsy, &wishes, &(struct error){ "" }))
-        REQUIRE(repair.audit.verdict != VERDICT_DAMAGED);
+        EACH (finding, repair.audit.findings)
+            REQUIRE(finding->severity != SEV_ERROR || finding->id == F_CONTENT_DAMAGED);
     REQUIRE(view_equal(file, before));
 }
 

@@ -24,7 +24,7 @@ static bool is_true_convert_file(struct view cvt, const struct saved *truth)
         struct view stored;
         if (blocks && !(view_slice(cvt, at, record.size, &stored) && view_equal(stored, record)))
             return false;
-        if (cvt.size < end || cvt.data[index_at + 2 * i] != blocks ||
+        if (cvt.size < end || cvt.data[index_at + 2 * i] != blocks % 256 ||
             cvt.data[index_at + 2 * i + 1] != last_index)
             return false;
         end = blocks ? at + record.size : end;

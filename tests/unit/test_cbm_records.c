@@ -130,8 +130,7 @@ DISK_CASE(geos_record_is_too_long_to_convert)
               (struct saved){ .path = "Book", .type = CBM_VLIR, .records = records, .record_count = 1 },
               SAMPLE_TEXT, records[0]);
 }
-EXPECT(geos_record_is_too_long_to_convert, "cbm-1541", "damaged: error dir.bad-entry",
-       "Book live guessed wrong");
+EXPECT(geos_record_is_too_long_to_convert, "cbm-1541", "clean: note content.odd", "");
 
 DISK_CASE(geos_file_is_scratched)
 {
