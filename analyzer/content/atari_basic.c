@@ -5,7 +5,14 @@
 
 enum { NAMES = 2, NAMES_END = 4, VALUES = 6, LINES = 8, CURRENT_LINE = 10, END = 12, HEADER_SIZE = 14 };
 enum { LEAST_NAMES = 0x0100, MOST_NAMES = 0x1000, VALUE_SIZE = 8, DIRECT_NUMBER = 32768 };
-enum { LINE_LENGTH = 2, FIRST_STATEMENT = 3, LONGEST_LINE = 255, TOKEN_END = 0x16 };
+enum {
+    LINE_LENGTH = 2,
+    FIRST_STATEMENT = 3,
+    LONGEST_LINE = 255,
+    TOKEN_COLON = 0x14,
+    TOKEN_END = 0x16,
+    TOKEN_THEN = 0x1B
+};
 
 static size_t offset_of(const uint8_t *header, size_t pointer)
 {
@@ -46,9 +53,11 @@ static struct line frame_statements(const uint8_t *bytes, size_t left, struct li
             break;
         const bool closed = bytes[end - 1] == TOKEN_END || bytes[end - 1] == ATASCII_EOL;
         if (end == length || (closed && !bytes[LINE_LENGTH])) {
-            const bool bare = end == at + 2; /* Turbo-BASIC's -- is a command and no more */
-            line.state = closed || bare ? LINE_WHOLE : LINE_BROKEN;
-            line.next = line.at + (closed || bare ? end : end - 1);
+            /* Turbo-BASIC's -- is a command and no more, and packers leave out what they can. */
+            const bool whole =
+                closed || end == at + 2 || bytes[end - 1] == TOKEN_COLON || bytes[end - 1] == TOKEN_THEN;
+            line.state = whole ? LINE_WHOLE : LINE_BROKEN;
+            line.next = line.at + (whole ? end : end - 1);
             return line;
         }
     }
@@ -134,13 +143,20 @@ static void validate(struct view data, struct content *content)
         lines_break_off(&program, &run.stop, content);
 }
 
+enum variable_type { TYPE_NUMBER, TYPE_ARRAY, TYPE_STRING, TYPE_LABEL };
+
+static enum variable_type type_of(struct view data, size_t variable)
+{
+    const size_t at = offset_of(data.data, VALUES) + variable * VALUE_SIZE;
+    return at < data.size ? data.data[at] >> 6 : TYPE_NUMBER;
+}
+
 static bool is_name(struct view name)
 {
     for (size_t i = 0; i < name.size; i++) {
         const uint8_t sign = name.data[i] & 0x7F;
         const bool suffix = i + 1 == name.size && (sign == '$' || sign == '(');
-        if (!(sign >= 'A' && sign <= 'Z') && sign != '_' &&
-            (i == 0 || !(suffix || (sign >= '0' && sign <= '9'))))
+        if (!(sign >= 'A' && sign <= '_') && (i == 0 || !(suffix || (sign >= '0' && sign <= '9'))))
             return false;
     }
     return true;
@@ -149,6 +165,7 @@ static bool is_name(struct view name)
 /*
  * A name ends with a byte that has bit 7 set, and is known by its place in the table. So the names are good
  * up to the first that is none, or is there twice; after it they are only if the table has the right number.
+ * In Turbo-BASIC a label may have the name of a variable.
  */
 static void find_variables(struct view data, struct atari_variables *variables)
 {
@@ -162,7 +179,7 @@ static void find_variables(struct view data, struct atari_variables *variables)
         const struct view name = { data.data + from, at + 1 - from };
         bool usable = is_name(name);
         for (size_t i = 0; i < found && usable; i++)
-            usable = !view_equal(variables->names[i], name);
+            usable = !view_equal(variables->names[i], name) || type_of(data, i) != type_of(data, found);
         good += usable && good == found;
         variables->names[found++] = usable ? name : (struct view){ 0 };
         from = at + 1;
@@ -171,8 +188,7 @@ static void find_variables(struct view data, struct atari_variables *variables)
         if (found < count && i >= good)
             variables->names[i].size = 0;
         variables->lost |= variables->names[i].size == 0;
-        variables->is_string[i] =
-            values + i * VALUE_SIZE < data.size && data.data[values + i * VALUE_SIZE] >> 6 == 2;
+        variables->is_string[i] = type_of(data, i) == TYPE_STRING;
     }
 }
 

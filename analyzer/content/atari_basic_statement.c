@@ -13,6 +13,8 @@ enum {
     COLON = 0x14,
     END_OF_LINE = 0x16,
     TO = 0x19,
+    PLUS = 0x25,
+    MINUS = 0x26,
     ASSIGN = 0x2D,
     ASSIGN_STRING = 0x2E,
     SUBSTRING = 0x37,
@@ -185,6 +187,9 @@ void atari_read_statement(struct atari_reader *reader, struct view tokens)
         if (token != IMPLIED_LET && !bare)
             transcript_sign(reader->out, ' ');
         grammar = read_operands(reader, tokens);
+        /* Turbo-BASIC's switches, such as TRACE, take a sign alone. */
+        if (tokens.size == 3 && (tokens.data[1] == PLUS || tokens.data[1] == MINUS) && statement.most == 0)
+            grammar.misfit = false;
         grammar.misfit |=
             !statement.name || grammar.arguments < statement.least || grammar.arguments > statement.most;
         grammar.misfit |= (token == LET || token == IMPLIED_LET || token == FOR) && !grammar.assigns;

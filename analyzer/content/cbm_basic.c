@@ -8,6 +8,7 @@ enum {
     FIRST_TOKEN = 0x80,
     TOKEN_DATA = 0x83,
     TOKEN_REM = 0x8F,
+    TOKEN_ON = 0x91,
     TOKEN_SYS = 0x9E,
     TOKEN_THEN = 0xA7,
     FIRST_EXTENDED = 0xCC,
@@ -40,9 +41,9 @@ struct reader {
     struct transcript *out;
     enum dialect dialect;
     bool mixed_case;
-    uint32_t fits, misfits, prefixed; /* of the tokens above BASIC 2's */
-    uint32_t controls;                /* outside strings and remarks, where no editor puts them */
-    uint32_t capitalised, drawn;      /* signs that shifted letters are capitals, or graphics */
+    uint32_t fits, misfits, prefixed, on_disk; /* of the tokens above BASIC 2's */
+    uint32_t controls;                         /* outside strings and remarks, where no editor puts them */
+    uint32_t capitalised, drawn;               /* signs that shifted letters are capitals, or graphics */
 };
 
 static bool is_letter(uint8_t byte)
@@ -97,11 +98,12 @@ static bool read_extended(struct reader *reader, struct view text, size_t *at, b
         after++;
     const uint8_t next = after < text.size ? text.data[after] : 0;
     const bool fits = keyword[0] == ' ' || (keyword[0] == '(' ? !begins && next == '(' : begins);
-    if (fits && !(keyword[0] == 'd' && next >= '0' && next <= '9'))
+    if (fits && (keyword[0] != 'd' || next == TOKEN_ON || strchr(":\"(#DU", next)))
         reader->fits++;
     else
         reader->misfits++;
     reader->prefixed += *at - from > 1;
+    reader->on_disk += keyword[0] == 'd';
     transcript_word(reader->out, keyword + 1);
     return keyword[0] == ' ';
 }
@@ -273,8 +275,13 @@ static void validate(struct view data, struct content *content)
 static struct reader survey(const struct program *program, struct transcript *out, enum dialect dialect)
 {
     struct reader reader = { .dialect = dialect };
-    for (struct listing listing = { .program = program, .out = out, .survey = true }; listing_next(&listing);)
+    for (struct listing listing = { .program = program, .out = out, .survey = true };
+         listing_next(&listing);) {
+        const uint32_t misfits = reader.misfits;
         read_line(&reader, line_text(program, &listing.line));
+        if (listing.linked_up && listing.joined == 0) /* it may be half noise */
+            reader.misfits = misfits;
+    }
     return reader;
 }
 
@@ -287,13 +294,21 @@ static enum dialect machine_dialect(const struct program *program)
     return start && !program->headless ? start->dialect : BASIC_2;
 }
 
+/* Each extension gave the free tokens its own meaning, so away from its machine a dialect must fit alone. */
+static enum dialect dialect_by_grammar(const struct program *program, struct transcript *out)
+{
+    const struct reader four = survey(program, out, BASIC_4_CBM_II),
+                        seven = survey(program, out, BASIC_3_5_OR_7);
+    if (seven.misfits == 0 && seven.prefixed > 0)
+        return BASIC_3_5_OR_7;
+    return four.misfits == 0 && four.on_disk >= 2 && seven.misfits > 0 ? BASIC_4_CBM_II : BASIC_2;
+}
+
 static void list(const struct program *program, struct transcript *out)
 {
     struct reader found = survey(program, out, machine_dialect(program));
-    /* Each extension gave the free tokens its own meaning. Only those of two bytes speak for themselves. */
     if (found.misfits * 3 > found.fits) {
-        const struct reader other = survey(program, out, BASIC_3_5_OR_7);
-        found.dialect = other.prefixed && !other.misfits ? BASIC_3_5_OR_7 : BASIC_2;
+        found.dialect = dialect_by_grammar(program, out);
         if (found.dialect == BASIC_2)
             transcript_remark(out, "unknown dialect: tokens that BASIC 2 lacks are shown by number");
     }

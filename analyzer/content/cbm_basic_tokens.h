@@ -19,7 +19,7 @@ static const char *const basic_2[] = {
 
 /*
  * The rest differ by machine, so the first sign says where each may stand: `:` begins a statement, `d` one
- * on a disk, which never goes on with a digit; `(` is a function, and a space stands anywhere.
+ * on a disk, which names a file or a drive; `(` is a function, and a space stands anywhere.
  */
 
 /* From $CC. The PET has those up to DIRECTORY, and the CBM-II all. */

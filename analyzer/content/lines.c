@@ -61,15 +61,14 @@ static uint32_t evidence_for(const struct program *program, struct line line, co
     if (!is_tidy(program, &line))
         return 0;
     uint32_t evidence = !is_in_place(program, before, &line) ? 1 : program->format->linked ? 3 : 2;
-    for (; evidence < enough; evidence++) {
+    for (uint32_t steps = 0; evidence < enough && steps < 4 * enough; steps++) {
         const struct line after = frame(program, line.next, &line);
         if (after.state == LINE_END)
             return evidence + 1;
-        /* A table of rising numbers can pass for lines of a byte or two. */
-        const bool slight =
-            !before && line.next - line.at < SLIGHT_LINE && after.next - after.at < SLIGHT_LINE;
-        if (!is_in_place(program, &line, &after) || slight || !is_tidy(program, &after))
+        if (!is_in_place(program, &line, &after) || !is_tidy(program, &after))
             break;
+        /* A table of rising numbers can pass for lines of a byte or two. */
+        evidence += before || after.next - after.at >= SLIGHT_LINE;
         line = after;
     }
     return evidence;
@@ -163,6 +162,8 @@ static size_t readable_until(struct listing *listing, size_t at, size_t to)
 static bool take(struct listing *listing, struct line line)
 {
     listing->line = line;
+    if (line.state == LINE_WHOLE && listing->joined > 0)
+        listing->anchor = line;
     listing->at = line.next;
     listing->lines++;
     if (!listing->survey) {
@@ -184,7 +185,7 @@ static void mark_hole(const struct listing *listing, size_t to)
         transcript_remark(out, "damaged: %zu bytes at offset %zu cannot be listed", to - at, at);
         out->shown = MIN(out->shown, at);
     } else {
-        transcript_remark(out, "the lines do not join at offset %zu", at);
+        transcript_remark(out, "damaged: the lines do not join at offset %zu", at);
     }
 }
 
@@ -196,6 +197,8 @@ static bool finish(const struct listing *listing, const struct line *stop)
     if (stop->state == LINE_END && size - MIN(stop->next, size) > listing->program->format->padding) {
         transcript_remark(listing->out, "%zu bytes of code or data follow", size - stop->next);
         listing->out->shown = MIN(listing->out->shown, stop->next);
+    } else if (stop->state == LINE_END && stop->next > size) {
+        transcript_remark(listing->out, "the program is %zu bytes shorter than it says", stop->next - size);
     } else if (stop->state != LINE_END && listing->at < size) {
         transcript_remark(listing->out, "the last %zu bytes cannot be listed", size - listing->at);
         listing->out->shown = MIN(listing->out->shown, listing->at);
@@ -206,22 +209,27 @@ static bool finish(const struct listing *listing, const struct line *stop)
     return false;
 }
 
-/* LOAD mends the links, so a line with a wrong one is listed if it makes sense where it stands. */
+/*
+ * LOAD mends the links, so where they never agreed, a line is listed if it makes sense. Where they did, one
+ * that is out of place begins as the program's own and may end as something else, and the next is not
+ * trusted.
+ */
 static bool can_be_listed(struct listing *listing, const struct line *before, const struct line *line)
 {
     const struct program *program = listing->program;
-    if (!before || follows(program, before, line)) {
+    if (!before || follows(program, before, line) || follows(program, &listing->anchor, line)) {
         listing->joined++;
+        listing->linked_up |= listing->joined > 1;
         return true;
     }
-    if (is_trick(program, before, line)) {
-        listing->joined = 0;
-        return true;
+    if (!is_trick(program, before, line)) {
+        if (!is_tidy(program, line) || (program->format->linked && line->number <= before->number) ||
+            (listing->linked_up && listing->joined == 0))
+            return false;
+        if (listing->linked_up && !listing->survey)
+            transcript_remark(listing->out, "in doubt: the next line, at offset %zu, is out of place",
+                              line->at);
     }
-    if (!is_tidy(program, line) || (program->format->linked && line->number <= before->number))
-        return false;
-    if (listing->joined > 1)
-        mark_hole(listing, line->at);
     listing->joined = 0;
     return true;
 }
@@ -250,7 +258,8 @@ bool listing_next(struct listing *listing)
         const size_t until = readable_until(listing, at, reach);
         if (line.state == LINE_WHOLE && until == reach && can_be_listed(listing, before, &line))
             return take(listing, line);
-        if (line.state == LINE_END && until == reach && !(before && resumes(program, before, &line, &found)))
+        if (line.state == LINE_END && until == reach &&
+            !(before && resumes(program, &listing->anchor, &line, &found)))
             return finish(listing, &line);
         const bool has_stump = line.state != LINE_END && (until < reach || line.state == LINE_CUT);
         if (has_stump && until > at + program->format->text_at && (!before || line.number > before->number))
@@ -258,7 +267,8 @@ bool listing_next(struct listing *listing)
                         (struct line){ LINE_CUT, at, until, line.number, before ? before->origin : 0 });
         line.state = LINE_BROKEN;
     }
-    for (size_t from = at; find_lines(program, (struct search){ from, size, before, false }, &found);
+    for (size_t from = at;
+         find_lines(program, (struct search){ from, size, before ? &listing->anchor : NULL, false }, &found);
          from = found.at + 1) {
         const struct gap gap = transcript_next_gap(listing->out, found.at);
         if (gap.offset < found.next && transcript_gap_is_blank(listing->out, gap))

@@ -66,7 +66,9 @@ struct listing {
     struct transcript *out;
     bool survey; /* nothing is written: the dialect is still to be found */
     struct line line;
-    uint32_t lines, joined;
+    struct line anchor;     /* the last line that followed the one before it */
+    uint32_t lines, joined; /* in all, and in a row; `joined` is 0 for a line that is out of place */
+    bool linked_up;         /* two lines have joined */
     size_t at, doubt_end;
 };
 

@@ -31,6 +31,15 @@ static const char *const operands[] = {
 };
 /* clang-format on */
 
+/* Whether the bytes can be a label or the name of a file or a macro. Strings are stored in the same way. */
+static bool is_name(const uint8_t *bytes, size_t left)
+{
+    for (size_t i = 1; i <= bytes[0] - (size_t)NAME && i < left; i++)
+        if (bytes[i] < ' ' || bytes[i] > 'z')
+            return false;
+    return true;
+}
+
 /* These two return the size of what they read, which may pass the end. */
 
 static size_t read_name(struct transcript *out, const uint8_t *bytes, size_t left)
@@ -44,7 +53,7 @@ static size_t read_constant(struct transcript *out, const uint8_t *bytes, size_t
 {
     const uint8_t token = bytes[0];
     const size_t size = token == HEX_WORD || token == DECIMAL_WORD ? 2 : 1;
-    if (size >= left)
+    if (size >= left || !out)
         return 1 + size;
     const unsigned value = size == 2 ? le16(bytes + 1) : bytes[1];
     if (token == CHARACTER) {
@@ -71,17 +80,18 @@ static bool read_line(struct transcript *out, struct view text)
 {
     size_t at = text.size && text.data[0] >= NAME ? read_name(out, text.data, text.size) : 0;
     if (at >= text.size)
-        return at == text.size && at > 0;
+        return at == text.size && at > 0 && is_name(text.data, text.size);
     const uint8_t instruction = text.data[at++];
-    bool known = instruction < COUNT_OF(instructions);
+    bool known = at == 1 || is_name(text.data, text.size);
     transcript_word(out, at > 1 ? " " : instruction == COMMENT_LINE ? "" : "    ");
-    if (known)
+    if (instruction < COUNT_OF(instructions))
         transcript_word(out, instructions[instruction]);
     else
         transcript_byte(out, instruction);
+    known &= instruction < COUNT_OF(instructions);
     if (instruction == COMMENT_LINE || instruction == ERROR_LINE) {
         read_comment(out, text, at);
-        return true;
+        return known;
     }
     if (instruction == MACRO_CALL && at < text.size && text.data[at] >= NAME)
         at += read_name(out, text.data + at, text.size - at);
@@ -90,6 +100,7 @@ static bool read_line(struct transcript *out, struct view text)
     while (at < text.size) {
         const uint8_t token = text.data[at];
         if (token >= NAME) {
+            known &= text.data[at - 1] == QUOTE || is_name(text.data + at, text.size - at);
             at += read_name(out, text.data + at, text.size - at);
         } else if ((token >= HEX_WORD && token <= DECIMAL_BYTE) || token == CHARACTER) {
             at += read_constant(out, text.data + at, text.size - at);
@@ -136,7 +147,7 @@ static struct line frame(const struct program *program, size_t at, const struct 
 }
 
 static const struct line_format format = {
-    .text_at = LINE_TEXT, .telling = 12, .padding = 128, .frame = frame, .is_tidy = is_tidy
+    .text_at = LINE_TEXT, .telling = 8, .padding = 128, .frame = frame, .is_tidy = is_tidy
 };
 
 static struct program program_in(struct view data)

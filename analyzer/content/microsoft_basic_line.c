@@ -217,7 +217,7 @@ size_t microsoft_read_line(struct microsoft_reader *reader, struct view text)
             statement.has_branch |= byte == dialect->then || byte == GOTO;
         } else {
             reader->controls += byte < ' ' && byte != '\t' && byte != '\n';
-            if (byte == '\t' || (byte >= ' ' && byte <= 'z'))
+            if (byte >= ' ' && byte <= 'z')
                 transcript_sign(reader->out, (char)byte);
             else
                 transcript_code_page(reader->out, (struct view){ text.data + at, 1 });

@@ -86,18 +86,20 @@ static size_t escape_run(struct transcript *out, const char *name, struct view t
 
 void transcript_code_page(struct transcript *out, struct view text)
 {
-    if (!out)
-        return;
-    const enum charset charset = out->file->charset;
-    size_t plain = 0;
-    while (plain < text.size && text.data[plain] >= ' ' && text.data[plain] <= '~' &&
-           charset != CHARSET_DIN66003)
-        plain++;
-    transcript_append(out, text.data, plain);
-    if (plain < text.size) {
-        const char *rest =
-            charset_name(out->arena, charset, (struct view){ text.data + plain, text.size - plain });
-        transcript_append(out, rest, strlen(rest));
+    for (size_t at = 0, end = 0; out && at < text.size; at = end) {
+        const enum charset charset = out->file->charset;
+        bool plain = charset != CHARSET_DIN66003;
+        for (end = at; end < text.size && text.data[end] != '\t'; end++)
+            plain &= text.data[end] >= ' ' && text.data[end] <= '~';
+        if (plain) {
+            transcript_append(out, text.data + at, end - at);
+        } else {
+            const char *converted =
+                charset_name(out->arena, charset, (struct view){ text.data + at, end - at });
+            transcript_append(out, converted, strlen(converted));
+        }
+        if (end < text.size)
+            transcript_sign(out, (char)text.data[end++]);
     }
 }
 
