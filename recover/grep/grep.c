@@ -1,6 +1,5 @@
 #include "recover/grep/grep.h"
 
-#include "analyzer/content/content.h"
 #include "recover/file_text.h"
 
 #include <stdlib.h>
@@ -176,21 +175,15 @@ static void search_strings(struct search *search, struct view data, size_t start
         search_coding(search, kind, data, start);
 }
 
-/* Half of all Commodore programs have code behind their last line, which the listing does not show. */
-static size_t bytes_shown(const struct original *original)
-{
-    const struct content content = content_validate(original->machine, original->data);
-    return content.may_trail && content.length != 0 ? content.length : original->data.size;
-}
-
 static void search_file(struct search *search, const struct volume *volume, const struct file *file)
 {
     const struct original original = file_original(volume, file);
-    const struct view text = readable_form(&search->searcher->scratch, &original);
+    size_t shown;
+    const struct view text = readable_part(&search->searcher->scratch, &original, &shown);
     search->hit = (struct hit){ .file = file };
     if (text.data)
         search_text(search, text);
-    search_strings(search, file->data, text.data ? bytes_shown(&original) : 0);
+    search_strings(search, file->data, shown);
 }
 
 /* False if memory ran out. */

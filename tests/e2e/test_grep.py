@@ -90,6 +90,13 @@ class Finding(GrepCase):
         self.write("forth.atr", image)
         self.assertEqual(self.grep("ZORK DUP", "forth.atr"), ["forth.atr:(raw data, sector 100):: ZORK DUP ;"])
 
+    def test_a_listing_and_the_code_behind_it(self) -> None:
+        canvas = Canvas(self, "cbm-1541.d64")
+        program = b"\x01\x08\x0e\x08\x0a\x00\x99\"ZORK\";\0\0\0\x01ZORK TWO\x01"
+        canvas.put(int(re.split("[-,]", canvas.record["files"][3]["units"])[0]), 0, program)
+        self.assertEqual([(hit["form"], hit["text"].upper()) for hit in self.hits("-i", "zork", canvas.save("c.d64"))],
+                         [("text", '10 PRINT"ZORK";'), ("strings", "ZORK TWO")])
+
 
 class Collections(GrepCase):
     def setUp(self) -> None:

@@ -21,7 +21,7 @@ class Texts(ReportCase):
                 record, = self.records("recover", disk(name), "-o", name, "--text")
                 saved = read_tree(self.folder / name)
                 texts = {file["name"]: file["text_output"] for file in record["files"] if "text_output" in file}
-                self.assertIn("README.TXT", texts)
+                self.assertLessEqual({"README.TXT", "HELLO.BAS"}, set(texts))
                 self.assertEqual([file["output"] for file in record["files"]],
                                  [file["output"] for file in plain["files"]])
                 self.assertFalse([file for file in plain["files"] if "text_output" in file])
