@@ -65,6 +65,15 @@ static enum exit_status write_file(const struct loaded_image *image, const struc
     return EXIT_DAMAGED;
 }
 
+/* A mere guess does not outweigh what the DOS would load. */
+static const struct file *as_the_dos_loads(const file_list *files, const struct file *file)
+{
+    const struct file *next = file + 1;
+    const bool loads = next < files->at + files->count && next->as_loaded &&
+                       file->confidence == CONFIDENCE_GUESSED && next->confidence == CONFIDENCE_GUESSED;
+    return loads ? next : file;
+}
+
 static enum exit_status write_named(struct loaded_image *image, const char *name, bool text)
 {
     const bool wild = strpbrk(name, "*?");
@@ -86,8 +95,9 @@ static enum exit_status write_named(struct loaded_image *image, const char *name
             complain("%s: several files are named %s; this was the first", image->path, name);
             break;
         }
+        const struct file *given = as_the_dos_loads(&image->autopsy.files, file);
         const enum exit_status outcome =
-            write_file(image, text ? file_to_read(&image->autopsy, file) : file, text);
+            write_file(image, text ? file_to_read(&image->autopsy, given) : given, text);
         status = MAX(status, outcome);
         previous = file->entry;
     }
