@@ -308,6 +308,7 @@ bool options_parse(struct options *options, struct arena *arena, const struct co
         else if (!(word[1] == '-' ? take_long(&parser, word) : take_letters(&parser, word)))
             return false;
     }
+    options->read.limits.threads = options->jobs;
     if (arena->exhausted)
         return fail(error, "out of memory");
     return (options->given & TAKES(HELP)) || check_whole(&parser);
