@@ -3,6 +3,7 @@
 #include "analyzer/base/error.h"
 #include "analyzer/filesystem.h"
 #include "analyzer/image/container.h"
+#include "analyzer/image/pc/d88.h"
 #include "analyzer/input/unpack.h"
 
 #include <errno.h>
@@ -152,8 +153,11 @@ static void refuse_large(struct input *input, struct view start, const struct li
 static struct cursor *divide(struct input *input, struct arena *arena, struct source *source,
                              const struct limits *limits)
 {
-    const partition_list partitions =
-        input->part[0] || input->set ? (partition_list){ 0 } : mbr_fat_partitions(arena, source);
+    if (input->part[0] || input->set)
+        return NULL;
+    partition_list partitions = d88_disks(arena, source);
+    if (partitions.count == 0)
+        partitions = mbr_fat_partitions(arena, source);
     if (arena->exhausted)
         return checked(input, NULL);
     return partitions.count > 1 ? checked(input, unpack_partitions(input, partitions, limits)) : NULL;

@@ -73,9 +73,10 @@ bool set_clue_holds(struct set_clue *clue, struct view start)
         return view_has(start, 0, "EVF\t\r\n\xFF");
     case SET_ZIPCODE:
         return is_zipcode_part(clue->number, start);
-    case SET_TD0:
+    case SET_TD0: /* TeleDisk leaves the volume at 0; other descriptions have it count */
         clue->tag = start.data[TD0_SET_ID];
-        return strncasecmp((const char *)start.data, "td", 2) == 0 && start.data[TD0_VOLUME] == clue->number;
+        return strncasecmp((const char *)start.data, "td", 2) == 0 &&
+               (start.data[TD0_VOLUME] == 0 || start.data[TD0_VOLUME] == clue->number);
     case SET_DCM: /* the names count from anywhere, but in step with the passes */
         clue->tag = (int)clue->number - (start.data[1] & DCM_PASS_NUMBER);
         clue->number = start.data[1] & DCM_PASS_NUMBER;

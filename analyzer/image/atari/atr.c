@@ -43,7 +43,7 @@ static bool has_magic(struct view start)
 
 struct extent {
     uint64_t size;
-    const char *header_fault, *cut_short;
+    const char *header_fault, *cut_short, *suspect;
 };
 
 static bool is_whole_disk(uint64_t size, uint32_t sector_size)
@@ -96,6 +96,7 @@ static void add(struct probe *probe, uint32_t sector_size, struct extent extent,
     for (uint32_t i = first; i < probe->readings.count; i++) {
         struct image *image = probe->readings.at[i];
         image->header_fault = extent.header_fault;
+        image->suspect = extent.suspect;
         image->unlikely = unlikely;
         /* A header may count three whole boot sectors where the file, rightly, has short ones. */
         if (image->present < (uint64_t)image->sector_count * sector_size)
@@ -128,7 +129,7 @@ static void read_atr(struct probe *probe)
     if (valid) {
         struct extent extent = settle_extent(probe, stated);
         if (!extent.header_fault)
-            extent.header_fault = check_crc(probe, extent);
+            extent.header_fault = extent.suspect = check_crc(probe, extent);
         add(probe, stated, extent, false);
     } else if (power_of_two && stated <= LARGEST_HARD_DISK_SECTOR && !standard) {
         struct image *image = probe_add(probe, "atr", MACHINE_ATARI);

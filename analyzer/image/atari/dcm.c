@@ -23,7 +23,9 @@ struct unpacker {
     uint8_t density, passes;
     uint32_t sector_size;
     uint8_t buffer[ATARI_LONG_SECTOR];
-    uint32_t done;      /* the highest sector so far, counting from 1 */
+    uint32_t done;       /* the highest sector so far, counting from 1 */
+    uint32_t lost_until; /* the sectors before this one were in a file that is missing */
+    const struct file_set *set;
     size_t first_fault; /* where the stream first made no sense, or 0 */
     bool finished;
     struct assembly *disk; /* NULL while the disk is only being measured */
@@ -39,9 +41,11 @@ static bool is_pass_header(struct view bytes, size_t at)
            (header.data[1] & PASS_DENSITY) != PASS_DENSITY && record >= CHANGE_START && record <= WHOLE;
 }
 
+/* DiskComm counts its passes from 1, and Altirra from 0. A later one may begin a file of a split archive. */
 static bool has_magic(struct view start)
 {
-    return is_pass_header(start, 0) && (start.data[1] & PASS_NUMBER) == 1 &&
+    return is_pass_header(start, 0) &&
+           ((start.data[1] & PASS_NUMBER) <= 1 || start.data[0] == PASS_IN_OWN_FILE) &&
            le16(start.data + 2) <= ATARI_QUAD_SECTORS;
 }
 
@@ -119,8 +123,11 @@ static bool read_pass(struct unpacker *u)
     if (!header || !known || (header[1] & PASS_DENSITY) != u->density)
         return false;
     /* The sectors of a missing pass would read as zeros, and later records build on its buffer. */
-    if ((header[1] & PASS_NUMBER) != (++u->passes & PASS_NUMBER) && !u->first_fault)
-        u->first_fault = u->in.at;
+    if ((header[1] & PASS_NUMBER) != (++u->passes & PASS_NUMBER)) {
+        u->first_fault = u->first_fault ? u->first_fault : u->in.at;
+        u->lost_until = header[0] == PASS_IN_OWN_FILE ? le16(header + 2) : 0;
+        u->passes = header[1] & PASS_NUMBER;
+    }
     for (uint32_t sector = le16(header + 2);;) {
         const uint8_t record = scanner_byte(&u->in);
         if ((record & RECORD_KIND) == END_OF_PASS)
@@ -133,6 +140,16 @@ static bool read_pass(struct unpacker *u)
     }
     u->finished = header[1] & PASS_IS_LAST;
     return true;
+}
+
+/* A transfer may have padded each file of a split archive. */
+static void skip_to_next_file(struct unpacker *u)
+{
+    for (uint32_t i = 0; u->set && !is_pass_header(u->in.bytes, u->in.at) && i < u->set->count; i++)
+        if (u->set->parts[i].at >= u->in.at) {
+            u->in.at = (size_t)u->set->parts[i].at;
+            return;
+        }
 }
 
 static bool find_next_pass(struct unpacker *u)
@@ -155,9 +172,13 @@ static void unpack(struct unpacker *u)
         const bool sound = read_pass(u) || u->in.overrun;
         if (!sound && !u->first_fault)
             u->first_fault = u->in.at;
+        if (u->lost_until > settled)
+            settled = u->lost_until - 1;
         settle(u, settled, u->done, u->first_fault ? SECTOR_FLAGGED : SECTOR_GOOD);
         settled = MAX(settled, u->done);
-        if (!sound && !find_next_pass(u))
+        if (sound)
+            skip_to_next_file(u);
+        else if (!find_next_pass(u))
             return;
         if (!sound) /* what was skipped stays missing */
             settled = MAX(settled, le16(u->in.bytes.data + u->in.at + 2) - 1U);
@@ -179,6 +200,8 @@ static void read_dcm(struct probe *probe)
     const uint8_t density = file.data[1] & PASS_DENSITY;
     struct unpacker u = { .in = { .bytes = file },
                           .density = density,
+                          .set = probe->source->set,
+                          .passes = (file.data[1] & PASS_NUMBER) == 0 ? PASS_NUMBER : 0,
                           .sector_size = density == DENSITY_DOUBLE ? ATARI_LONG_SECTOR : ATARI_SHORT_SECTOR };
     struct unpacker measured = u;
     unpack(&measured);
@@ -198,11 +221,14 @@ static void read_dcm(struct probe *probe)
         settle(&u, u.done, image->sector_count, u.first_fault ? SECTOR_FLAGGED : SECTOR_GOOD);
     else
         image->present = (uint64_t)u.done * u.sector_size;
-    if (u.first_fault)
+    if (u.lost_until)
+        image->header_fault = "a file of the split archive is missing, and all after it build on it";
+    else if (u.first_fault)
         image->header_fault =
             arena_printf(probe->arena, "the packed data makes no sense at byte %zu", u.first_fault);
     if (u.in.overrun)
-        image->cut_short = file.data[0] == PASS_IN_OWN_FILE
+        image->cut_short = u.set ? "the last file of the split archive is missing, or cut short"
+                           : file.data[0] == PASS_IN_OWN_FILE
                                ? "it is one part of a split archive; join the parts in order"
                                : "the file ends before its last pass does";
     assembly_finish(&disk);

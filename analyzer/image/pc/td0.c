@@ -18,7 +18,15 @@ enum {
     HAS_COMMENT = 0x80,
     COMMENT_DATE = 6
 };
-enum { TRACK_COUNT, TRACK_CYLINDER, TRACK_HEAD, TRACK_CRC, TRACK_HEADER, NO_MORE_TRACKS = 0xFF };
+enum {
+    TRACK_COUNT,
+    TRACK_CYLINDER,
+    TRACK_HEAD,
+    TRACK_CRC,
+    TRACK_HEADER,
+    NO_MORE_TRACKS = 0xFF,
+    HEAD_IS_FM = 0x80
+};
 enum {
     SECTOR_CYLINDER,
     SECTOR_HEAD,
@@ -44,6 +52,8 @@ struct reader {
     size_t unpacked; /* bytes of sectors so far */
     uint32_t track_start,
         sound_end; /* how many sectors came before this track, and before the first faulty one */
+    bool has_track_crcs;
+    bool skips, misses; /* it has sectors that were left out as unallocated; that could not be read */
     uint16_t crc_table[256];
 };
 
@@ -152,15 +162,29 @@ static bool read_sectors(struct reader *reader, const uint8_t *track)
             !read_data(reader, track, header, &sector))
             return false;
         const bool usable = !(header[SECTOR_FLAGS] & FLAG_NO_ID) && sector.size_code <= LARGEST_SIZE_CODE;
+        reader->skips |= usable && (header[SECTOR_FLAGS] & FLAG_SKIPPED);
+        reader->misses |= usable && (header[SECTOR_FLAGS] & FLAG_NO_DATA);
         if (usable && !dump_add(&reader->dump, sector))
             return false;
     }
     return true;
 }
 
+/* The header of a track and that of its first sector. */
+static bool agree(const uint8_t *track, const uint8_t *sector)
+{
+    return track[TRACK_COUNT] != 0 && track[TRACK_COUNT] != NO_MORE_TRACKS &&
+           (track[TRACK_HEAD] & ~HEAD_IS_FM) <= 1 && sector[SECTOR_CYLINDER] == track[TRACK_CYLINDER] &&
+           sector[SECTOR_HEAD] == (track[TRACK_HEAD] & 1) && sector[SECTOR_NUMBER] != 0 &&
+           sector[SECTOR_SIZE_CODE] <= LARGEST_SIZE_CODE;
+}
+
+/* Some writers leave every track's CRC at 0. */
 static bool is_track_header(const struct reader *reader, const uint8_t *track)
 {
-    return short_crc(reader, track, TRACK_CRC) == track[TRACK_CRC];
+    if (short_crc(reader, track, TRACK_CRC) == track[TRACK_CRC])
+        return true;
+    return track[TRACK_CRC] == 0 && (track[TRACK_HEAD] & ~HEAD_IS_FM) <= 1 && !reader->has_track_crcs;
 }
 
 /* One byte of CRC is too little to go by, so the first sector must agree with its track as well. */
@@ -169,11 +193,8 @@ static bool find_next_track(struct reader *reader, size_t from)
     struct scanner *in = &reader->in;
     *in = (struct scanner){ .bytes = in->bytes, .at = from };
     for (; scanner_left(in) >= TRACK_HEADER + SECTOR_HEADER; in->at++) {
-        const uint8_t *track = in->bytes.data + in->at, *sector = track + TRACK_HEADER;
-        if (track[TRACK_COUNT] != 0 && track[TRACK_COUNT] != NO_MORE_TRACKS && track[TRACK_HEAD] <= 1 &&
-            sector[SECTOR_CYLINDER] == track[TRACK_CYLINDER] && sector[SECTOR_HEAD] == track[TRACK_HEAD] &&
-            sector[SECTOR_NUMBER] != 0 && sector[SECTOR_SIZE_CODE] <= LARGEST_SIZE_CODE &&
-            is_track_header(reader, track))
+        const uint8_t *track = in->bytes.data + in->at;
+        if (agree(track, track + TRACK_HEADER) && is_track_header(reader, track))
             return true;
     }
     return false;
@@ -185,6 +206,7 @@ static void read_tracks(struct reader *reader)
     while (scanner_left(in) == 0 || in->bytes.data[in->at] != NO_MORE_TRACKS) {
         const uint8_t *track = scanner_take(in, TRACK_HEADER);
         if (track && is_track_header(reader, track)) {
+            reader->has_track_crcs |= track[TRACK_CRC] != 0;
             reader->track_start = reader->dump.sectors.count;
             if (read_sectors(reader, track))
                 continue;
@@ -199,12 +221,52 @@ static void read_tracks(struct reader *reader)
     }
 }
 
+/* Each further volume has a header, and then simply goes on. Returns the first that does not follow on. */
+static uint32_t join_volumes(struct probe *probe, uint32_t first, struct view *stream)
+{
+    const struct view all = source_all(probe->source);
+    const struct file_set *set = probe->source->set;
+    if (!set) {
+        *stream = (struct view){ all.data + HEADER, all.size - HEADER };
+        return 1;
+    }
+    uint8_t *joined = arena_bytes(probe->arena, all.size);
+    *stream = (struct view){ joined ? joined : all.data, 0 };
+    uint32_t i = first;
+    for (; joined && i < set->count && set->parts[i].size >= HEADER &&
+           set->parts[i].number - set->parts[first].number == i - first;
+         i++) {
+        memcpy(joined + stream->size, all.data + set->parts[i].at + HEADER,
+               (size_t)set->parts[i].size - HEADER);
+        stream->size += (size_t)set->parts[i].size - HEADER;
+    }
+    return MAX(i, first + 1);
+}
+
+/* Behind a volume that is missing, tracks can still be found, unless all was packed as one. */
+static void read_later_volumes(struct reader *reader, uint32_t next, bool packed)
+{
+    const struct file_set *set = reader->dump.probe->source->set;
+    if (!reader->dump.cut_short) {
+        const struct set_part *last = &set->parts[set->count - 1];
+        if (next < set->count || (!packed && scanner_left(&reader->in) > last->size - HEADER))
+            dump_fault(&reader->dump,
+                       "the disk ends before %s, which is not read; it may be a disk of its own", last->name);
+        return;
+    }
+    while (!packed && next < set->count) {
+        next = join_volumes(reader->dump.probe, next, &reader->in.bytes);
+        if (find_next_track(reader, 0))
+            read_tracks(reader);
+    }
+    reader->dump.cut_short = "a volume of the set is missing or cut short";
+}
+
 static void read_td0(struct probe *probe)
 {
     const struct view file = source_all(probe->source);
-    struct reader reader = { .dump = { .probe = probe, .container = "td0" },
-                             .in = { .bytes = { file.data + HEADER, file.size - HEADER } },
-                             .sound_end = UINT32_MAX };
+    struct reader reader = { .dump = { .probe = probe, .container = "td0" }, .sound_end = UINT32_MAX };
+    const uint32_t next_volume = join_volumes(probe, 0, &reader.in.bytes);
     for (size_t byte = 0; byte < COUNT_OF(reader.crc_table); byte++)
         reader.crc_table[byte] = crc_step(0, (uint8_t)byte);
     if (!header_crc_fits(file.data))
@@ -222,10 +284,14 @@ static void read_td0(struct probe *probe)
         scanner_take(&reader.in, (size_t)scanner_le16(&reader.in) + COMMENT_DATE);
     }
     read_tracks(&reader);
+    if (probe->source->set)
+        read_later_volumes(&reader, next_volume, packed);
     /* A fault in the packing is copied onward, and one byte of CRC would let some of it through. */
     if (packed)
         dump_doubt_from(&reader.dump, reader.sound_end);
     dump_finish(&reader.dump);
+    EACH (image, probe->readings)
+        (*image)->omits_free_space = reader.skips && !reader.misses && !reader.dump.header_fault;
 }
 
 const struct container td0_container = { .has_magic = has_magic, .read = read_td0 };
