@@ -3,22 +3,24 @@
 #include <strings.h>
 
 static const struct container *const containers[] = {
-    &atr_container,     &atx_container,       &dcm_container, &x64_container, &g64_container,
-    &imd_container,     &td0_container,       &msa_container, &scp_container, &kryoflux_container,
-    &a2r_container,     &hfe_container,       &f86_container, &dmk_container, &nib_container,
-    &foreign_container, &commodore_container, &raw_container, &xfd_container,
+    &atr_container,       &atx_container,     &dcm_container, &x64_container,      &g64_container,
+    &imd_container,       &td0_container,     &msa_container, &stx_container,      &d88_container,
+    &ewf_container,       &zipcode_container, &scp_container, &kryoflux_container, &a2r_container,
+    &hfe_container,       &f86_container,     &dmk_container, &nib_container,      &foreign_container,
+    &commodore_container, &raw_container,     &xfd_container, &wrapped_container,
 };
 
 static const struct extension {
     const char *text, *container;
 } extensions[] = {
-    { "atr", "atr" }, { "xfd", "xfd" }, { "atx", "atx" }, { "dcm", "dcm" }, { "d64", "d64" },
-    { "d71", "d71" }, { "d81", "d81" }, { "d80", "d80" }, { "d82", "d82" }, { "x64", "x64" },
-    { "g64", "g64" }, { "imd", "imd" }, { "td0", "td0" }, { "msa", "msa" }, { "img", "raw" },
-    { "ima", "raw" }, { "dsk", "raw" }, { "st", "raw" },  { "vfd", "raw" }, { "flp", "raw" },
-    { "xdf", "raw" }, { "hdm", "raw" }, { "d67", "d67" }, { "d1m", "d1m" }, { "d2m", "d2m" },
-    { "d4m", "d4m" }, { "dnp", "dnp" }, { "scp", "scp" }, { "a2r", "a2r" }, { "hfe", "hfe" },
-    { "86f", "86f" }, { "dmk", "dmk" }, { "g71", "g71" },
+    { "atr", "atr" }, { "xfd", "xfd" }, { "atx", "atx" },   { "dcm", "dcm" }, { "d64", "d64" },
+    { "d71", "d71" }, { "d81", "d81" }, { "d80", "d80" },   { "d82", "d82" }, { "x64", "x64" },
+    { "g64", "g64" }, { "imd", "imd" }, { "td0", "td0" },   { "msa", "msa" }, { "img", "raw" },
+    { "ima", "raw" }, { "dsk", "raw" }, { "st", "raw" },    { "vfd", "raw" }, { "flp", "raw" },
+    { "xdf", "raw" }, { "hdm", "raw" }, { "d67", "d67" },   { "d1m", "d1m" }, { "d2m", "d2m" },
+    { "d4m", "d4m" }, { "dnp", "dnp" }, { "scp", "scp" },   { "a2r", "a2r" }, { "hfe", "hfe" },
+    { "86f", "86f" }, { "dmk", "dmk" }, { "g71", "g71" },   { "e01", "ewf" }, { "d88", "d88" },
+    { "d77", "d88" }, { "ddi", "ddi" }, { "dc42", "dc42" },
 };
 
 const char *container_of_name(const char *name)

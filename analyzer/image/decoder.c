@@ -25,6 +25,13 @@ void probe_unreadable(struct probe *probe, const char *container, enum machine m
         image->unreadable = why;
 }
 
+void probe_unsupported(struct probe *probe, const char *container, enum machine machine, const char *what)
+{
+    struct image *image = probe_add(probe, container, machine);
+    if (image)
+        image->unsupported = what;
+}
+
 bool probe_padding_from(struct probe *probe, uint64_t at)
 {
     const size_t size = probe->source->size - at;

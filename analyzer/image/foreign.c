@@ -17,7 +17,15 @@ static const struct foreign {
     { 0, "WOZ1\xFF", "woz", "an Apple II bit-stream image" },
     { 0, "WOZ2\xFF", "woz", "an Apple II bit-stream image" },
     { 0, "MOOF\xFF", "moof", "a Macintosh bit-stream image" },
-    { 0, "RSY", "stx", "a Pasti image of an Atari ST disk" },
+    { 0, "EVF2\r\n\x81", "ex01", "an EnCase 7 forensic image" },
+    { 0, "AFF10\r\n", "aff", "an AFF forensic image" },
+    { 0, "ACT Apricot disk image", "apridisk", "an ApriDisk image" },
+    { 0, "T98FDDIMAGE.R", "nfd", "a T98-Next image of a PC-98 disk" },
+    { 0, "VFD1.0", "fdd", "a Virtual98 image of a PC-98 disk" },
+    { 0, "QRST", "qrst", "a Compaq QRST image" },
+    { 0, "PRI ", "pri", "a PCE bit-stream image" },
+    { 0, "PFI ", "pfi", "a PCE flux image" },
+    { 0, "MComprHD", "chd", "a MAME compressed image" },
     { 0, "MV - CPC", "cpc-dsk", "a CPC DSK image" },
     { 0, "EXTENDED CPC DSK", "cpc-dsk", "an extended CPC DSK image" },
     { 0, "CQ\x14", "cqm", "a CopyQM image" },
@@ -55,9 +63,8 @@ static bool has_magic(struct view start)
 static void read_foreign(struct probe *probe)
 {
     const struct foreign *format = identify(probe->start);
-    struct image *image = format ? probe_add(probe, format->container, MACHINE_PC) : NULL;
-    if (image)
-        image->unsupported = format->description;
+    if (format)
+        probe_unsupported(probe, format->container, MACHINE_PC, format->description);
 }
 
 const struct container foreign_container = { .has_magic = has_magic, .read = read_foreign };
