@@ -162,6 +162,7 @@ static bool compose(struct salvage *salvage, struct claim *const *claims, struct
         assemble(salvage, claims[i], &part);
         parts[i] = part.data;
         draft.file.composed |= part.runs.count > 0;
+        draft.file.size_exact &= claim_confidence(claims[i]) != CONFIDENCE_PARTIAL;
         EACH (gap, part.gaps)
             LIST_ADD(salvage->arena, draft.file.gaps, (struct gap){ offset + gap->offset, gap->size });
         offset += MAX(divide_up(part.data.size, volume->payload_size), 1) * volume->payload_size;
@@ -171,7 +172,6 @@ static bool compose(struct salvage *salvage, struct claim *const *claims, struct
     draft.file.extension = "cvt";
     draft.file.data = volume->fs->compose(volume, entry, parts);
     *file = finish(salvage, &draft);
-    file->size_exact = file->confidence != CONFIDENCE_PARTIAL;
     return true;
 }
 
