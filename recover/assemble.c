@@ -63,6 +63,18 @@ static void add_bytes(struct assembly *assembly, uint64_t at, uint64_t size, boo
     }
 }
 
+/* Of a unit that a later file has taken, the sectors behind that file's end may still be this one's. */
+static void add_remnant(struct assembly *assembly, unit_id unit, uint64_t size)
+{
+    const struct salvage *salvage = assembly->salvage;
+    const bool spared =
+        salvage->spare_from && unit_exists(salvage->volume, unit) && salvage->spare_from[unit] > 0;
+    const uint64_t lost = spared ? MIN(salvage->spare_from[unit], size) : size;
+    add_zeros(assembly, lost, true);
+    if (lost < size)
+        add_bytes(assembly, unit_offset(salvage->volume, unit) + lost, size - lost, false);
+}
+
 static uint32_t payload_of(const struct volume *volume, const struct claim *claim, uint32_t index)
 {
     const unit_id unit = claim->units.at[index];
@@ -121,7 +133,9 @@ static void put_together(struct salvage *salvage, const struct claim *claim, str
     const bool sparse = claim->whole && claim->chain && claim->chain->linkage == BY_INDEX;
     for (uint32_t i = 0; i < claim->units.count && assembly.size < room; i++) {
         const uint64_t size = MIN(payload_of(volume, claim, i), room - assembly.size);
-        if (claim->units.at[i] == NO_UNIT)
+        if (claim->units.at[i] == NO_UNIT && claim->overwritten)
+            add_remnant(&assembly, claim->chain->start + i, size);
+        else if (claim->units.at[i] == NO_UNIT)
             add_zeros(&assembly, size, !sparse);
         else
             add_bytes(&assembly, unit_offset(volume, claim->units.at[i]) + volume->payload_at, size,

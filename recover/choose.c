@@ -88,7 +88,8 @@ const struct reading *claim_choose(struct salvage *salvage, struct claim *claim)
     best = weightiest(readings, NULL);
     const struct reading *rival = weightiest(readings, best);
     weigh_if(&best->evidence, E_CLOSE_RIVAL,
-             rival && rival->evidence.weight > best->evidence.weight - RIVAL_MARGIN);
+             rival && !has_holes(best->units) &&
+                 rival->evidence.weight > best->evidence.weight - RIVAL_MARGIN);
     return best;
 }
 
@@ -108,8 +109,23 @@ void claim_seek_proof(struct salvage *salvage, struct claim *claim)
     evidence_add(&claim->evidence, &reading.evidence);
 }
 
+/* The DOS does not write the sectors of a last unit that a file has no need of. */
+static void note_spare_sectors(struct salvage *salvage, const struct claim *claim)
+{
+    const struct volume *volume = salvage->volume;
+    const uint32_t sector = volume->image->sector_size;
+    const uint64_t used = divide_up(claim->size % volume->unit_size, sector) * sector;
+    const unit_id last = claim->units.count > 0 ? claim->units.at[claim->units.count - 1] : NO_UNIT;
+    if (claim->size == NO_SIZE || last == NO_UNIT || used == 0 || used >= volume->unit_size)
+        return;
+    if (salvage->spare_from || (salvage->spare_from = ARENA_NEW(salvage->arena, uint32_t, volume->end_unit)))
+        salvage->spare_from[last] = (uint32_t)used;
+}
+
 void claim_settle(struct salvage *salvage, struct claim *claim, enum hold hold)
 {
+    if (hold >= HOLD_LIKELY)
+        note_spare_sectors(salvage, claim);
     claim->settled = true;
     weigh_if(&claim->evidence, E_OTHERS_BYTES, claim->alien_to > claim->alien_from);
     for (uint32_t i = 0; i < claim->units.count; i++) {

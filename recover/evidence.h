@@ -119,6 +119,7 @@ enum { RIVAL_MARGIN = 8 };
     X(PIECE_NUMBERED,     4, RANKS,    "the pieces carry its file number") \
     X(PIECE_LOST,         4, RANKS,    "the pieces are allocated, and no other file's") \
     X(PASSES_PIECE,      -2, RANKS,    "the DOS would have come to another piece first") \
+    X(DEPRIVES,          -1, RANKS,    "another file would do better with one of its pieces") \
     X(REST_MISSING,     -24, LOSES,    "the rest of it could not be found") \
     X(START_GONE,         0, LOSES,    "its start is wrong, or has been used again") \
     /* Entries whose units nothing has guarded since. */ \
@@ -132,7 +133,7 @@ enum { RIVAL_MARGIN = 8 };
     X(UNCLOSED,           0, DOUBTS,   "it was never closed, so there is no count to hold it against") \
     X(BREAKS_OFF,         0, LOSES,    "it breaks off") \
     /* Files whose links are gone. */ \
-    X(LINKS_IGNORED,    -26, RANKS,    "its links are taken for noise") \
+    X(LINKS_IGNORED,    -26, RANKS,    "the links in its table are taken to be wrong") \
     X(IN_ONE_PIECE,       0, RANKS,    "its links are gone; it is taken to lie in one piece") \
     X(STEPS_OVER_FILE,   -1, RANKS,    "its links are gone; it is taken to go upward, stepping over other files") \
     X(STEPS_OVER_DATA,   -4, RANKS,    "its links are gone; it is taken to step over data that no entry names") \

@@ -37,7 +37,8 @@ bool unit_is_repeat(const struct volume *volume, unit_id unit)
 {
     const uint8_t *bytes = volume->fs->links_in_units ? unit_bytes(volume, unit) : NULL;
     const uint8_t *before = bytes ? unit_bytes(volume, unit - 1) : NULL;
-    return before && memcmp(bytes, before, volume->unit_size) == 0;
+    return before && memcmp(bytes, before, volume->unit_size) == 0 &&
+           !bytes_uniform(bytes + volume->payload_at, volume->payload_size);
 }
 
 static bool is_garbled(const struct volume *volume, unit_id unit, struct link link)
@@ -53,8 +54,12 @@ bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit)
         return false;
     const struct link link = unit_link(volume, style, unit);
     const bool ends_with_bytes = link.kind == LINK_END && link.bytes > 0 && !link.bad_count;
-    return link.kind == LINK_UNREADABLE || (!ends_with_bytes && unit_is_blank(volume, unit)) ||
-           is_garbled(volume, unit, link) || (!ends_with_bytes && unit_is_repeat(volume, unit));
+    if (link.kind == LINK_UNREADABLE || is_garbled(volume, unit, link))
+        return true;
+    if (!ends_with_bytes)
+        return unit_is_blank(volume, unit) || unit_is_repeat(volume, unit);
+    /* Two files can have the same last unit. Not so a file that ends there too soon. */
+    return volume->owner[unit] && !chain_is_whole(volume->owner[unit]) && unit_is_repeat(volume, unit);
 }
 
 enum step step_within(const struct volume *volume, unit_list units, uint32_t index)

@@ -35,6 +35,7 @@ struct claim {
     struct evidence evidence;
     LIST(const char *) notes;      /* the particulars: which units, and how many */
     uint32_t alien_from, alien_to; /* these of its units are kept as read, but hold another file's bytes */
+    bool overwritten;              /* it lay in one piece, and its holes are where other files now are */
     bool whole;                    /* it was read to a proper end, at the wanted length */
     bool ragged;
     bool settled;
@@ -59,8 +60,10 @@ struct salvage {
     claim_list claims; /* in the order of the entries, and of each entry's chains */
     file_list files;
 
-    uint8_t *taken; /* by unit: it is some file's or the system's, beyond dispute */
-    uint8_t *held;  /* by unit: the firmest enum hold of the files that have it */
+    uint8_t *taken;       /* by unit: it is some file's or the system's, beyond dispute */
+    uint8_t *held;        /* by unit: the firmest enum hold of the files that have it */
+    uint32_t *spare_from; /* by unit, or NULL: if it is the last of a file, the offset of the sectors that it
+                             did not need */
     struct unowned unowned;
     bool map_has_holes; /* it does not say of every unit whether that is free */
 
@@ -115,7 +118,7 @@ bool claim_is_current(const struct salvage *salvage, const struct claim *claim);
 bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, wiped, garbled, or a copier's repeat of the one before. */
 bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit);
-/* Two units that the DOS wrote side by side never have the same link to a third. */
+/* It is the same as the unit before it, link and all, and is not empty. */
 bool unit_is_repeat(const struct volume *volume, unit_id unit);
 /* Of the step that leads to units.at[index]. */
 enum step step_within(const struct volume *volume, unit_list units, uint32_t index);

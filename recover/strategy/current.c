@@ -125,7 +125,8 @@ void mend_current(struct salvage *salvage)
     /* A chain that is right in its length has the better claim to what it shares. */
     for (int whole = 1; whole >= 0; whole--)
         EACH (claim, open)
-            if (!(*claim)->settled && (*claim)->whole == whole)
+            if (!(*claim)->settled && (*claim)->whole == whole &&
+                !evidence_has(&(*claim)->evidence, E_LINKS_IGNORED))
                 fall_back(salvage, *claim);
     doubt_overlaid(salvage, open);
 }

@@ -36,7 +36,7 @@ bool graph_tag_fits(const struct graph *graph, const struct claim *claim, unit_i
 
 /* search.c: proposes the good readings in which all units are there, but links are wrong. */
 void search_readings(struct salvage *salvage, struct graph *graph, struct claim *claim);
-/* pieces.c: proposes the best reading with holes in it. */
+/* pieces.c: proposes the best readings with holes in them. */
 void place_pieces(struct salvage *salvage, struct graph *graph, struct claim *claim);
 
 #endif

@@ -136,6 +136,7 @@ void lay_claim(struct ground *ground, struct claim *claim)
     if (!best)
         return;
     claim_adopt(claim, best);
+    claim->overwritten = claim->chain && units_equal(claim->units, straight.units);
     weigh_if(&claim->evidence, E_IN_ONE_PIECE,
              claim_confidence(claim) != CONFIDENCE_PARTIAL && is_contiguous(claim->units) &&
                  !evidence_has(&claim->evidence, E_FOREIGN_LINKS));
@@ -153,11 +154,9 @@ static void settle(struct salvage *salvage, struct claim *claim)
     const struct evidence *evidence = &claim->evidence;
     const bool borne_out = has_ending(evidence) || evidence_has(evidence, E_CHECKSUMS_HOLD) ||
                            evidence_has(evidence, E_PARSES) || evidence_has(evidence, E_FOREIGN_LINKS);
-    bool survives = false;
-    EACH (unit, claim->units)
-        survives |= *unit != NO_UNIT;
+
     if (claim_confidence(claim) == CONFIDENCE_PARTIAL)
-        claim_settle_part(salvage, claim, survives ? claim->units.count : 0, HOLD_WEAK);
+        claim_settle_part(salvage, claim, claim->units.count, HOLD_WEAK);
     else
         claim_settle(salvage, claim, borne_out || claim_is_current(salvage, claim) ? HOLD_LIKELY : HOLD_WEAK);
 }
@@ -202,6 +201,7 @@ static void share(struct salvage *salvage, struct claim *first, struct claim *se
     second->units = first->units;
     second->evidence = first->evidence;
     second->alien_to = first->alien_to;
+    second->overwritten = first->overwritten;
     weigh(&second->evidence, E_SHARED_START);
     claim_settle(salvage, second, HOLD_WEAK);
 }

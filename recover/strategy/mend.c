@@ -68,16 +68,17 @@ static void propose_unlinked(struct salvage *salvage, struct claim *claim)
     if (volume->fs->links_in_units || claim->size == NO_SIZE)
         return;
     for (unit_id unit = claim->chain->start;
-         claim->chain->end != END_PROPER && claim->units.count > 0 && reading.units.count < claim->wanted &&
+         !claim->whole && claim->units.count > 0 && reading.units.count < claim->wanted &&
          unit_exists(volume, unit) && salvage_spend(salvage, 1);
          unit++)
         if (!salvage->taken[unit] && !LIST_ADD(salvage->arena, reading.units, unit))
             return;
     weigh(&reading.evidence, E_LINKS_IGNORED);
-    if (reading.units.count > 0)
+    if (reading.units.count > 0 &&
+        (claim->chain->end != END_PROPER || ending_of(volume, reading.units, claim->size) != ENDING_UNSEEN))
         claim_propose(salvage, claim, reading);
     EACH (each, claim->proposals)
-        if (each->units.count == claim->wanted)
+        if (each->units.count >= claim->wanted)
             weigh_ending(&each->evidence, ending_of(volume, each->units, claim->size));
 }
 
@@ -260,7 +261,37 @@ static bool is_idle_splice(const struct volume *volume, const struct claim *clai
     return !evidence_has(&reading->evidence, E_CHECKSUMS_HOLD) && !evidence_has(&reading->evidence, E_PARSES);
 }
 
-static void hear(struct salvage *salvage, struct suit *suit)
+/* How much weight the suit loses if it cannot have the units that are taken now. */
+static int32_t loss_of(struct salvage *salvage, const struct suit *suit)
+{
+    int32_t best = suit->weight + weight_of(E_REST_MISSING);
+    EACH (reading, suit->claim->proposals)
+        if (reading->evidence.weight > best &&
+            (!salvage_spend(salvage, 1 + reading->units.count / 8) || is_available(salvage, reading)))
+            best = reading->evidence.weight;
+    return suit->weight - best;
+}
+
+/* Pieces without a file number fit many files, so each way to place them answers for what the others lose. */
+static void weigh_losses(struct salvage *salvage, const struct suit *suit, const struct suit *end)
+{
+    EACH (reading, suit->claim->proposals) {
+        if (!is_partial(reading) || suit->claim->chain->tag != NO_TAG || suit->graph->among_free)
+            continue;
+        int32_t loss = 0;
+        for (int taking = 1; taking >= 0; taking--) {
+            EACH (unit, reading->units)
+                if (*unit != NO_UNIT)
+                    salvage->taken[*unit] = (uint8_t)taking;
+            for (const struct suit *other = suit + 1; other < end && salvage_spend(salvage, 1); other++)
+                loss += taking ? loss_of(salvage, other) : -loss_of(salvage, other);
+        }
+        for (; loss > 0; loss--)
+            weigh(&reading->evidence, E_DEPRIVES);
+    }
+}
+
+static void hear(struct salvage *salvage, struct suit *suit, const struct suit *end)
 {
     struct claim *claim = suit->claim;
     bool stale = false;
@@ -271,9 +302,13 @@ static void hear(struct salvage *salvage, struct suit *suit)
     }
     if (stale)
         gather_readings(salvage, suit);
+    weigh_losses(salvage, suit, end);
     const struct reading *reading = claim_choose(salvage, claim);
-    if (reading && !is_as_read(reading) && reading->units.count == claim->wanted &&
-        !is_idle_splice(salvage->volume, claim, reading))
+    if (reading && evidence_has(&reading->evidence, E_LINKS_IGNORED)) {
+        claim->units.count = 1;
+        weigh(&claim->evidence, E_LINKS_IGNORED);
+    } else if (reading && !is_as_read(reading) && reading->units.count == claim->wanted &&
+               !is_idle_splice(salvage->volume, claim, reading))
         grant(salvage, suit, reading);
 }
 
@@ -297,5 +332,5 @@ void mend_claims(struct salvage *salvage, claim_list claims, bool among_free)
     find_contests(salvage, suits);
     qsort(suits.at, suits.count, sizeof *suits.at, by_urgency);
     EACH (suit, suits)
-        hear(salvage, suit);
+        hear(salvage, suit, suits.at + suits.count);
 }

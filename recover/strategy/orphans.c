@@ -293,7 +293,8 @@ static void join_broken(struct salvage *salvage, fragment_list fragments)
     const struct volume *volume = salvage->volume;
     EACH (first, fragments) {
         if (first->units.count == 0 || volume->map[first->units.at[0]] == ALLOC_FREE ||
-            (first->tag == NO_TAG && !fragment_is_well_formed(volume, first)))
+            (first->tag == NO_TAG && !fragment_is_well_formed(volume, first)) ||
+            sequel_of(salvage, first->units.at[first->units.count - 1]) != NO_UNIT)
             continue;
         for (uint32_t i = 0; i < fragments.count && !first->ends && salvage_spend(salvage, 1); i++) {
             struct fragment *second = &fragments.at[i];

@@ -5,7 +5,7 @@
  */
 #include "recover/strategy/graph.h"
 
-enum { BEAM = 6, NEAREST = 4 };
+enum { BEAM = 8, NEAREST = 8, TRACK = 24 };
 
 struct piece {
     unit_id first, last;
@@ -161,9 +161,12 @@ static void weigh_piece(const struct puzzle *puzzle, unit_id origin, const struc
     const bool numbered = puzzle->claim->chain->tag != NO_TAG;
     weigh_if(evidence, E_PIECE_NUMBERED, numbered);
     weigh_if(evidence, E_PIECE_LOST, volume->map[piece->first] == ALLOC_USED);
-    weigh_if(evidence, E_STEP_FAR,
-             numbered ? piece->first < origin
-                      : volume->fs->step(volume, NO_UNIT, origin, piece->first) == STEP_FAR);
+    /* On a used disk the allocator passes over much, but it seldom turns back. */
+    if (passes(volume, origin, piece->first) > volume->end_unit / 2)
+        weigh(evidence, E_STEP_FAR);
+    else
+        weigh_if(evidence, E_STEP_NEAR,
+                 !numbered && volume->fs->step(volume, NO_UNIT, origin, piece->first) == STEP_FAR);
     weigh_if(evidence, E_FILE_BEGINS, unit_begins_file(volume, piece->first));
     weigh_if(evidence, E_SEAM_CLASHES, puzzle->is_text && texture > TEXTURE_TEXT);
 }
@@ -245,7 +248,7 @@ static void extend(struct puzzle *puzzle, const struct placing *from)
     struct placing last = { from, puzzle->claim->wanted - from->length, .length = puzzle->claim->wanted,
                             .evidence = from->evidence };
     weigh_cause(puzzle, from, &last.evidence);
-    const uint32_t near = last.hole * 2 + NEAREST * BEAM;
+    const uint32_t near = last.hole * 2 + TRACK;
     weigh_if(&last.evidence, E_REST_MISSING,
              exit == NO_UNIT || last.hole > lost_on_the_way(puzzle, exit, near));
     keep(puzzle, &puzzle->done, last);
@@ -312,8 +315,7 @@ void place_pieces(struct salvage *salvage, struct graph *graph, struct claim *cl
             extend(&puzzle, beam.best[i]);
     }
     for (uint32_t i = 0; i < puzzle.done.count; i++)
-        if (evidence_confidence(&puzzle.done.best[i]->evidence) == CONFIDENCE_PARTIAL) {
+        if (evidence_confidence(&puzzle.done.best[i]->evidence) == CONFIDENCE_PARTIAL &&
+            (i == 0 || salvage_spend(salvage, claim->wanted)))
             claim_propose(salvage, claim, reading_of(&puzzle, puzzle.done.best[i]));
-            return;
-        }
 }
