@@ -129,6 +129,7 @@ enum { RIVAL_MARGIN = 8 };
     X(SHARED_START,       0, DISPUTES, "another entry has the same start") \
     X(MAP_SURVIVES,       0, DOUBTS,   "its map is still there, but a later file may have used its units and gone again") \
     X(MERGED,             0, DOUBTS,   "another chain runs into it, and may be the later one") \
+    X(ENTRIES_LOST,       0, DOUBTS,   "the directory is broken, and a lost entry may have led to the same units") \
     X(LONE_UNIT,          0, DOUBTS,   "it has a chain of one unit, and the last unit of any later file would look the same") \
     X(UNCLOSED,           0, DOUBTS,   "it was never closed, so there is no count to hold it against") \
     X(BREAKS_OFF,         0, LOSES,    "it breaks off") \
@@ -160,10 +161,10 @@ enum { RIVAL_MARGIN = 8 };
     X(NAME_MISFITS,      -6, RANKS,    "it does not begin as a file of that name should") \
     X(FILE_BEGINS,       -8, DOUBTS,   "another file seems to begin in the middle of it") \
     X(SEAM_RUNS_ON,       0, RANKS,    "its content runs on where it was joined") \
-    X(SEAM_FITS,         -1, RANKS,    "its content fits where it was joined") \
-    X(SEAM_SILENT,       -2, RANKS,    "its content says nothing for or against a join") \
-    X(SEAM_JARS,         -5, RANKS,    "its content does not run on where it was joined") \
-    X(SEAM_CLASHES,      -7, RANKS,    "text meets other data where it was joined") \
+    X(SEAM_FITS,         -2, RANKS,    "its content fits where it was joined") \
+    X(SEAM_SILENT,       -3, RANKS,    "its content says nothing for or against a join") \
+    X(SEAM_JARS,         -6, RANKS,    "its content does not run on where it was joined") \
+    X(SEAM_CLASHES,      -8, RANKS,    "text meets other data where it was joined") \
     X(TEXT_STOPS,        -6, DOUBTS,   "it begins as text, but the text stops before its end") \
     X(OTHERS_BYTES,       0, LOSES,    "some of its bytes are those of another file") \
     /* The dump, and the disk as a whole. */ \

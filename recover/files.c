@@ -1,5 +1,5 @@
 /* Makes a claim of every chain, runs the strategies, and makes files of what they decided. */
-#include "analyzer/base/system.h"
+
 #include "recover/strategy/ends.h"
 
 const char *confidence_name(enum confidence confidence)
@@ -228,34 +228,6 @@ void add_unlisted(struct salvage *salvage, const struct entry *entry)
     file.chains.at[0] = units;
     file.chains.count = 1;
     LIST_ADD(salvage->arena, salvage->files, file);
-}
-
-static bool is_varied(struct view bytes)
-{
-    size_t changes = 0;
-    for (size_t at = 1; at < bytes.size; at++)
-        changes += bytes.data[at] != bytes.data[at - 1];
-    return changes * 2 > bytes.size;
-}
-
-bool is_headless(struct salvage *salvage, struct view data)
-{
-    enum { PROBE = 48, BYTES_A_STEP = 256 };
-    const enum machine machine = salvage->volume->fs->machine;
-    if (data.size < PROBE || content_sniff(machine, data).has_signature)
-        return false;
-    /* Other versions of a file are common, and show where it begins. */
-    const struct view probe = { data.data, PROBE };
-    bool within = false;
-    EACH (file, salvage->files) {
-        if (!file->entry || file->data.size < PROBE || view_equal(file->data, data) || !is_varied(probe) ||
-            !salvage_spend(salvage, file->data.size / BYTES_A_STEP))
-            continue;
-        if (file->confidence < CONFIDENCE_PARTIAL && memcmp(file->data.data, probe.data, PROBE) == 0)
-            return false;
-        within |= view_find((struct view){ file->data.data + 1, file->data.size - 1 }, probe) != NULL;
-    }
-    return within || begins_midway(machine, data);
 }
 
 /*

@@ -156,7 +156,8 @@ struct file *add_nameless(struct salvage *salvage, struct claim *claim, const st
                           enum hold hold);
 /* The same for a composed file whose entry was made up. */
 void add_unlisted(struct salvage *salvage, const struct entry *entry);
-/* Whether the bytes begin within a line or a structure, or as the middle of a file that is saved does. */
+/* headless.c: whether the bytes begin within a line or a structure, or as the middle of a file that is saved
+ * does. */
 bool is_headless(struct salvage *salvage, struct view data);
 
 #endif

@@ -17,17 +17,6 @@ static bool is_line_end(enum machine machine, uint8_t byte)
     return byte == '\r' || byte == '\n' || (machine == MACHINE_ATARI && byte == 0x9B);
 }
 
-/* Looser than the validators' text, since a stretch may be all frames or accents. */
-static bool is_textual(enum machine machine, struct view bytes)
-{
-    size_t plain = 0;
-    for (size_t at = 0; at < bytes.size; at++) {
-        const uint8_t byte = bytes.data[at];
-        plain += (byte >= ' ' && byte < 0x7F) || byte == '\t' || is_line_end(machine, byte);
-    }
-    return plain * 10 >= bytes.size * 9 || content_is_text(machine, bytes);
-}
-
 enum texture texture_of(enum machine machine, struct view bytes)
 {
     /* 128 random bytes have about 101 different values. This is over four deviations below. */
@@ -35,19 +24,25 @@ enum texture texture_of(enum machine machine, struct view bytes)
     const struct view sample = first_bytes(bytes, SAMPLE);
     if (sample.size < TELLING)
         return TEXTURE_SPARSE;
-
+    size_t plain = 0, controls = 0;
+    for (size_t at = 0; at < sample.size; at++) {
+        const uint8_t byte = sample.data[at];
+        const bool spacing = byte == '\t' || is_line_end(machine, byte);
+        plain += (size_t)((byte >= ' ' && byte < 0x7F) | spacing);
+        controls += (size_t)((byte < ' ') & !spacing);
+    }
+    /* Looser than the validators' text, which a few control codes would end. */
+    if (plain * 10 >= sample.size * 9)
+        return TEXTURE_TEXT;
     bool seen[256] = { false };
-    size_t values = 0, controls = 0;
+    size_t values = 0;
     for (size_t at = 0; at < sample.size; at++) {
         values += !seen[sample.data[at]];
         seen[sample.data[at]] = true;
-        controls +=
-            sample.data[at] < ' ' && sample.data[at] != '\t' && !is_line_end(machine, sample.data[at]);
     }
-    if (values >= PACKED_VALUES)
-        return TEXTURE_PACKED;
-    if (is_textual(machine, sample))
+    if (values < PACKED_VALUES && content_is_text(machine, sample))
         return TEXTURE_TEXT;
+    /* Frames, and the letters of other alphabets. */
     if (controls == 0 && values > 1)
         return TEXTURE_SPARSE;
     return values * SAMPLE >= PACKED_VALUES * sample.size ? TEXTURE_PACKED : TEXTURE_MIXED;

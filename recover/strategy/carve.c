@@ -84,7 +84,6 @@ static size_t before_padding(struct view sector)
 /* How many bytes of the sector are text. `*ends` if it stops there as a file does. */
 static size_t text_in(const struct volume *volume, struct view sector, bool *ends)
 {
-    enum { END_OF_TEXT = 0x1A };
     const size_t length = before_padding(sector);
     for (size_t at = 0; at < length; at += SAMPLE) {
         if (texture_of(volume->fs->machine, (struct view){ sector.data + at, length - at }) <= TEXTURE_TEXT)

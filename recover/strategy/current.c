@@ -18,13 +18,18 @@ static bool has_unowned_chain(struct salvage *salvage)
     return false;
 }
 
-/* What one chain has too many, another may lack. */
-static bool has_short_chain(struct salvage *salvage)
+/* What one chain has too many, another may lack, or have in its place. */
+static bool has_broken_chain(struct salvage *salvage)
 {
     EACH (claim, salvage->claims) {
         const struct chain *chain = (*claim)->chain;
-        if (!salvage_spend(salvage, 1) || (chain->entry->origin == ORIGIN_LIVE && chain->wanted != NO_COUNT &&
-                                           chain->units.count < chain->wanted))
+        if (!salvage_spend(salvage, 1))
+            return true;
+        if (chain->entry->origin != ORIGIN_LIVE || chain->wanted == NO_COUNT || chain_is_whole(chain) ||
+            (*claim)->twin)
+            continue;
+        if (chain->units.count < chain->wanted ||
+            (chain->units.count > 0 && salvage->volume->owner_count[chain_last(chain)] > 1 + (*claim)->twins))
             return true;
     }
     return false;
@@ -39,7 +44,7 @@ static bool count_is_false(struct salvage *salvage, const struct claim *claim)
         !all_allocated(volume, claim))
         return false;
     return (claim->wanted <= 1 || lost == 0 || lost_to_loader(volume, lost)) && !has_unowned_chain(salvage) &&
-           !has_short_chain(salvage);
+           !has_broken_chain(salvage);
 }
 
 /* The chain ends properly, at another length than listed, and no part could be found that would mend that. */

@@ -46,7 +46,6 @@ static const uint8_t *sector_of_file(const struct volume *volume, unit_list unit
 
 static bool ends_a_line(const struct volume *volume, const uint8_t *sector, size_t used)
 {
-    enum { END_OF_TEXT = 0x1A };
     const size_t sample = MIN(used, RECORD);
     return (sector[used - 1] == '\n' || sector[used - 1] == END_OF_TEXT) &&
            texture_of(volume->fs->machine, (struct view){ sector + used - sample, sample }) <= TEXTURE_TEXT;

@@ -30,7 +30,7 @@ static bool is_guarded(const struct volume *volume, const struct claim *claim)
 /* In one piece from the start. It has holes where other files now are, or else it steps over them. */
 static struct reading lay_straight(struct ground *ground, const struct claim *claim, bool stepping)
 {
-    enum { FREE_STEPS = 64 };
+    enum { FREE_STEPS = 64 }; /* small files are laid even when the effort is spent */
     struct salvage *salvage = ground->salvage;
     struct reading reading = { 0 };
     bool holes = false, stepped = false;
@@ -146,7 +146,9 @@ void lay_claim(struct ground *ground, struct claim *claim)
     weigh_if(&claim->evidence, E_PINNED,
              claim->entry && evidence_has(&claim->evidence, E_ENDS_ON_THE_BYTE) &&
                  is_contiguous(claim->units) &&
-                 (is_guarded(volume, claim) || claim->size < volume->image->sector_size));
+                 (is_guarded(volume, claim) ||
+                  (claim->size < volume->image->sector_size &&
+                   !is_headless(salvage, trial_bytes(salvage, claim, claim->units)))));
 }
 
 static void settle(struct salvage *salvage, struct claim *claim)
@@ -157,6 +159,8 @@ static void settle(struct salvage *salvage, struct claim *claim)
 
     if (claim_confidence(claim) == CONFIDENCE_PARTIAL)
         claim_settle_part(salvage, claim, claim->units.count, HOLD_WEAK);
+    else if (is_guarded(salvage->volume, claim))
+        claim_settle(salvage, claim, HOLD_FIRM);
     else
         claim_settle(salvage, claim, borne_out || claim_is_current(salvage, claim) ? HOLD_LIKELY : HOLD_WEAK);
 }
@@ -189,7 +193,7 @@ static int by_turn(const void *left, const void *right)
     if (a->place != b->place)
         return a->place < b->place ? -1 : 1;
     if (a->claim->size != b->claim->size)
-        return a->claim->size < b->claim->size ? -1 : 1;
+        return a->claim->size > b->claim->size ? -1 : 1;
     return a->claim->entry->index < b->claim->entry->index ? -1 : 1;
 }
 
@@ -204,6 +208,12 @@ static void share(struct salvage *salvage, struct claim *first, struct claim *se
     second->overwritten = first->overwritten;
     weigh(&second->evidence, E_SHARED_START);
     claim_settle(salvage, second, HOLD_WEAK);
+}
+
+static bool end_alike(const struct volume *volume, const struct turn *a, const struct turn *b)
+{
+    return a->rank == b->rank && a->place == b->place &&
+           (a->claim->size - b->claim->size) % volume->unit_size == 0;
 }
 
 static bool needs_laying(struct salvage *salvage, struct claim *claim)
@@ -244,6 +254,10 @@ void lay_out_unlinked(struct salvage *salvage)
             share(salvage, last, claim);
             continue;
         }
+        /* Of two files that would end on one byte, the ending bears out neither. */
+        weigh_if(&claim->evidence, E_SHARED_UNITS,
+                 !is_guarded(salvage->volume, claim) && turn + 1 < turns.at + turns.count &&
+                     end_alike(salvage->volume, turn, turn + 1));
         lay_claim(&ground, last = claim);
         settle(salvage, claim);
     }

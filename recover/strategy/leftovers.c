@@ -94,6 +94,8 @@ static void weigh_whole(struct salvage *salvage, const struct traffic *traffic, 
     weigh(evidence, E_LINKS_SURVIVE);
     if (chain->role != CHAIN_DATA || is_numbered(salvage, traffic, claim))
         return;
+    weigh_if(evidence, E_ENTRIES_LOST,
+             claim->entry->origin == ORIGIN_DELETED && volume->directory_faults.count > 0);
     weigh_if(evidence, E_LONE_UNIT, claim->units.count == 1);
     weigh_if(evidence, E_MERGED, may_be_overrun(salvage, traffic, claim));
     for (uint32_t i = 1; i < claim->units.count; i++)

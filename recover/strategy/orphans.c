@@ -237,7 +237,9 @@ static void save(struct harvest *harvest, const struct fragment *fragment, bool 
     if (fragment->ends && content.fit == FIT_PROVEN && volume->fs->links_in_units)
         weigh_content(salvage, &claim, &proof);
     const bool complete = fragment->ends && is_all && is_complete(harvest, fragment);
-    const bool guarded = fragment->allocated && harvest->all_chained;
+    /* Where the map adds up, it takes more than the look of a text to show that a head is missing. */
+    const bool guarded =
+        fragment->allocated && harvest->all_chained && texture_of(volume->fs->machine, data) == TEXTURE_TEXT;
     claim.evidence = proof.evidence;
     weigh(&claim.evidence, complete ? E_ALL_OF_NUMBER : E_NAMELESS);
     weigh_if(&claim.evidence, E_BREAKS_OFF, !fragment->ends);

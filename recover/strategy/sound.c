@@ -246,9 +246,11 @@ static bool may_have_changed_places(struct salvage *salvage, const struct claim 
         const struct claim *other = *each;
         if (!salvage_spend(salvage, 1))
             return true;
-        if (other != claim && other->entry->parent == claim->entry->parent &&
-            other->entry->tag == claim->chain->tag && other->chain->tag != other->entry->tag &&
-            other->entry->origin == ORIGIN_LIVE && other->wanted == claim->wanted)
+        if (other == claim || other->entry->parent != claim->entry->parent ||
+            other->entry->origin != ORIGIN_LIVE || other->entry->tag != claim->chain->tag)
+            continue;
+        /* The entry that the number belongs to must have let go of it. */
+        if (other->chain->tag == other->entry->tag ? !other->whole : other->wanted == claim->wanted)
             return true;
     }
     /* A lost chain with the entry's own number is the likelier file. */

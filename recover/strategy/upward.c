@@ -158,14 +158,11 @@ static void step_over(struct laying *laying, struct ways *next, struct way way, 
     keep(laying, next, &way);
 }
 
-/* Small files are laid out even when larger ones have spent the effort. */
 static bool may_go_on(const struct laying *laying, unit_id unit)
 {
-    enum { FREE_STEPS = 64, STEPS_A_UNIT = 4 };
-    struct salvage *salvage = laying->ground->salvage;
-    return unit < salvage->volume->end_unit &&
-           (unit - laying->head.at[laying->head.count - 1] <= FREE_STEPS ||
-            salvage_spend(salvage, STEPS_A_UNIT));
+    enum { STEPS_A_UNIT = 8 };
+    return unit < laying->ground->salvage->volume->end_unit &&
+           salvage_spend(laying->ground->salvage, STEPS_A_UNIT);
 }
 
 static bool is_out_of_reach(const struct laying *laying, unit_id unit)

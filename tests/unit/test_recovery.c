@@ -52,8 +52,8 @@ DISK_CASE(two_files_have_swapped_tails_of_one_length)
     floppy_set_link(floppy, game, game->units.count - 4, far->units.at[3]);
     floppy_set_link(floppy, far, 2, game->units.at[game->units.count - 3]);
 }
-EXPECT(two_files_have_swapped_tails_of_one_length, "atari-mydos-ed cbm-1541 cbm-1581", "clean",
-       "GAME.EXE live guessed wrong; FAR live guessed wrong");
+EXPECT(two_files_have_swapped_tails_of_one_length, "atari-mydos-ed cbm-1541 cbm-1581",
+       "irregular: warning content.damaged", "GAME.EXE live guessed wrong; FAR live guessed wrong");
 
 /* One of the lost chains has just the length by which the size is wrong. */
 DISK_CASE(size_is_too_large_where_files_have_lost_their_entries)
