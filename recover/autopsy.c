@@ -41,6 +41,10 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
         verify_files(autopsy->disk.volume, autopsy->files, &autopsy->audit);
     }
 
+    const char *suspect = autopsy->disk.image ? autopsy->disk.image->suspect : NULL;
+    if (suspect && autopsy->audit.verdict != VERDICT_UNREADABLE)
+        autopsy_distrust(autopsy, arena, suspect);
+
     const char *cause = cut_short(autopsy, arena);
     if (cause) {
         struct image *image = autopsy->disk.image;
@@ -53,9 +57,17 @@ void autopsy_run(struct autopsy *autopsy, struct arena *arena, struct source *so
 void autopsy_distrust(struct autopsy *autopsy, struct arena *arena, const char *cause)
 {
     const struct finding finding = { .id = F_BAD_HEADER, .severity = SEV_ERROR, .message = cause };
-    (void)LIST_ADD(arena, autopsy->audit.findings, finding);
-    if (autopsy->audit.verdict <= VERDICT_IRREGULAR)
-        autopsy->audit.verdict = VERDICT_DAMAGED;
+    struct finding *warning = NULL; /* the checks may have said as much */
+    EACH (other, autopsy->audit.findings)
+        if (other->id == F_BAD_HEADER && strcmp(other->message, cause) == 0)
+            warning = other;
+    if (warning)
+        *warning = finding;
+    else
+        (void)LIST_ADD(arena, autopsy->audit.findings, finding);
+    autopsy->audit.verdict = VERDICT_DAMAGED;
+    if (autopsy->disk.image)
+        autopsy->disk.image->suspect = cause;
     EACH (file, autopsy->files) {
         file->confidence = MAX(file->confidence, CONFIDENCE_GUESSED);
         (void)LIST_ADD(arena, file->evidence, cause);

@@ -14,7 +14,8 @@ static void run_within_room(struct input *input, const struct workbench *bench)
     struct arena *arena = bench->arena;
     const size_t full = arena->limit;
     const uint64_t share = bench->room->share;
-    const bool tentative = share < full && input->size * IMAGE_COST <= share && arena->used < share;
+    const bool tentative =
+        share < full && (input->piecewise || input->size * IMAGE_COST <= share) && arena->used < share;
     if (tentative)
         arena->limit = (size_t)share;
     autopsy_run(bench->autopsy, arena, bench->source, input_hint(input, arena), bench->options);
@@ -46,7 +47,6 @@ struct cursor *autopsy_input(struct input *input, const struct workbench *bench)
     if (no_disk && !input_is_expected(input))
         input_refuse(input, INPUT_SKIPPED, "no disk image");
     else if (input->suspect && autopsy->audit.verdict != VERDICT_UNREADABLE)
-        autopsy_distrust(autopsy, bench->arena,
-                         "the archive that holds this image fails its checksum, so any byte may be wrong");
+        autopsy_distrust(autopsy, bench->arena, input->suspect);
     return NULL;
 }
