@@ -31,6 +31,12 @@ static void trace_to_entry(struct check *check, const struct entry *entry, uint8
                "its entry lies in a sector that was read with an error");
 }
 
+static bool is_omitted(const struct volume *volume, unit_id unit)
+{
+    return volume->image->omits_free_space && volume->map[unit] != ALLOC_USED &&
+           image_state(volume->image, unit_offset(volume, unit), volume->unit_size) == SECTOR_MISSING;
+}
+
 static uint64_t count_bad(const struct image *image, uint64_t end, uint64_t *first)
 {
     uint64_t count = 0;
@@ -62,7 +68,8 @@ void check_sectors(struct check *check)
             trace_to_entry(check, *entry, traced);
     range_list rest = { 0 };
     for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-        if (!traced[unit] && is_bad(check->image, unit_offset(volume, unit), volume->unit_size))
+        if (!traced[unit] && !is_omitted(volume, unit) &&
+            is_bad(check->image, unit_offset(volume, unit), volume->unit_size))
             range_add(check->arena, &rest, unit);
     if (rest.count > 0)
         report(check, F_BAD_SECTOR, SEV_WARNING, NULL, rest,
