@@ -28,7 +28,9 @@ static bool follows(const struct program *program, const struct line *before, co
 /* Authors changed one link or number to fool LIST. A wrong sector would spoil the next line too. */
 static bool is_trick(const struct program *program, const struct line *before, const struct line *line)
 {
-    if (!is_tidy(program, line))
+    /* Noise without a zero in it runs several lines into one, which goes on far past where its link says. */
+    const uint16_t overrun = (uint16_t)(before->origin - line->origin);
+    if (!is_tidy(program, line) || (overrun > SLIGHT_LINE && overrun < line->next - line->at))
         return false;
     const struct line after = frame(program, line->next, before);
     return follows(program, before, &after);
