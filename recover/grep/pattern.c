@@ -1,5 +1,6 @@
 #include "recover/grep/pattern.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 static bool check_expression(const char *expression, int flags, const char *text, struct error *error)
@@ -75,8 +76,9 @@ static bool piece_matches(struct matcher *matcher, struct view piece, int flags,
     char text[LONGEST_LINE + 1];
     regmatch_t found;
     *bytes_append((uint8_t *)text, piece.data, piece.size) = '\0';
+    errno = 0;
     const int result = regexec(&matcher->regex, text, 1, &found, flags);
-    matcher->failed |= result != 0 && result != REG_NOMATCH;
+    matcher->failed |= result != 0 && (result != REG_NOMATCH || errno == ENOMEM); /* glibc says no more */
     if (result == 0)
         *match = (struct match){ piece, (size_t)found.rm_so, (size_t)found.rm_eo };
     return result == 0;

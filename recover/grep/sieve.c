@@ -2,6 +2,7 @@
 #include "recover/grep/sieve.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <regex.h>
 #include <stdlib.h>
 
@@ -49,9 +50,11 @@ static struct set set_of_atom(struct parser *parser, const char *atom, size_t si
     memcpy(text, atom, MIN(size, LONGEST_ATOM));
     if (size > LONGEST_ATOM || regcomp(&regex, text, parser->flags | REG_NOSUB) != 0)
         return (struct set){ { UINT64_MAX, UINT64_MAX }, true };
+    errno = 0;
     for (int character = 1; character < ASCII; character++)
         if (regexec(&regex, (const char[]){ (char)character, '\0' }, 0, NULL, 0) != REG_NOMATCH)
             set_add(&set, character);
+    parser->gave_up |= errno == ENOMEM; /* which glibc gives as no match */
     regfree(&regex);
     /* Without regard to case, i and s are also the dotless i and the long s. */
     set.others = (parser->flags & REG_ICASE) && (set_has(&set, 'i') || set_has(&set, 's'));

@@ -258,6 +258,9 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
     if (field_has(record, "size"))
         add_number(out, indent, "fl:image_size", totals->size);
     add_digests(out, indent, "fl:image_digest", record);
+    EACH_ITEM (part, json_object_get(record, "parts"))
+        add_element(out, indent, "fl:part", field_text(part, "name"));
+    add_element(out, indent, "fl:rescue_map", field_text(record, "rescue_map"));
     if (match) {
         buffer_text(out, "    <fl:catalogue");
         add_attributes(out, "", match, match_attributes);

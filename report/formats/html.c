@@ -64,9 +64,10 @@ static void put_copies(struct builder *builder, json_t *to, const json_t *from, 
 /* What the page shows of a record, or searches. */
 static json_t *make_detail(const json_t *record)
 {
-    static const char *const keys[] = { "size",      "sha256",   "sha1",       "md5",    "crc32",
-                                        "container", "geometry", "space",      "layout", "unit_states",
-                                        "details",   "findings", "free_space", NULL };
+    static const char *const keys[] = { "size",       "sha256",      "sha1",       "md5",
+                                        "crc32",      "container",   "geometry",   "space",
+                                        "layout",     "unit_states", "details",    "findings",
+                                        "free_space", "parts",       "rescue_map", NULL };
     static const char *const file_keys[] = { "name",     "short_name",    "origin",        "confidence",
                                              "size",     "sha256",        "sha1",          "md5",
                                              "crc32",    "composed",      "type",          "attributes",

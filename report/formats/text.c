@@ -258,6 +258,22 @@ static void write_details(struct page page, json_t *details)
     }
 }
 
+static void write_source(struct page page, const char *word, const char *name)
+{
+    text_margin(page, 2, INK_FAINT, word);
+    text_add(page, INK_PLAIN, name);
+    buffer_char(page.out, '\n');
+}
+
+/* The other files that the image was read from. */
+static void write_sources(struct page page, const json_t *record)
+{
+    EACH_ITEM (part, json_object_get(record, "parts"))
+        write_source(page, "part", field_text(part, "name"));
+    if (field_has(record, "rescue_map"))
+        write_source(page, "rescue map", field_text(record, "rescue_map"));
+}
+
 static void write_record(struct buffer *out, const json_t *record, const struct disk_totals *totals,
                          struct report_style style)
 {
@@ -269,6 +285,7 @@ static void write_record(struct buffer *out, const json_t *record, const struct 
             write_findings(page, json_object_get(record, "findings"), (enum severity)severity);
     if (!style.verbose)
         return;
+    write_sources(page, record);
     write_details(page, json_object_get(record, "details"));
     EACH_ITEM (file, json_object_get(record, "files"))
         write_file(page, file);

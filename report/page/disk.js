@@ -77,6 +77,8 @@ function factsList(record, row) {
   const spoken = key => key.replaceAll('_', ' ');
   const facts = [
     ['image', [record.container, record.size !== undefined && amount(record.size, 'byte')].filter(Boolean).join(', ')],
+    ['parts', record.parts?.map(part => part.name).join(', ')],
+    ['rescue map', record.rescue_map],
     ['space', space && `${number(space.total_bytes ?? 0)} bytes in all, ${number(space.free_bytes ?? 0)} free` +
       (space.lost_bytes ? `, ${number(space.lost_bytes)} lost` : '')],
     ['outside files', record.free_space && stretchList(record)],

@@ -6,7 +6,7 @@ import zipfile
 from xml.etree import ElementTree
 
 import jsonschema
-from reports import ReportCase, table
+from reports import ReportCase, lines, saved_records, table
 from scraps import Canvas, units_of
 from support import ROOT, codes, disk, files, read_tree, sha256, truth
 
@@ -46,17 +46,33 @@ class Texts(ReportCase):
 
     def test_a_nameless_file_has_its_first_line_in_every_report(self) -> None:
         canvas = Canvas(self, "atari-dos20s.atr")
-        canvas.put(units_of(files(canvas.record)["README.TXT"])[0], 0, b"\x9b=Dear <Dad>,\x9b")
+        canvas.put(units_of(files(canvas.record)["README.TXT"])[0], 0, b"\x9bDear <Dad> and Mum\x9b")
         entry = canvas.image.index(b"README  TXT") - 5
         canvas.image[entry:entry + 16] = b"\x80" + bytes(15)
         record = self.audit(canvas.save("a.atr"), "--files-csv", "f.csv", "--report", "r.dfxml", "--report", "r.html",
                             "--report", "r.txt", "-v")
         (name, hint), = ((file["name"], file["hint"]) for file in record["files"] if "hint" in file)
-        self.assertEqual((name, hint.lstrip("=")), ("FILE0004", "Dear <Dad>,"))
+        self.assertEqual((name, hint), ("FILE0004", "Dear <Dad> and Mum"))
         self.assertIn(f'FILE0004  "{hint}"', self.read("r.txt").decode())
-        self.assertEqual([row["hint"].lstrip("'") for row in table(self.read("f.csv")) if row["hint"]], [hint])
+        self.assertEqual([row["hint"] for row in table(self.read("f.csv")) if row["hint"]], [hint])
         self.assertEqual(ElementTree.fromstring(self.read("r.dfxml")).findtext(".//{*}hint"), hint)
         self.assertIn(json.dumps(hint).replace("<", "\\u003c"), self.read("r.html").decode())
+
+
+class NewerFields(ReportCase):
+    def test_each_format_shows_them(self) -> None:
+        record = saved_records()[0] | {"parts": [{"name": "1!game", "size": 9}], "rescue_map": "game.map",
+                                       "details": {"imd": {"comment": "side <B>"}}}
+        record["files"][0]["content_check"] = "fails"
+        self.write("run.jsonl", lines([record]))
+        text = self.output("report", "run.jsonl", "-v", "--files-csv", "f.csv", "--report", "r.dfxml").decode()
+        for words in ("part +1!game", "rescue map +game.map", "imd: comment side <B>", r"\(fails its own check"):
+            self.assertRegex(text, words)
+        self.assertEqual([row["content_check"] for row in table(self.read("f.csv"))][:2], ["fails", ""])
+        root = ElementTree.fromstring(self.read("r.dfxml"))
+        self.assertEqual([root.findtext(".//{*}" + name) for name in ("part", "rescue_map", "detail")],
+                         ["1!game", "game.map", "side <B>"])
+        self.assertIn(b'fl:content_check="fails"', self.read("r.dfxml"))
 
 
 class FreeSpace(ReportCase):
