@@ -150,6 +150,8 @@ static const struct schema
 
 static const struct schema *const record_schema = OBJECT(
     MUST("path", &text), MAY("raw_path", &hex), MAY("size", &number), DIGESTS,
+    MAY("parts", ARRAY_OF(OBJECT(MUST("name", &text), MUST("size", &number), DIGESTS))),
+    MAY("rescue_map", &text),
     MAY("container", &word), MAY("filesystem", &word), MAY("variant", &text),
     MAY("label", &text), MAY("raw_label", &hex),
     MUST("verdict", VALUE("a verdict", is_verdict)), MAY("quick", &flag), MAY(SKIPPED_FIELD, &number),

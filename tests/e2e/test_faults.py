@@ -107,6 +107,13 @@ class Memory(Faults):
     def test_recover(self) -> None:
         self.fail_each("recover", "-j1", "../box", "-o", "out.zip", "--report", "run.csv")
 
+    def test_texts_and_free_space(self) -> None:
+        self.fail_each("recover", "-j1", "../box", "-o", "out", "--text", "--free-space",
+                       "--report", "run.html")
+
+    def test_grep(self) -> None:
+        self.fail_each("grep", "-j1", "-i", "the [a-c]", "../box", "--format", "jsonl")
+
     def test_every_kind_of_output(self) -> None:
         image = disk("fat-long-names.img").read_bytes()
         self.write("x.img", image.replace(b"README  TXT", b"L\x8eSMIG  TXT"))
