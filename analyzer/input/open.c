@@ -2,6 +2,7 @@
 
 #include "analyzer/base/error.h"
 #include "analyzer/filesystem.h"
+#include "analyzer/image/commodore/cmd.h"
 #include "analyzer/image/container.h"
 #include "analyzer/image/pc/d88.h"
 #include "analyzer/input/unpack.h"
@@ -156,6 +157,8 @@ static struct cursor *divide(struct input *input, struct arena *arena, struct so
     if (input->part[0] || input->set)
         return NULL;
     partition_list partitions = d88_disks(arena, source);
+    if (partitions.count == 0)
+        partitions = cmd_partitions(arena, source);
     if (partitions.count == 0)
         partitions = mbr_fat_partitions(arena, source);
     if (arena->exhausted)

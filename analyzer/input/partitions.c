@@ -1,4 +1,4 @@
-/* A hard disk with several FAT partitions. The first is read from the whole disk, as if it were alone. */
+/* A file with several partitions or disks. The first is read from the whole file, as if it were alone. */
 #include "analyzer/input/unpack.h"
 
 #include <errno.h>
