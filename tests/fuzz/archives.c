@@ -1,4 +1,5 @@
 /* Archives and compressed files, down to the bytes of every member. */
+#include "analyzer/image/container.h"
 #include "analyzer/input/open.h"
 #include "tests/fuzz/target.h"
 
@@ -12,6 +13,9 @@ static void visit(struct input *input, struct arena *arena, const struct input_r
     if (!cursor) {
         REQUIRE(input->state != INPUT_FAILED || input->cause[0]);
         REQUIRE(!input_has_bytes(input) || source_all(&source).size <= LARGEST_MEMBER);
+        /* No other harness gives a decoder several files, or a map. */
+        if (input_has_bytes(input) && (input->set || input->map))
+            container_readings(arena, &source, input->path, &rules->limits);
         return;
     }
     for (enum step_result step = CURSOR_INPUT; step == CURSOR_INPUT && *members < MOST_MEMBERS; ++*members) {

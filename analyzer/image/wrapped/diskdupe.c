@@ -6,7 +6,7 @@ static const struct disk_type {
 } types[] = { [1] = { 40, 9 }, [2] = { 80, 15 }, [3] = { 80, 9 }, [4] = { 80, 18 } };
 
 enum { TYPE = 10, TABLE = 0x64, ENTRY = 6, ENTRY_STORED = 0, ENTRY_PLACE = 1 };
-enum { OLD_TYPE = 21, OLD_BLOCK = 0x44, OLD_TABLE = 0x48, OLD_ENTRY = 5, OLD_LONGEST_HEADER = 0x800 };
+enum { OLD_TYPE = 21, OLD_BLOCK = 0x44, OLD_TABLE = 0x48, OLD_ENTRY = 5, OLD_HEADER = 0x500 };
 
 static const char old_magic[] = "MSD Image Version 1 \x1A";
 
@@ -60,10 +60,8 @@ static bool is_old_diskdupe(const uint8_t *start, uint64_t size)
     return memcmp(start, old_magic, sizeof old_magic - 1) == 0;
 }
 
-/*
- * A track is stored if its entry gives the next place, in blocks. Nothing says where the first one lies, so
- * the file is read only if the tracks fill it from behind the table to its end.
- */
+/* A track is stored if its entry gives the next place, in blocks. Little is known of this form, so it must
+ * add up. */
 static void unwrap_old_diskdupe(struct wrapping *wrapping)
 {
     const struct view file = wrapping->file;
@@ -72,20 +70,19 @@ static void unwrap_old_diskdupe(struct wrapping *wrapping)
         return;
     const uint32_t tracks = take_type(wrapping, file.data[OLD_TYPE]);
     const size_t track_bytes = (size_t)wrapping->track_sectors * wrapping->sector_size;
-    const size_t header = file.size % track_bytes;
-    if (header < OLD_TABLE + tracks * OLD_ENTRY || header > OLD_LONGEST_HEADER)
+    if (file.size < OLD_HEADER)
         return;
-    const bool whole = file.size - header == tracks * track_bytes;
+    const bool whole = file.size - OLD_HEADER == tracks * track_bytes;
     size_t stored = 0;
     for (uint32_t track = 0; track < tracks; track++) {
         const uint64_t block = le24(file.data + OLD_TABLE + (size_t)track * OLD_ENTRY);
         if (whole || block * le16(file.data + OLD_BLOCK) == stored) {
             wrapping_store(wrapping, track * wrapping->track_sectors, wrapping->track_sectors,
-                           header + stored);
+                           OLD_HEADER + stored);
             stored += track_bytes;
         }
     }
-    if (header + stored == file.size)
+    if (OLD_HEADER + stored == file.size)
         wrapping->unsupported = NULL;
 }
 
