@@ -6,6 +6,7 @@ PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools
 FUZZ_SECONDS ?= 300
 FUZZ_DISKS := atari dos3 sparta cbm fat packed merge
 FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive grep dat record content $(FUZZ_DISKS)
+FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile
 FUZZ := $(BUILD)/fuzz
 
 # Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
@@ -17,7 +18,7 @@ $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_
 	@echo "  LD $@"
 	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
-$(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(CATALOGUE) | $(BUILD)/flopsy
+$(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(MAKE_ARCHIVAL) $(CATALOGUE) | $(BUILD)/flopsy
 	@PYTHONPATH=tests/e2e $(PYTHON) -B $< $(BUILD) $(FUZZ)/corpus && touch $@
 
 .PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)

@@ -12,6 +12,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+from archival_seeds import archival_seeds
 from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
 
 RENDER, DONORS, NAMES = 0x08, 0x10, 0x20  # options of disks.c
@@ -122,6 +123,8 @@ def main(build: Path, out: Path) -> None:
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
                 "content": content_seeds(build)}
     targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
+    for target, seeds in archival_seeds(build, targets["td0"][0]).items():
+        targets[target] = targets.get(target, []) + seeds
     for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):

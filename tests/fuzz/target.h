@@ -31,6 +31,8 @@ void fuzz_dos3(const struct target *target, struct arena *arena, struct view inp
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input);
 void fuzz_merge(const struct target *target, struct arena *arena, struct view input);
 
+void fuzz_ewf(const struct target *target, struct arena *arena, struct view input);
+void fuzz_mapfile(const struct target *target, struct arena *arena, struct view input);
 void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
 void fuzz_content(const struct target *target, struct arena *arena, struct view input);
 void fuzz_grep(const struct target *target, struct arena *arena, struct view input);
