@@ -2,6 +2,7 @@
 
 #include "analyzer/base/buffer.h"
 #include "analyzer/base/system.h"
+#include "analyzer/input/listing.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -55,6 +56,8 @@ bool staged_check(const char *path, const struct overwrite *overwrite, struct er
                 return fail(error, "%s: is also an input, and an input is never changed", path);
         if (is_stream(path, &target))
             return true;
+        if (is_read_along(path, overwrite->inputs, overwrite->input_count))
+            return fail(error, "%s: is read along with an input, and an input is never changed", path);
         if (!S_ISREG(target.st_mode))
             return fail(error, "%s: is %s", path,
                         S_ISDIR(target.st_mode) ? "a folder" : "not a regular file");
@@ -62,16 +65,10 @@ bool staged_check(const char *path, const struct overwrite *overwrite, struct er
     return overwrite->force || refuse_existing(error, path);
 }
 
-static int folder_length(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)MIN(slash - path + 1, PATH_MAX) : 0;
-}
-
 static int open_nameless(const char *path)
 {
     char folder[PATH_MAX + sizeof "."];
-    snprintf(folder, sizeof folder, "%.*s.", folder_length(path), path);
+    snprintf(folder, sizeof folder, "%.*s.", (int)folder_length(path), path);
     return system_open_nameless(folder, FILE_MODE);
 }
 
@@ -80,7 +77,8 @@ static int open_nameless(const char *path)
 static int take_hidden_name(const char *path, int nameless, char **name)
 {
     for (int attempt = 0; attempt < NAME_TRIES; attempt++) {
-        *name = heap_printf("%.*s.flopsy-%ld-%d.part", folder_length(path), path, (long)getpid(), attempt);
+        *name =
+            heap_printf("%.*s.flopsy-%ld-%d.part", (int)folder_length(path), path, (long)getpid(), attempt);
         if (!*name)
             break;
         int fd = nameless;
