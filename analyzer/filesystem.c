@@ -1,5 +1,7 @@
 #include "analyzer/filesystem.h"
 
+#include "analyzer/fit/misfit.h"
+#include "analyzer/fit/straighten.h"
 #include "analyzer/fs/atari/atari.h"
 #include "analyzer/fs/cbm/cbm.h"
 #include "analyzer/fs/dos3/dos3.h"
@@ -116,10 +118,26 @@ struct disk disk_open(struct arena *arena, struct source *source, const char *na
 {
     if (source->size == 0)
         return (struct disk){ DISK_NOT_A_DISK, NULL, NULL, "not a disk image: the file is empty" };
-    return open_best(arena, container_readings(arena, source, name, &options->limits), options);
+    const image_list readings = container_readings(arena, source, name, &options->limits);
+    struct disk disk = open_best(arena, readings, options);
+    struct image *straightened = straighten(arena, &disk, readings, options);
+    if (straightened)
+        disk = disk_of_image(arena, straightened, options);
+    if (disk.volume)
+        find_foreign(disk.volume);
+    return disk;
 }
 
 struct disk disk_of_image(struct arena *arena, struct image *image, const struct read_options *options)
 {
     return open_best(arena, (image_list){ &image, 1, 1 }, options);
+}
+
+struct geometry stated_geometry(const struct image *image)
+{
+    struct geometry geometry = { 0 };
+    for (size_t i = 0; i < COUNT_OF(filesystems) && geometry.zone_count == 0; i++)
+        if (filesystems[i]->machine == image->machine && filesystems[i]->stated_geometry)
+            geometry = filesystems[i]->stated_geometry(image);
+    return geometry;
 }

@@ -1,4 +1,5 @@
 /* The dump as a whole: its header, and whether it is all there. Also the boot parameters. */
+#include "analyzer/fit/straighten.h"
 #include "checks/check.h"
 
 static bool lies_beyond(const struct volume *volume, const struct chain *chain)
@@ -50,10 +51,36 @@ static void report_cut(struct check *check, const char *cut)
         report(check, F_TRUNCATED, SEV_WARNING, NULL, missing, "%s%s; no listed file lies there", cut, where);
 }
 
+static void check_settings(struct check *check)
+{
+    const struct volume *volume = check->volume;
+    const struct misdump *misdump = &check->image->misdump;
+    range_list unsure = { 0 };
+    for (unit_id unit = volume->first_unit; misdump->unsure && unit < volume->end_unit; unit++)
+        if (unit_is_unsure(volume, unit) && (volume->owner[unit] || unit_is_lost(volume, unit)))
+            range_add(check->arena, &unsure, unit);
+    if (!misdump->undone && unsure.count == 0)
+        return;
+    const char *outcome =
+        !misdump->undone ? "that could be neither confirmed nor ruled out"
+        : misdump->lost
+            ? arena_printf(check->arena, "the rest is put in place, but the dump lacks %" PRIu32 " sector%s",
+                           misdump->lost, plural(misdump->lost))
+            : "all sectors are there, and are put in place";
+    const char *doubt =
+        unsure.count ? arena_printf(check->arena, ", and %s may be out of place", name_ranges(check, unsure))
+                     : "";
+    report(check, F_MISDUMPED, misdump->lost ? SEV_ERROR : SEV_WARNING, NULL, unsure,
+           "%s%s; %s%s. Next time, dump it with %s", misdump->undone ? "" : "perhaps ", misdump->what,
+           outcome, doubt, misdump->advice);
+}
+
 void check_container(struct check *check)
 {
     const struct image *image = check->image;
     const struct volume *volume = check->volume;
+    if (volume)
+        check_settings(check);
     if (image->header_fault)
         report(check, F_BAD_HEADER, SEV_WARNING, NULL, NO_UNITS, "%s", image->header_fault);
     if (volume && image->present < volume->size)

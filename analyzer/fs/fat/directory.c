@@ -33,12 +33,19 @@ static struct chain plan_chain(const struct volume *volume, const struct entry *
     return plan;
 }
 
+static void reserve(struct volume *volume, const struct chain *chain)
+{
+    EACH (unit, chain->units)
+        volume->roles[*unit] = UNIT_RESERVED;
+}
+
 static void add_entry(struct reading *reading, const uint8_t *slot, uint64_t at, enum slot_kind kind)
 {
     struct volume *volume = reading->volume;
     const struct fat_name name = fat_name_of(volume, slot, reading->long_name, reading->long_slots);
     enum origin origin = reading->ended || reading->stray ? ORIGIN_HIDDEN : ORIGIN_LIVE;
-    if (slot[0] == FAT_DELETED)
+    const bool pending = fat_slot_is_pending(slot);
+    if (slot[0] == FAT_DELETED || pending)
         origin = ORIGIN_DELETED;
     if (origin == ORIGIN_HIDDEN && (name.flaw || fat_slot_start(layout_of(volume), slot) == 0))
         return;
@@ -57,7 +64,7 @@ static void add_entry(struct reading *reading, const uint8_t *slot, uint64_t at,
         entry->flaw = "several of its fields are impossible";
         return;
     }
-    if (attributes >= 0x40 || attributes & FAT_LABEL)
+    if (attributes >= 0x40 || (attributes & FAT_LABEL && !pending))
         entry->flaw = arena_printf(volume->arena, "its attributes are %02X, which no file has", attributes);
     entry->attributes =
         (attributes & FAT_READ_ONLY ? ATTR_LOCKED : 0U) | (attributes & FAT_HIDDEN ? ATTR_HIDDEN : 0U) |
@@ -78,13 +85,15 @@ static void add_entry(struct reading *reading, const uint8_t *slot, uint64_t at,
         entry->kind = ENTRY_DIRECTORY;
     else
         entry->listed_bytes = size;
-    chain_add(volume, entry, plan_chain(volume, entry, start));
+    const struct chain *chain = chain_add(volume, entry, plan_chain(volume, entry, start));
+    if (pending && chain && chain_is_whole(chain))
+        reserve(volume, chain);
 }
 
 static void take_label(struct volume *volume, const uint8_t *slot)
 {
     volume->raw_label = without_padding(slot, FAT_NAME_SIZE, ' ');
-    volume->label = charset_name(volume->arena, volume->charset, volume->raw_label);
+    volume->label = fat_label_of(volume, volume->raw_label);
 }
 
 static void read_slot(struct reading *reading, const uint8_t *slot, uint64_t at, bool overwritten)
@@ -307,9 +316,7 @@ static void read_directory(struct tree *tree, struct entry *directory)
 static bool begins_at(const struct volume *volume, unit_id unit, unit_id *parent)
 {
     const uint8_t *bytes = image_at(volume->image, unit_offset(volume, unit), (size_t)2 * FAT_ENTRY_SIZE);
-    /* A disk image kept as a file has dots too, but they do not name their own cluster. */
-    if (!bytes || fat_slot_dots(bytes) != 1 || fat_slot_dots(bytes + FAT_ENTRY_SIZE) != 2 ||
-        fat_slot_start(layout_of(volume), bytes) != unit)
+    if (!bytes || !fat_begins_directory(layout_of(volume), bytes, unit))
         return false;
     *parent = fat_slot_start(layout_of(volume), bytes + FAT_ENTRY_SIZE);
     return true;

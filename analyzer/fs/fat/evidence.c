@@ -1,7 +1,8 @@
 /* What speaks for and against one layout. */
+#include "analyzer/content/content.h"
 #include "analyzer/fs/fat/fat.h"
 
-enum { ENTRIES_WEIGHED = 48, STEPS_WEIGHED = 400 };
+enum { ENTRIES_WEIGHED = 48, STEPS_WEIGHED = 400, HEAD_WEIGHED = 128 };
 
 static const uint8_t *cluster_at(const struct image *image, const struct fat_layout *layout, uint32_t cluster,
                                  size_t size)
@@ -34,34 +35,18 @@ static uint32_t end_of_fitting(const struct image *image, const struct fat_layou
     return cell_of(image, layout, copy, cluster) == CELL_END ? cluster : 0;
 }
 
-static bool is_text(const uint8_t *bytes, size_t size)
+/* How well the first bytes suit the name: up to 2, 0 if it cannot be told, or -1. */
+static int32_t weigh_head(const uint8_t *slot, struct view head)
 {
-    size_t odd = 0;
-    for (size_t i = 0; i < size; i++)
-        odd += (bytes[i] < ' ' && (bytes[i] < '\t' || bytes[i] > '\r') && bytes[i] != 0x1A &&
-                bytes[i] != 0x1B) ||
-               bytes[i] > '~';
-    return odd * 8 <= size;
-}
-
-/* How well the first bytes suit the name: 1, 0 if it cannot be told, or -1. */
-static int32_t weigh_head(const uint8_t *slot, const uint8_t *head, size_t size)
-{
-    static const struct {
-        char extension[4];
-        const char *magic;
-    } kinds[] = { { "EXE", "MZ" },       { "DLL", "MZ" },       { "ZIP", "PK" },       { "GIF", "GIF8" },
-                  { "BMP", "BM" },       { "ARC", "\x1A" },     { "CAB", "MSCF" },     { "PRG", "\x60\x1A" },
-                  { "TOS", "\x60\x1A" }, { "TTP", "\x60\x1A" }, { "ACC", "\x60\x1A" }, { "TXT", NULL },
-                  { "BAT", NULL },       { "ASM", NULL },       { "INI", NULL },       { "ME ", NULL } };
-    if (size >= 32 && bytes_uniform(head, size) && (head[0] == 0xF6 || head[0] == 0xE5))
+    if (head.size >= 32 && bytes_are_format_fill(head.data, head.size))
         return -1;
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        if (memcmp(slot + 8, kinds[i].extension, 3) == 0)
-            return kinds[i].magic        ? (view_has((struct view){ head, size }, 0, kinds[i].magic) ? 2 : -1)
-                   : is_text(head, size) ? 1
-                                         : -1;
-    return 0;
+    if (content_sniff(MACHINE_PC, head).has_signature)
+        return 2;
+    char name[] = ".EXT";
+    const struct view extension = without_padding(slot + 8, 3, ' ');
+    *bytes_append((uint8_t *)name + 1, extension.data, extension.size) = '\0';
+    const enum name_fit fit = content_fits_name(MACHINE_PC, name, head);
+    return fit == NAME_FITS ? 1 : fit == NAME_MISFITS ? -1 : 0;
 }
 
 /* Data that stops on the very byte where the entry says it does was not put there by chance. */
@@ -80,7 +65,7 @@ static void weigh_entry(const struct image *image, const struct fat_layout *layo
     const uint32_t size = le32(slot + FAT_SIZE);
     if (start < FAT_FIRST_CLUSTER)
         return;
-    const uint8_t *head = placement ? cluster_at(image, layout, start, 64) : NULL;
+    const uint8_t *head = placement ? cluster_at(image, layout, start, HEAD_WEIGHED) : NULL;
     if (slot[FAT_ATTRIBUTES] & FAT_DIRECTORY) {
         if (head)
             evidence->placement += fat_slot_dots(head) == 1 && fat_slot_start(layout, head) == start ? 4 : -2;
@@ -94,7 +79,7 @@ static void weigh_entry(const struct image *image, const struct fat_layout *layo
     evidence->misfits += last == 0;
     if (!head)
         return;
-    evidence->placement += weigh_head(slot, head, MIN(size, 64));
+    evidence->placement += weigh_head(slot, (struct view){ head, MIN(size, HEAD_WEIGHED) });
     if (last == 0 && start + wanted <= layout->end_cluster && wanted > 0)
         last = start + (uint32_t)wanted - 1;
     if (last != 0)
@@ -134,7 +119,7 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
         evidence->root_blank &= ended || filler;
         /* Data behind the end mark suggests the same, unless entries come after it. */
         spilled |= ended && kind == SLOT_NONSENSE && !filler;
-        evidence->nonsense += !ended && kind == SLOT_NONSENSE;
+        evidence->nonsense += !ended && kind == SLOT_NONSENSE && slot[0] != FAT_DELETED;
         if ((kind != SLOT_ENTRY && kind != SLOT_LABEL) || slot[0] == 0 || is_pattern(slot) ||
             (ended && fat_slot_stamp(slot).year == 0))
             continue;
@@ -156,8 +141,7 @@ static int32_t weigh_subdirectories(const struct image *image, const struct fat_
     int32_t directories = 0;
     for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < MIN(layout->end_cluster, SEARCHED); cluster++) {
         const uint8_t *head = cluster_at(image, layout, cluster, layout->sector_size);
-        if (!head || fat_slot_dots(head) != 1 || fat_slot_dots(head + FAT_ENTRY_SIZE) != 2 ||
-            fat_slot_start(layout, head) != cluster)
+        if (!head || !fat_begins_directory(layout, head, cluster))
             continue;
         directories++;
         for (const uint8_t *slot = head; slot < head + layout->sector_size && slot[0] != 0;

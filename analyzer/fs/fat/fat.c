@@ -71,16 +71,11 @@ static void judge_boot(struct volume *volume, const uint8_t *table)
     const struct fat_layout *layout = &fat->layout;
     if (fat->in_doubt)
         volume->doubt = "the layout of the disk had to be guessed, and another one fits nearly as well";
-    if (fat->track_stride) {
-        volume->boot_fault = arena_printf(volume->arena,
-                                          "the file system uses 8 sectors of every %" PRIu32
-                                          " in the image; read straight, its files would be wrong",
-                                          fat->track_stride / 512);
-    } else if (layout->source != LAYOUT_BPB) {
+    if (layout->source != LAYOUT_BPB) {
         volume->boot_fault = wrong_field(volume);
         /* Before there was a BPB, DOS told these formats apart by the first byte of the FAT. */
-        const bool by_id =
-            layout->source == LAYOUT_STANDARD && table && table[0] == layout->media && layout->media >= 0xFC;
+        const bool by_id = layout->source == LAYOUT_STANDARD && table && table[0] == layout->media &&
+                           (layout->media >= 0xFC || layout->track_sectors == 0);
         /* The Tandy 2000 and the PC 16 borrowed an id, and need their BPB. */
         const bool old_format = by_id && layout->sectors != 1440 && layout->sectors != 400;
         if (!volume->boot_fault && !fat->has_bpb && old_format)
@@ -158,20 +153,15 @@ static void set_image_geometry(struct volume *volume, const struct fat_layout *l
             (uint32_t)divide_up((uint64_t)image->sector_count * image->sector_size, layout->sector_size);
         image->sector_size = layout->sector_size;
     }
-    const bool plausible =
-        layout->track_sectors > 0 && layout->track_sectors <= 63 && layout->heads >= 1 && layout->heads <= 2;
-    if (image->headerless && plausible && image->sector_size == layout->sector_size && layout->bits == 12)
-        image->geometry = geometry_uniform((uint32_t)divide_up(layout->sectors, layout->track_sectors),
-                                           layout->heads, layout->track_sectors);
+    const struct geometry geometry = fat_geometry(image, layout);
+    if (image->headerless && geometry.zone_count > 0)
+        image->geometry = geometry;
 }
 
 static void read_volume(struct volume *volume)
 {
     const struct fat *fat = fat_of(volume);
     const struct fat_layout *layout = &fat->layout;
-    if (fat->track_stride)
-        volume->image = image_thin(volume->image, volume->arena, layout->track_sectors * layout->sector_size,
-                                   fat->track_stride);
     volume->name = layout->bits == 12 ? "fat12" : layout->bits == 16 ? "fat16" : "fat32";
     volume->charset = volume->options->codepage;
     volume->first_unit = FAT_FIRST_CLUSTER;
@@ -179,7 +169,7 @@ static void read_volume(struct volume *volume)
     volume->units_at = layout->data_at;
     volume->unit_size = volume->payload_size = layout->cluster_size;
     volume->size = (uint64_t)layout->sectors * layout->sector_size;
-    const uint8_t *boot = volume->image ? image_at(volume->image, 0, BPB_SIZE) : NULL;
+    const uint8_t *boot = image_at(volume->image, 0, BPB_SIZE);
     if (!boot || !volume_allocate(volume) || !fat_read_tables(volume))
         return;
     set_image_geometry(volume, layout);
@@ -191,6 +181,11 @@ static void read_volume(struct volume *volume)
     fat_read_directories(volume);
 }
 
+static bool begins_directory(const struct volume *volume, const uint8_t *sector, unit_id unit)
+{
+    return fat_begins_directory(&fat_of(volume)->layout, sector, unit);
+}
+
 const struct filesystem fat_filesystem = {
     .machine = MACHINE_PC,
     .unit_noun = "cluster",
@@ -199,4 +194,6 @@ const struct filesystem fat_filesystem = {
     .read = read_volume,
     .link = read_link,
     .step = step_upward,
+    .stated_geometry = fat_stated_geometry,
+    .begins_directory = begins_directory,
 };

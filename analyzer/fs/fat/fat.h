@@ -31,7 +31,9 @@ enum {
 enum {
     FAT_ATTRIBUTES = 11,
     FAT_CASE = 12,
-    FAT_CHECKSUM = 13, /* in a slot of a long name */
+    FAT_CHECKSUM = 13,     /* in a slot of a long name */
+    FAT_FIRST_LETTER = 13, /* where DR-DOS keeps that of a deleted file */
+    FAT_CREATED = 14,
     FAT_START_HIGH = 20,
     FAT_TIME = 22,
     FAT_DATE = 24,
@@ -51,7 +53,7 @@ enum fat_attribute {
     FAT_ARCHIVE = 0x20,
 };
 
-enum { FAT_DELETED = 0xE5, FAT_FIRST_CLUSTER = 2 };
+enum { FAT_DELETED = 0xE5, FAT_STANDS_FOR_E5 = 0x05, FAT_FIRST_CLUSTER = 2 };
 
 /* Cells of any width are widened to these. */
 #define CELL_FREE UINT32_C(0)
@@ -109,6 +111,12 @@ struct fat_layout fat_parse_bpb(const uint8_t *boot);
 bool fat_layout_finish(struct fat_layout *layout);
 /* The standard format with these very numbers, or NULL. */
 const struct fat_layout *fat_standard_of(const struct fat_layout *layout);
+/* Whether some standard format has a root of this size. */
+bool fat_root_is_usual(const struct fat_layout *layout);
+/* No zones unless the layout is that of a floppy with the image's size of sector. */
+struct geometry fat_geometry(const struct image *image, const struct fat_layout *layout);
+/* By the BPB, or else by the FAT id. */
+struct geometry fat_stated_geometry(const struct image *image);
 /* Every layout worth a trial, other than the BPB as it stands. */
 layout_list fat_other_layouts(struct arena *arena, const struct image *image, const struct fat_layout *bpb);
 
@@ -135,8 +143,12 @@ enum slot_kind { SLOT_UNUSED, SLOT_LONG_NAME, SLOT_DOT, SLOT_LABEL, SLOT_ENTRY, 
  */
 enum slot_kind fat_slot_kind(const struct fat_layout *layout, const uint8_t *slot);
 uint32_t fat_slot_start(const struct fat_layout *layout, const uint8_t *slot);
+/* DR-DOS's DELWATCH hides a deleted file as a label, and keeps its chain until the room is needed. */
+bool fat_slot_is_pending(const uint8_t *slot);
 /* 1 for ".", 2 for "..", else 0. */
 uint32_t fat_slot_dots(const uint8_t *slot);
+/* A disk image kept as a file has dots too, but they do not name their own cluster. */
+bool fat_begins_directory(const struct fat_layout *layout, const uint8_t *slots, uint32_t cluster);
 struct stamp fat_slot_stamp(const uint8_t *slot);
 
 /* names.c */
@@ -152,6 +164,9 @@ struct fat_name {
 /* `before` are the slots of a long name that stand just before it, in the order of the disk. */
 struct fat_name fat_name_of(const struct volume *volume, const uint8_t *slot, const uint8_t *const *before,
                             uint32_t count);
+
+/* `raw` is the name in a label's slot, without its padding. */
+const char *fat_label_of(const struct volume *volume, struct view raw);
 
 /* directory.c */
 void fat_read_directories(struct volume *volume);

@@ -33,6 +33,8 @@ static const struct fat_layout standards[] = {
     FORMAT("640K", 0xFB, 512, 2, 1, 2, 112, 1280, 8, 2),
     FORMAT("720K", 0xF9, 512, 2, 1, 5, 112, 1440, 9, 2), /* the Atari ST gives its FATs five sectors */
     FORMAT("360K, one side", 0xF8, 512, 2, 1, 5, 112, 720, 9, 1),
+    FORMAT("Victor 9000, one side", 0xF8, 512, 4, 1, 1, 128, 1224, 0, 1), /* its tracks vary in length */
+    FORMAT("Victor 9000", 0xF8, 512, 4, 1, 2, 128, 2391, 0, 2),
 };
 
 struct fat_layout fat_parse_bpb(const uint8_t *boot)
@@ -96,6 +98,42 @@ const struct fat_layout *fat_standard_of(const struct fat_layout *layout)
             row->sectors == layout->sectors && (!found || row->media == layout->media))
             found = row;
     return found;
+}
+
+bool fat_root_is_usual(const struct fat_layout *layout)
+{
+    for (size_t row = 0; row < COUNT_OF(standards); row++)
+        if (standards[row].sector_size == layout->sector_size &&
+            standards[row].root_entries == layout->root_entries)
+            return true;
+    return false;
+}
+
+struct geometry fat_geometry(const struct image *image, const struct fat_layout *layout)
+{
+    if (layout->track_sectors == 0 || layout->track_sectors > 63 || layout->heads < 1 || layout->heads > 2 ||
+        layout->bits != 12 || layout->sector_size != image->sector_size)
+        return (struct geometry){ 0 };
+    return geometry_uniform((uint32_t)divide_up(layout->sectors, layout->track_sectors), layout->heads,
+                            layout->track_sectors);
+}
+
+struct geometry fat_stated_geometry(const struct image *image)
+{
+    const uint8_t *boot = image_at(image, 0, BPB_SIZE), *table = image_at(image, image->sector_size, 3);
+    if (!boot || !table)
+        return (struct geometry){ 0 };
+    struct fat_layout layout = fat_parse_bpb(boot);
+    layout.reserved = MAX(layout.reserved, 1);
+    if (fat_layout_finish(&layout) && fat_geometry(image, &layout).zone_count > 0)
+        return fat_geometry(image, &layout);
+    for (size_t row = 0; row < COUNT_OF(standards) && le16(table + 1) == 0xFFFF; row++) {
+        layout = standards[row];
+        if (layout.media == table[0] && layout.media >= 0xFA && layout.sector_size == image->sector_size &&
+            fat_layout_finish(&layout))
+            return fat_geometry(image, &layout);
+    }
+    return (struct geometry){ 0 };
 }
 
 static void propose(struct arena *arena, layout_list *layouts, struct fat_layout layout)

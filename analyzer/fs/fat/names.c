@@ -98,12 +98,30 @@ static void apply_case(uint8_t *name, uint8_t flags)
             name[i] += 'a' - 'A';
 }
 
+/* Windows keeps part of a time in that byte, and then has the rest of it behind. */
+static uint8_t kept_letter(const uint8_t *slot)
+{
+    const uint8_t letter = slot[FAT_FIRST_LETTER];
+    const bool is_letter = (letter >= 'A' && letter <= 'Z') || (letter >= '0' && letter <= '9') ||
+                           (letter != 0 && strchr("!#$%&'()-@^`{}~", letter));
+    return is_letter && (fat_slot_is_pending(slot) || le32(slot + FAT_CREATED) == 0) ? letter : '_';
+}
+
+const char *fat_label_of(const struct volume *volume, struct view raw)
+{
+    uint8_t label[FAT_NAME_SIZE];
+    memcpy(label, raw.data, raw.size);
+    if (raw.size > 0 && label[0] == FAT_STANDS_FOR_E5)
+        label[0] = FAT_DELETED;
+    return charset_name(volume->arena, volume->charset, (struct view){ label, raw.size });
+}
+
 struct fat_name fat_name_of(const struct volume *volume, const uint8_t *slot, const uint8_t *const *before,
                             uint32_t count)
 {
     uint8_t name[FAT_NAME_SIZE];
     memcpy(name, slot, sizeof name);
-    const bool deleted = slot[0] == FAT_DELETED || slot[0] == 0;
+    const bool deleted = slot[0] == FAT_DELETED || slot[0] == 0 || fat_slot_is_pending(slot);
     struct long_name long_name;
     long_name.size = 0;
     long_name.whole = false;
@@ -113,12 +131,12 @@ struct fat_name fat_name_of(const struct volume *volume, const uint8_t *slot, co
     if (deleted) {
         const uint8_t letter = has_long ? letter_from_checksum(name, before[count - 1][FAT_CHECKSUM]) : 0;
         has_long = has_long && suits(&long_name, letter);
-        name[0] = has_long ? letter : '_';
+        name[0] = has_long ? letter : kept_letter(slot);
         has_long = has_long && (long_name.whole || ends_like(&long_name, name));
     } else {
         has_long = has_long && long_name.whole && fat_name_checksum(name) == before[count - 1][FAT_CHECKSUM];
     }
-    if (name[0] == 0x05)
+    if (name[0] == FAT_STANDS_FOR_E5)
         name[0] = FAT_DELETED;
     struct fat_name result = { .flaw = flaw_of(volume, name) };
     if (!has_long)

@@ -3,7 +3,6 @@
 
 struct trial {
     struct fat_layout layout;
-    uint32_t track_stride;
     struct fat_evidence evidence;
     int32_t merit;
 };
@@ -40,8 +39,21 @@ static bool is_credible(const struct image *image, const struct trial *trial)
     if (seen->copies_agree &&
         (seen->has_id ? named || listed || seen->root_blank : sized && seen->root_blank))
         return true;
+    const bool tidy = seen->entries >= 3 && seen->nonsense == 0;
     return (seen->placement >= 4 && (sized || listed || (seen->root_blank && seen->table_blank))) ||
-           (sized && listed && (seen->id_matches || (seen->entries >= 3 && seen->nonsense == 0)));
+           (sized && listed && (seen->id_matches || tidy)) ||
+           (tidy && seen->table_blank && seen->placement > 0 && trial->layout.source == LAYOUT_STANDARD);
+}
+
+static int32_t size_merit(const struct image *image, const struct fat_layout *layout)
+{
+    /* A search takes its size from the image, so that proves nothing. */
+    if (fills(image, layout))
+        return layout->source == LAYOUT_SEARCHED ? 0 : 2;
+    if (layout->source <= LAYOUT_MENDED)
+        return -2;
+    /* A disk may lie in a file that was made for a larger one, but hardly for another size of sector. */
+    return layout->sector_size != image->sector_size ? -8 : span_of(layout) < image->present ? -2 : -4;
 }
 
 static int32_t merit_of(const struct image *image, const struct trial *trial)
@@ -56,48 +68,27 @@ static int32_t merit_of(const struct image *image, const struct trial *trial)
     const struct fat_layout *layout = &trial->layout;
     const int32_t listing = (int32_t)MIN(seen->entries, 16) - (int32_t)MIN(seen->nonsense, 8);
     const bool standard = layout->source != LAYOUT_SEARCHED && fat_standard_of(layout);
-    const int32_t size = fills(image, layout) ? 2 : layout->source <= LAYOUT_MENDED ? -2 : -4;
     return prior[layout->source] + 6 * (int32_t)seen->fitting + 2 * seen->placement + listing +
-           4 * seen->copies_agree + seen->has_id + (standard && seen->id_matches ? 3 : 0) + size -
-           (trial->track_stride != 0);
+           4 * seen->copies_agree + seen->has_id + (standard && seen->id_matches ? 3 : 0) +
+           size_merit(image, layout);
 }
 
 static void try_layout(struct arena *arena, trial_list *trials, const struct image *image,
-                       struct fat_layout layout, uint32_t track_stride)
+                       struct fat_layout layout)
 {
     /* A header must not talk us into tables for a volume that the file could never have held. */
     enum { LARGEST_FLOPPY = 4 << 20 };
     if (layout.fat_size > MAX(image->present, LARGEST_FLOPPY / 16))
         return;
-    struct trial trial = { layout, track_stride, fat_weigh(image, &layout, true), 0 };
+    struct trial trial = { layout, fat_weigh(image, &layout, true), 0 };
     trial.merit = merit_of(image, &trial);
     if (is_credible(image, &trial))
         LIST_ADD(arena, *trials, trial);
 }
 
-/* Eight sectors a track were also written to disks, and kept in files, that have room for 9 or 18. */
-static void try_padded(struct arena *arena, trial_list *trials, const struct image *image,
-                       struct fat_layout layout)
-{
-    enum { SECTOR = 512, USED = 8 };
-    const uint64_t size = (uint64_t)image->sector_count * image->sector_size;
-    if (layout.track_sectors != USED || layout.sector_size != SECTOR || layout.source == LAYOUT_MENDED ||
-        size > 1 << 20 || image->sector_size > SECTOR || !fat_weigh(image, &layout, false).has_id)
-        return;
-    for (uint32_t room = 9; room <= 18; room *= 2) {
-        const uint64_t padded = span_of(&layout) / USED * room;
-        const struct image *thin = size >= padded && size * 100 <= padded * 106
-                                       ? image_thin(image, arena, USED * SECTOR, room * SECTOR)
-                                       : NULL;
-        if (thin)
-            try_layout(arena, trials, thin, layout, room * SECTOR);
-    }
-}
-
 static bool same_bytes(const struct trial *a, const struct trial *b)
 {
-    return a->layout.data_at == b->layout.data_at && a->layout.cluster_size == b->layout.cluster_size &&
-           a->track_stride == b->track_stride;
+    return a->layout.data_at == b->layout.data_at && a->layout.cluster_size == b->layout.cluster_size;
 }
 
 /* Whether another layout, which would put other bytes in the files, is about as good. */
@@ -132,6 +123,47 @@ static bool holds_outright(const struct image *image, struct trial *trial)
            (standard || seen->placement >= 4);
 }
 
+/* A formatter wrote these numbers, or an id that stands for them, and the FATs lie where they say. */
+static bool is_firm(const struct image *image, const struct trial *trial)
+{
+    const struct fat_layout *layout = &trial->layout;
+    const struct fat_evidence *seen = &trial->evidence;
+    const bool named = seen->id_matches && seen->fitting > seen->misfits;
+    if (layout->source == LAYOUT_BPB)
+        return seen->copies_agree && fat_root_is_usual(layout) && (named || fills(image, layout));
+    return layout->source == LAYOUT_STANDARD && seen->copies_agree && named;
+}
+
+/* What files and their slack hold can be anything, even copies of the directory. It takes chains to overrule.
+ */
+static bool yields_to(const struct trial *trial, const struct trial *firm)
+{
+    const struct fat_layout *mine = &trial->layout, *theirs = &firm->layout;
+    if (mine->root_at == theirs->root_at && mine->cluster_size == theirs->cluster_size)
+        return mine->data_at != theirs->data_at;
+    if (!fat_standard_of(theirs))
+        return false;
+    if (theirs->source == LAYOUT_BPB && trial->evidence.misfits >= firm->evidence.misfits)
+        return true;
+    return !trial->evidence.copies_agree || trial->evidence.fitting < firm->evidence.fitting;
+}
+
+static void drop_overruled(const struct image *image, trial_list *trials)
+{
+    const struct trial *best = NULL;
+    EACH (trial, *trials)
+        if (is_firm(image, trial) && (!best || trial->merit > best->merit))
+            best = trial;
+    if (!best)
+        return;
+    const struct trial firm = *best;
+    uint32_t kept = 0;
+    EACH (trial, *trials)
+        if (!yields_to(trial, &firm))
+            trials->at[kept++] = *trial;
+    trials->count = kept;
+}
+
 static bool choose(struct arena *arena, const struct image *image, struct fat *fat, struct trial *best)
 {
     trial_list trials = { 0 };
@@ -143,19 +175,22 @@ static bool choose(struct arena *arena, const struct image *image, struct fat *f
             layout->sectors != 1440)
             return true;
     }
-    if (fat->has_bpb) {
-        try_layout(arena, &trials, image, fat->bpb, 0);
-        try_padded(arena, &trials, image, fat->bpb);
-    }
-    EACH (layout, layouts) {
-        try_layout(arena, &trials, image, *layout, 0);
-        try_padded(arena, &trials, image, *layout);
-    }
+    if (fat->has_bpb)
+        try_layout(arena, &trials, image, fat->bpb);
+    EACH (layout, layouts)
+        try_layout(arena, &trials, image, *layout);
+    drop_overruled(image, &trials);
     if (trials.count == 0)
         return false;
     *best = trials.at[0];
     EACH (trial, trials)
         if (trial->merit > best->merit)
+            *best = *trial;
+    /* Of layouts that differ only in where they end, the one that ends with the image cuts no file. */
+    EACH (trial, trials)
+        if (same_bytes(trial, best) && trial->layout.root_at == best->layout.root_at &&
+            trial->layout.source <= LAYOUT_MENDED && best->layout.source > LAYOUT_MENDED &&
+            fills(image, &trial->layout))
             *best = *trial;
     fat->in_doubt = has_rival(&trials, best);
     return true;
@@ -174,7 +209,6 @@ struct bid fat_bid(struct arena *arena, struct image *image, const struct read_o
     if (!(fat->has_bpb && holds_outright(image, &best)) && !choose(arena, image, fat, &best))
         return (struct bid){ 0 };
     fat->layout = best.layout;
-    fat->track_stride = best.track_stride;
     const uint32_t confirmed = best.evidence.fitting + (uint32_t)MAX(best.evidence.placement, 0) / 4;
     return (struct bid){ confirmed ? BID_CONFIRMED + MIN(confirmed + 4, 39)
                                    : BID_STRUCTURES + 2U * best.evidence.copies_agree,

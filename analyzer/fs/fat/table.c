@@ -42,6 +42,17 @@ static enum sector_state cell_state(const struct volume *volume, const struct co
                : image_state(volume->image, copy->at + (uint64_t)cluster * bits / 8, divide_up(bits, 8));
 }
 
+static bool is_senseless(const struct volume *volume, uint32_t cell)
+{
+    return cell != CELL_FREE && cell < CELL_BAD && !unit_exists(volume, cell);
+}
+
+static bool begins_sector(const struct fat_layout *layout, uint32_t cluster)
+{
+    const uint64_t sector_bits = (uint64_t)layout->sector_size * 8;
+    return (uint64_t)cluster * layout->bits % sector_bits < layout->bits;
+}
+
 /* After a read error the DOS turns to the other copy, and so do we. */
 static uint32_t *decode(struct volume *volume, const struct copy *copy, const struct copy *other)
 {
@@ -49,12 +60,16 @@ static uint32_t *decode(struct volume *volume, const struct copy *copy, const st
     uint32_t *cells = arena_bytes(volume->arena, volume->end_unit * sizeof *cells);
     for (uint32_t cluster = 0; cells && copy->sound && cluster < volume->end_unit; cluster++)
         cells[cluster] = fat_decode_cell(copy->bytes, bits, cluster);
+    bool garbled = false;
     for (uint32_t cluster = 0; cells && !copy->sound && cluster < volume->end_unit; cluster++) {
         const struct copy *better =
             cell_state(volume, other, cluster) < cell_state(volume, copy, cluster) ? other : copy;
         const enum sector_state state = cell_state(volume, better, cluster);
-        cells[cluster] =
-            state == SECTOR_MISSING ? CELL_UNREAD : fat_decode_cell(better->bytes, bits, cluster);
+        const uint32_t cell = fat_decode_cell(better->bytes, bits, cluster);
+        /* A controller that loses step reads noise from there to the end of the sector. */
+        garbled &= !begins_sector(&fat_of(volume)->layout, cluster);
+        garbled |= state == SECTOR_FLAGGED && cluster >= FAT_FIRST_CLUSTER && is_senseless(volume, cell);
+        cells[cluster] = state == SECTOR_MISSING || (state == SECTOR_FLAGGED && garbled) ? CELL_UNREAD : cell;
         if (state == SECTOR_FLAGGED)
             volume->doubt = "a sector of the FAT was read with an error in every copy";
     }

@@ -1,5 +1,5 @@
 /* Raw images of FAT disks. The size is only a hint here: the file system's reader finds the layout. */
-#include "analyzer/image/decoder.h"
+#include "analyzer/image/assembly.h"
 #include "analyzer/image/pc/mbr.h"
 
 /* Where two rows give one size, the commoner disk comes first. */
@@ -46,9 +46,53 @@ static void add_partition(struct probe *probe, struct partition partition)
         image->cut_short = "the file ends before its partition does";
 }
 
+/* The reading of the file as an 8250's disk, if it has that drive's header, and begins as a PC's disk does.
+ */
+static const struct image *find_host(const struct probe *probe)
+{
+    enum { HEADER_TRACK = 38, FORMAT_MARK = 2, FAT_AT = 512 };
+    EACH (each, probe->readings) {
+        const struct image *host = *each;
+        const uint8_t *table = host->drive == DRIVE_8250 ? image_at(host, FAT_AT, 3) : NULL;
+        const uint8_t *header = table && table[0] >= 0xF0 && le16(table + 1) == 0xFFFF
+                                    ? image_sector(host, geometry_first_sector(&host->geometry, HEADER_TRACK))
+                                    : NULL;
+        if (header && header[0] == HEADER_TRACK && header[FORMAT_MARK] == 'C')
+            return host;
+    }
+    return NULL;
+}
+
+/* MS-DOS on the CBM-II uses such a disk from its first block on, and steps over tracks 37 to 39. */
+static void add_guest(struct probe *probe, const struct image *host)
+{
+    const uint64_t kept_at = (uint64_t)geometry_first_sector(&host->geometry, 36) * host->sector_size;
+    const uint64_t kept = (uint64_t)geometry_first_sector(&host->geometry, 39) * host->sector_size - kept_at;
+    struct image *image = probe_add(probe, host->container, MACHINE_PC);
+    struct assembly disk;
+    if (!image)
+        return;
+    image->sector_count = (uint32_t)((host->present - kept) / image->sector_size);
+    image->unlikely = true;
+    if (!assembly_start(&disk, probe, image))
+        return;
+    for (uint32_t sector = 0; sector < image->sector_count; sector++) {
+        uint64_t at = (uint64_t)sector * image->sector_size;
+        at += at >= kept_at ? kept : 0;
+        assembly_place(&disk, sector, image_at(host, at, image->sector_size),
+                       image_state(host, at, image->sector_size));
+    }
+    assembly_finish(&disk);
+}
+
 static void read_raw(struct probe *probe)
 {
     const uint64_t size = probe->source->size;
+    const struct image *host = find_host(probe);
+    if (host) {
+        add_guest(probe, host);
+        return;
+    }
     const partition_list partitions = mbr_fat_partitions(probe->arena, probe->source);
     if (partitions.count > 0)
         add_partition(probe, partitions.at[0]);
