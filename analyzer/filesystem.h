@@ -41,6 +41,10 @@ struct filesystem {
     /* Optional. Without them units are written as the noun and a number, and read as a number. */
     const char *(*name_unit)(const struct volume *volume, unit_id unit);
     unit_id (*parse_unit)(const struct volume *volume, const char *text);
+    /* Optional. The tracks that the disk says it has, where it can say so; no zones if it does not. */
+    struct geometry (*stated_geometry)(const struct image *image);
+    /* Optional. Whether a sector with these bytes shows itself to begin a directory at this unit. */
+    bool (*begins_directory)(const struct volume *volume, const uint8_t *sector, unit_id unit);
     /* Optional. The bytes of a `composed` entry, given the bytes of each of its chains. */
     struct view (*compose)(const struct volume *volume, const struct entry *entry, const struct view *parts);
     /* Optional. How many units the DOS tries after `from` before it comes to `to`. Without it, it goes up. */
@@ -67,8 +71,11 @@ struct disk {
 /* Tries every reading of the source with every file system, and reads the best. */
 struct disk disk_open(struct arena *arena, struct source *source, const char *name,
                       const struct read_options *options);
-/* The same for an image that is already decoded. */
+/* The same for an image that is already decoded, and is taken as it lies. */
 struct disk disk_of_image(struct arena *arena, struct image *image, const struct read_options *options);
+
+/* As any file system of the image's machine finds it stated; no zones if none does. */
+struct geometry stated_geometry(const struct image *image);
 
 static inline struct link unit_link(const struct volume *volume, link_style style, unit_id unit)
 {

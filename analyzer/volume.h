@@ -212,7 +212,7 @@ struct volume {
     bool boot_fault_bars;   /* it puts the files' bytes in doubt */
     const char *boot_note;  /* what is odd about them, but normal for the format; or NULL */
 
-    /* Why the root directory, or the map, is taken for another disk's; or NULL. See analyzer/misfit.h. */
+    /* Why the root directory, or the map, is taken for another disk's; or NULL. See analyzer/fit/misfit.h. */
     const char *foreign_directory, *foreign_map;
 
     LIST(struct entry *) entries; /* each directory comes before what it holds */

@@ -9,12 +9,19 @@ static const struct {
     void (*run)(struct check *check);
     const struct filesystem *only;
 } checks[] = {
-    { check_container, NULL },   { check_sectors, NULL },
-    { check_boot, NULL },        { check_fat_copies, &fat_filesystem },
-    { check_directories, NULL }, { check_entries, NULL },
-    { check_names, NULL },       { check_chains, NULL },
-    { check_cross_links, NULL }, { check_side_sectors, &cbm_filesystem },
-    { check_map, NULL },         { check_vtoc2, &atari_filesystem },
+    { check_container, NULL },
+    { check_sectors, NULL },
+    { check_boot, NULL },
+    { check_fat_copies, &fat_filesystem },
+    { check_directories, NULL },
+    { check_misfit, NULL },
+    { check_entries, NULL },
+    { check_names, NULL },
+    { check_chains, NULL },
+    { check_cross_links, NULL },
+    { check_side_sectors, &cbm_filesystem },
+    { check_map, NULL },
+    { check_vtoc2, &atari_filesystem },
     { check_orphans, NULL },
 };
 

@@ -42,6 +42,7 @@ void check_container(struct check *check);
 void check_sectors(struct check *check);
 void check_boot(struct check *check);
 void check_directories(struct check *check);
+void check_misfit(struct check *check);
 void check_entries(struct check *check);
 void check_names(struct check *check);
 void check_chains(struct check *check);

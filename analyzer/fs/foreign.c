@@ -153,6 +153,12 @@ static bool is_ntfs_or_exfat(const struct image *image)
     return has_text(image, 3, "NTFS    ") || has_text(image, 3, "EXFAT   ");
 }
 
+/* The image of a boot floppy inside it has directories that a search for FAT would find. */
+static bool is_iso_9660(const struct image *image)
+{
+    return has_text(image, 32768, "\1CD001\1") && has_magic(image, 512, 0, 4);
+}
+
 static const struct sign {
     enum machine machine;
     uint32_t score;
@@ -166,6 +172,7 @@ static const struct sign {
     { MACHINE_COMMODORE, BEHIND_STUB, is_commodore_cpm, "CP/M" },
     { MACHINE_COMMODORE, BID_STRUCTURES, is_cpm, "CP/M" },
     { MACHINE_PC, SURE, is_early_86dos, "86-DOS before version 0.42" },
+    { MACHINE_PC, SURE, is_iso_9660, "ISO 9660" },
     { MACHINE_PC, LIKELY, is_ntfs_or_exfat, "NTFS or exFAT" },
     { MACHINE_PC, LIKELY, is_roland, "Roland S-7xx sampler format" },
     { MACHINE_PC, LIKELY, is_bsd, "BSD Fast File System" },

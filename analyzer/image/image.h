@@ -50,10 +50,11 @@ struct detail {
 
 /* A mistake in the dumper's settings. */
 struct misdump {
-    const char *what;   /* NULL if none is known or suspected */
-    const char *advice; /* the setting to use next time */
-    bool undone;        /* the sectors have been put in order; otherwise any of them may be out of place */
-    uint32_t lost;      /* sectors that the dump lacks because of it */
+    const char *what;      /* NULL if none is known or suspected */
+    const char *advice;    /* the setting to use next time */
+    bool undone;           /* the sectors have been put in order; otherwise any of them may be out of place */
+    uint32_t lost;         /* sectors that the dump lacks because of it */
+    const uint8_t *unsure; /* for each sector: another reading of the dump fits as well; or NULL */
 };
 
 struct image {
@@ -87,6 +88,12 @@ struct image {
     const char *unsupported;  /* why a container that was recognised cannot be read, or NULL */
     const char *unreadable;   /* why it cannot be decoded at all, or NULL */
 };
+
+/* What PC and CP/M formatters leave, and no file has by its own wish. */
+static inline bool bytes_are_format_fill(const uint8_t *bytes, size_t size)
+{
+    return (bytes[0] == 0xF6 || bytes[0] == 0xE5) && bytes_uniform(bytes, size);
+}
 
 /* NULL unless the dump holds the whole range. The state of its sectors is a question of its own. */
 const uint8_t *image_at(const struct image *image, uint64_t at, size_t size);

@@ -144,7 +144,8 @@ static struct view spread_over_360k_tracks(struct floppy *floppy)
         memcpy(image + track * CYLINDER, floppy->bytes + track * USED, USED);
     return (struct view){ image, (size_t)CYLINDERS * CYLINDER };
 }
-EXPECT(as_it_is, "fat-160k fat-160k-dos1", "irregular: warning boot.bad-parameters", "",
+EXPECT(as_it_is, "fat-160k", "irregular: warning image.misdumped", "", .pack = spread_over_360k_tracks);
+EXPECT(as_it_is, "fat-160k-dos1", "irregular: warning image.misdumped, note boot.bad-parameters", "",
        .pack = spread_over_360k_tracks);
 
 static struct view behind_a_partition_table(struct floppy *floppy)
