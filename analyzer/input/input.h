@@ -115,7 +115,7 @@ bool input_expect(struct input *input, uint64_t size, const struct limits *limit
 /* Reads all of the range. Returns 0 or an errno value. */
 int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size);
 
-static inline const char *base_of(const char *path)
+static inline const char *base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
@@ -124,7 +124,7 @@ static inline const char *base_of(const char *path)
 /* With its closing slash. */
 static inline size_t folder_length(const char *path)
 {
-    return (size_t)(base_of(path) - path);
+    return (size_t)(base_name(path) - path);
 }
 
 /* Its name in the folder of the input that it came out of. Empty if it is all of that, unpacked. */

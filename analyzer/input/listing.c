@@ -126,7 +126,7 @@ bool input_join_neighbours(struct input *input)
     struct roster roster;
     arena_init(&arena, SIZE_MAX);
     const bool listed = roster_around(&roster, &arena, input->path);
-    const struct member *member = listed ? roster_find(&roster, base_of(input->path)) : NULL;
+    const struct member *member = listed ? roster_find(&roster, base_name(input->path)) : NULL;
     const bool joined = listed && (!member || roster_join(member, input));
     arena_free(&arena);
     return joined;
@@ -147,7 +147,7 @@ static const struct member *sole_set(const struct roster *roster)
 
 bool input_enter_sole_set(struct input *input)
 {
-    char *path = heap_printf("%s%s", input->path, *base_of(input->path) ? "/" : "");
+    char *path = heap_printf("%s%s", input->path, *base_name(input->path) ? "/" : "");
     struct arena arena;
     struct roster roster;
     arena_init(&arena, SIZE_MAX);
@@ -175,7 +175,7 @@ static bool group_is_among(const char *path, const char *const *inputs, size_t c
     struct roster roster;
     arena_init(&arena, SIZE_MAX);
     bool among = !roster_around(&roster, &arena, path);
-    const struct member *member = among ? NULL : roster_find(&roster, base_of(path));
+    const struct member *member = among ? NULL : roster_find(&roster, base_name(path));
     for (size_t i = 0; member && i < count && !among; i++) {
         struct stat input;
         if (stat(inputs[i], &input) != 0)

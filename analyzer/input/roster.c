@@ -27,7 +27,7 @@ static bool may_be_map(const char *base)
 
 bool roster_is_needed_for(const char *name)
 {
-    return set_clue_of(base_of(name)).kind != SET_NONE || may_be_map(base_of(name));
+    return set_clue_of(base_name(name)).kind != SET_NONE || may_be_map(base_name(name));
 }
 
 /* Orders the names of two parts of one kind, but for their numbers. */
@@ -60,11 +60,11 @@ static const struct mapfile *read_map(struct arena *arena, struct peeker peeker)
 
 void roster_add(struct roster *roster, const char *name, struct peeker peeker)
 {
-    struct member member = { arena_printf(roster->arena, "%s", name), .clue = set_clue_of(base_of(name)) };
+    struct member member = { arena_printf(roster->arena, "%s", name), .clue = set_clue_of(base_name(name)) };
     const struct member *last = roster->members.count ? &roster->members.at[roster->members.count - 1] : NULL;
     if (roster->arena->exhausted)
         return;
-    if (may_be_map(base_of(name)) && (member.map = read_map(roster->arena, peeker)))
+    if (may_be_map(base_name(name)) && (member.map = read_map(roster->arena, peeker)))
         member.clue.kind = SET_NONE;
     if (member.clue.kind != SET_NONE) {
         const bool by_names = set_goes_by_names(member.clue.kind);
@@ -257,7 +257,7 @@ static bool attach_set(const struct group *group, struct input *input)
     bool whole = input->inside || (set->folder = strndup(input->path, folder_length(input->path)));
     for (uint32_t i = 0; whole && i < group->count; i++) {
         set->parts[i].number = group->members[i]->clue.number;
-        whole = (set->parts[i].name = strdup(base_of(group->members[i]->name))) != NULL;
+        whole = (set->parts[i].name = strdup(base_name(group->members[i]->name))) != NULL;
     }
     return whole;
 }
@@ -265,8 +265,8 @@ static bool attach_set(const struct group *group, struct input *input)
 bool roster_join(const struct member *member, struct input *input)
 {
     const struct group *group = member->group;
-    char *path =
-        heap_printf("%.*s%s", (int)folder_length(input->path), input->path, base_of(group->members[0]->name));
+    char *path = heap_printf("%.*s%s", (int)folder_length(input->path), input->path,
+                             base_name(group->members[0]->name));
     if (!path)
         return false;
     free(input->path);
@@ -274,5 +274,5 @@ bool roster_join(const struct member *member, struct input *input)
     if (group->kind != SET_NONE)
         return attach_set(group, input);
     const struct member *map = group->members[1];
-    return input_attach_map(input, base_of(map->name), map->map->unread.at, map->map->unread.count, 0);
+    return input_attach_map(input, base_name(map->name), map->map->unread.at, map->map->unread.count, 0);
 }

@@ -243,7 +243,7 @@ static enum step_result next_file(struct cursor *cursor, struct input *input)
         if (!is_input)
             continue;
         const struct roster *roster = walk->folder ? &walk->folder->listing.roster : roster_of_argument(walk);
-        const struct member *member = roster ? roster_find(roster, base_of(path)) : NULL;
+        const struct member *member = roster ? roster_find(roster, base_name(path)) : NULL;
         if (member && !stands_here(walk, member))
             continue;
         if (!roster || !(input->path = strdup(path)) || (member && !roster_join(member, input)))

@@ -21,7 +21,7 @@ static bool leads_to(const char *path, const char *wanted)
 {
     const size_t length = strlen(path);
     return strncmp(path, wanted, length) == 0 &&
-           (wanted[length] == '/' || wanted[length] == '\0' || !*base_of(path));
+           (wanted[length] == '/' || wanted[length] == '\0' || !*base_name(path));
 }
 
 /* A user may have the path from a record, where bytes that are not UTF-8 are spelled out. */
