@@ -11,9 +11,10 @@ static bool map_holds_data(const struct volume *volume)
            !unit_is_blank(volume, ATARI_VTOC);
 }
 
-static void guard_sector(struct rules *rules, const struct volume *volume, unit_id sector)
+static void cover(struct rules *rules, const struct volume *volume, unit_id sector, bool fixed)
 {
-    rules_guard(rules, unit_offset(volume, sector), volume->unit_size);
+    if (unit_exists(volume, sector) && !volume->owner[sector])
+        rules_cover(rules, unit_offset(volume, sector), volume->unit_size, fixed);
 }
 
 /* A boot program runs on through the places that its token of a file system has no use for. */
@@ -21,23 +22,21 @@ static void guard(struct rules *rules, const struct volume *volume)
 {
     enum { MOST_HIGH_FREE = ATARI_VTOC2 - ATARI_HIGH_SECTORS };
     const struct atari *atari = atari_of(volume);
+    const bool has_raw_data = volume_has_raw_data(volume);
     for (unit_id sector = 2; sector <= atari->boot_sectors; sector++)
-        if (!volume->owner[sector])
-            guard_sector(rules, volume, sector);
-    if (!volume_has_raw_data(volume))
-        return;
-    for (uint32_t i = 0; rules->keeps_map && i < atari->vtoc_sectors; i++)
-        guard_sector(rules, volume, ATARI_VTOC - i);
+        cover(rules, volume, sector, true);
+    for (uint32_t i = 0; i < atari->vtoc_sectors; i++)
+        cover(rules, volume, ATARI_VTOC - i, rules->keeps_map);
     const uint8_t *second = atari->second_vtoc ? unit_bytes(volume, ATARI_VTOC2) : NULL;
-    if (second && (rules->keeps_map || le16(second + VTOC2_FREE) > MOST_HIGH_FREE))
-        guard_sector(rules, volume, ATARI_VTOC2);
+    if (second)
+        cover(rules, volume, ATARI_VTOC2,
+              rules->keeps_map || (has_raw_data && le16(second + VTOC2_FREE) > MOST_HIGH_FREE));
     unit_id unused = rules->lacks_directory ? ATARI_ROOT : ATARI_ROOT + 1;
     EACH (entry, volume->entries)
         if (!(*entry)->parent && (*entry)->raw.size > 0 && (*entry)->kind != ENTRY_NONSENSE)
             unused = MAX(unused, ATARI_ROOT + (*entry)->slot / atari->entries_a_sector + 1);
-    for (unit_id sector = unused; sector < ATARI_ROOT + ATARI_DIRECTORY_SECTORS; sector++)
-        if (rules->lacks_directory || atari_lies_behind_root(volume, sector))
-            guard_sector(rules, volume, sector);
+    for (unit_id sector = unused; has_raw_data && sector < ATARI_ROOT + ATARI_DIRECTORY_SECTORS; sector++)
+        cover(rules, volume, sector, rules->lacks_directory || atari_lies_behind_root(volume, sector));
 }
 
 static bool is_guarded(const struct plan *plan, unit_id sector)

@@ -125,6 +125,13 @@ static void close_folder(struct plan *plan, const struct item *directory)
     fat_sweep_long_names(plan, directory->folder);
 }
 
+static const char *objection(const struct volume *volume)
+{
+    const struct fat *fat = fat_of(volume);
+    const bool sizeless = fat->layout.source == LAYOUT_SEARCHED && !fat->has_bpb && volume->image->unlikely;
+    return sizeless ? "neither its boot sector nor the size of the file tells how large the disk was" : NULL;
+}
+
 const struct family fat_family = {
     .reader = &fat_filesystem,
     .slot_size = FAT_ENTRY_SIZE,
@@ -132,6 +139,7 @@ const struct family fat_family = {
     .deleted_status = FAT_DELETED,
     .has_end_mark = true,
     .links_in_map = true,
+    .objection = objection,
     .guard = fat_guard_boot,
     .open_folder = open_folder,
     .slot_state = slot_state,

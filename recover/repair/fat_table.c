@@ -186,7 +186,7 @@ void fat_guard_boot(struct rules *rules, const struct volume *volume)
     const uint8_t *boot = image_at(volume->image, 0, size);
     const bool by_trial = fat->layout.source == LAYOUT_STANDARD || fat->layout.source == LAYOUT_SEARCHED;
     if (boot && by_trial && !fat->has_bpb && has_no_room_for_bpb(volume, boot, size))
-        rules_guard(rules, 0, size);
+        rules_cover(rules, 0, size, true);
 }
 
 bool fat_write_boot(struct plan *plan)

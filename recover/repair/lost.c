@@ -95,6 +95,17 @@ static bool is_whole_chain(const struct plan *plan, const struct item *item)
     return data != NULL;
 }
 
+static bool touches_fixed(const struct plan *plan, const struct item *item)
+{
+    const struct volume *volume = plan->volume;
+    EACH (strand, item->strands)
+        EACH (unit, strand->from)
+            if (*unit != NO_UNIT &&
+                rules_fix(plan->first_rules, unit_offset(volume, *unit), volume->unit_size))
+                return true;
+    return false;
+}
+
 /* If the live files lack just as many units as are lost, nothing is left over for a loader. */
 static bool files_lack_as_much(const struct plan *plan)
 {
@@ -151,8 +162,8 @@ void plan_settle_lost(struct plan *plan)
         struct item *item = *each;
         if (!is_nameless(plan, item))
             continue;
-        item->pinned =
-            plan->first_rules->keeps_lost || (has_loader && !damaged && volume->fs->links_in_units);
+        item->pinned = volume->fs->links_in_units && (plan->first_rules->keeps_lost ||
+                                                      (has_loader && !damaged) || touches_fixed(plan, item));
         item->listed = !item->pinned || is_whole_chain(plan, item);
         if (item->listed)
             list_nameless(plan, item);

@@ -133,6 +133,8 @@ struct family {
     bool links_in_map;                 /* so write_map writes them, from `next` */
     bool has_short_units;              /* a unit in the middle of a file may be part full */
 
+    /* Optional. Why no copy of this volume could keep the rules, or NULL. */
+    const char *(*objection)(const struct volume *volume);
     /* Optional. Puts under rule 2 what lies in the system's places, but is a program's. */
     void (*guard)(struct rules *rules, const struct volume *volume);
     /* Optional. Whether a map that makes no sense could be something else, being neither blank nor unread. */

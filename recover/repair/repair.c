@@ -266,6 +266,9 @@ bool repair_disk(struct repair *repair, struct arena *arena, const struct autops
                     volume->name, volume->variant);
     if (volume->image->misdump.what && !volume->image->misdump.undone)
         return fail(error, "its sectors may be out of order, because %s", volume->image->misdump.what);
+    const char *objection = family_of(volume)->objection ? family_of(volume)->objection(volume) : NULL;
+    if (objection)
+        return fail(error, "%s", objection);
     if (rules_full_size(volume) > volume->options->limits.image_bytes)
         return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
                     rules_full_size(volume));

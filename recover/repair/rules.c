@@ -82,8 +82,9 @@ static bool judge_entries(struct rules *rules)
     if (!accused)
         return false;
     bool all_accused = volume->doubt != NULL;
+    /* On a plain DOS disk that has come to harm, a count that does not fit is part of that harm. */
+    const bool counts_are_true = rules->damaged && !rules->has_loader && !rules->has_habit;
     EACH (finding, autopsy->audit.findings) {
-        rules->damaged |= finding_bars_copy(finding);
         all_accused |= doubts_all(finding);
         if (finding->id == F_CROSS_LINK)
             accuse_owners(volume, finding, accused);
@@ -91,7 +92,8 @@ static bool judge_entries(struct rules *rules)
             finding->id == F_CONTENT_DAMAGED)
             continue;
         struct standing *standing = &rules->entries[finding->entry->index];
-        accused[finding->entry->index] |= finding_bars_copy(finding);
+        accused[finding->entry->index] |=
+            finding_bars_copy(finding) || (finding->id == F_LENGTH_MISMATCH && counts_are_true);
         standing->troubled = true;
         standing->nameless |= finding->id == F_DUPLICATE_NAME || finding->entry->flaw ||
                               (finding->entry->kind == ENTRY_DIRECTORY && finding->severity == SEV_ERROR);
@@ -169,10 +171,13 @@ static void find_loader(struct rules *rules, const struct family *family, bool h
     rules->has_habit = has_habit(&rules->autopsy->audit);
     rules->keeps_map = volume->map_fault && (has_raw_data || has_directory || handmade || rules->has_habit) &&
                        family->map_holds_data && family->map_holds_data(volume);
+    /* A disk that has no files has no use for a map, not even in place of a blank sector. */
+    rules->keeps_map |=
+        volume->map_fault && has_raw_data && !has_files && !rules->damaged && !volume_has_lost_chains(volume);
     rules->lacks_directory = volume_lacks_directory(volume);
 }
 
-static void cover(struct rules *rules, uint64_t at, uint64_t size, bool fixed)
+void rules_cover(struct rules *rules, uint64_t at, uint64_t size, bool fixed)
 {
     const struct image *image = rules->autopsy->disk.volume->image;
     const uint64_t end = MIN(divide_up(at + size, image->sector_size), rules->sectors);
@@ -183,17 +188,17 @@ static void cover(struct rules *rules, uint64_t at, uint64_t size, bool fixed)
     }
 }
 
-void rules_guard(struct rules *rules, uint64_t at, uint64_t size)
-{
-    cover(rules, at, size, true);
-}
-
 static void cover_units(struct rules *rules, unit_list units, bool fixed)
 {
     const struct volume *volume = rules->autopsy->disk.volume;
     EACH (unit, units)
         if (unit_exists(volume, *unit))
-            cover(rules, unit_offset(volume, *unit), volume->unit_size, fixed);
+            rules_cover(rules, unit_offset(volume, *unit), volume->unit_size, fixed);
+}
+
+static bool is_loaders(const struct rules *rules, unit_id unit)
+{
+    return rules->has_loader && unit_is_raw(rules->autopsy->disk.volume, unit);
 }
 
 /*
@@ -208,8 +213,8 @@ static void cover_unowned(struct rules *rules, bool has_raw_data, bool undelete)
         const enum allocation state = volume->map[unit];
         const bool spare =
             state == ALLOC_FREE ? may_reuse : !rules->keeps_lost && (state == ALLOC_USED || may_reuse);
-        if (volume->roles[unit] != UNIT_SYSTEM && !spare)
-            cover(rules, unit_offset(volume, unit), volume->unit_size, true);
+        if (volume->roles[unit] != UNIT_SYSTEM && (!spare || is_loaders(rules, unit)))
+            rules_cover(rules, unit_offset(volume, unit), volume->unit_size, true);
     }
 }
 
@@ -224,10 +229,14 @@ static void find_fixed(struct rules *rules, bool has_raw_data, bool undelete)
 {
     const struct volume *volume = rules->autopsy->disk.volume;
     cover_unowned(rules, has_raw_data, undelete);
-    EACH (file, rules->autopsy->files)
+    EACH (file, rules->autopsy->files) {
+        if (!may_be_mended(rules, file->entry, undelete) || (!file->entry && rules->keeps_lost))
+            continue;
         EACH (chain, file->chains)
-            if (may_be_mended(rules, file->entry, undelete) && (file->entry || !rules->keeps_lost))
-                cover_units(rules, *chain, false);
+            EACH (unit, *chain)
+                if (unit_exists(volume, *unit) && (file->entry || !is_loaders(rules, *unit)))
+                    rules_cover(rules, unit_offset(volume, *unit), volume->unit_size, false);
+    }
     if (may_be_mended(rules, NULL, undelete))
         cover_units(rules, volume->stray_directory, false);
     EACH (entry, volume->entries)
@@ -253,11 +262,19 @@ bool rules_make(struct rules *rules, const struct autopsy *autopsy, bool undelet
                              .entries = ARENA_NEW(volume->arena, struct standing, volume->entries.count + 1),
                              .fixed = ARENA_NEW(volume->arena, uint8_t, sectors + 1),
                              .sectors = sectors };
-    if (!rules->entries || !rules->fixed || !judge_entries(rules))
+    if (!rules->entries || !rules->fixed)
         return false;
+    bool lost_entries = false;
+    EACH (finding, autopsy->audit.findings) {
+        rules->damaged |= finding_bars_copy(finding);
+        lost_entries |= finding_bars_copy(finding) && finding->id == F_DIRECTORY_BROKEN;
+    }
     const bool has_raw_data = volume_has_raw_data(volume);
     find_loader(rules, family, has_raw_data);
-    rules->keeps_lost = volume->fs->links_in_units && (rules->has_loader || !(rules->damaged || undelete));
+    rules->keeps_lost =
+        volume->fs->links_in_units && !lost_entries && (rules->has_loader || !(rules->damaged || undelete));
+    if (!judge_entries(rules))
+        return false;
     find_fixed(rules, has_raw_data, undelete);
     if (family->guard)
         family->guard(rules, volume);

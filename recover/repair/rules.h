@@ -49,8 +49,8 @@ static inline bool finding_bars_copy(const struct finding *finding)
 
 /* Whether rule 2 covers any of these bytes. */
 bool rules_fix(const struct rules *rules, uint64_t at, uint64_t size);
-/* Puts bytes under rule 2, as far as they hold data. For a family's `guard`. */
-void rules_guard(struct rules *rules, uint64_t at, uint64_t size);
+/* Puts sectors under rule 2, as far as they hold data, or takes them out. For a family's `guard`. */
+void rules_cover(struct rules *rules, uint64_t at, uint64_t size, bool fixed);
 /* Whether the entry lies in a second directory, which only a loader reads. */
 bool entry_is_loaders(const struct volume *volume, const struct entry *entry);
 

@@ -82,8 +82,33 @@ class Repair(Case):
         for name, sound in (("atari-bad-sector.atr", "atari-dos20d.atr"),
                             ("cbm-bad-sector.d64", "cbm-1581.d81"),
                             ("fat-bad-sector.img", "fat-720k.img")):
-            self.repair(disk(name), name, "--donors", disk(sound))
+            changes = self.repair(disk(name), name, "--donors", disk(sound))["changes"]
+            self.assertIn(f"has the bytes of GAME.EXE on the donor {disk(sound)}",
+                          [change["message"] for change in changes if change["code"] == "entry.healed"])
             self.assertEqual(self.live(name), {path: sha256(data) for path, data in truth(name).items()})
+
+    def test_a_donor_heals_any_block_of_a_geos_document(self) -> None:
+        sound = disk("cbm-geos.d64")
+        image = sound.read_bytes()
+        slot = next(at for at in range(358 * 256, 359 * 256, 32) if image[at + 2] and image[at + 23] == 1)
+
+        def block(at: int) -> int:
+            track, sector = image[at:at + 2]
+            return sum(21 if earlier < 18 else 19 for earlier in range(1, track)) + sector
+
+        first = block(block(slot + 3) * 256 + 2)
+        for hurt in (first, block(first * 256), block(slot + 21)):
+            worn = bytearray(image + b"\x01" * 683)
+            worn[hurt * 256 + 100:hurt * 256 + 120] = b"?" * 20
+            worn[len(image) + hurt] = 5
+            self.write("worn.d64", bytes(worn))
+            self.repair("worn.d64", "new.d64", "--donors", str(sound), "--force")
+            self.assertEqual((self.folder / "new.d64").read_bytes(), image)
+
+    def test_a_sound_disk_has_nothing_to_mend(self) -> None:
+        output = self.flopsy("repair", disk("cbm-geos.d64"), "--dry-run", status=0).stdout.decode()
+        self.assertEqual(output.splitlines()[-1],
+                         "Would write a copy (d64, clean): nothing to mend, so no changes.")
 
     def test_a_dry_run_lists_the_changes_and_writes_nothing(self) -> None:
         self.copy("atari-loop.atr", "in.atr")

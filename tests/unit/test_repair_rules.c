@@ -109,7 +109,8 @@ static const char *broken_rule(struct trial *trial)
 {
     const struct floppy *floppy = trial->floppy;
     const struct image *image = trial->after->autopsy.disk.image;
-    if (image->present != floppy->size)
+    /* A short dump without parameters may be of a larger disk than it was. */
+    if (image->present != floppy->size && !(floppy->cut && trial->before->autopsy.disk.volume->boot_fault))
         return "the copy has another size than the disk had";
     if (trial->before->autopsy.audit.verdict == VERDICT_CLEAN && trial->repair.bytes_changed > 0)
         return "a clean disk has changed";

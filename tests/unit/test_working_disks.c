@@ -56,6 +56,26 @@ DISK_CASE(title_over_a_boot_program)
 }
 EXPECT(title_over_a_boot_program, "atari-dos20s", "clean", "", .blank = true, .check = has_nothing_to_mend);
 
+DISK_CASE(title_over_a_loader_of_three_sectors)
+{
+    write_boot_program(floppy, 3);
+    for (uint32_t line = 0; line < 4; line++)
+        put_atari_entry(floppy, line, 0x62, 707, 4, "** TITLE **");
+}
+EXPECT(title_over_a_loader_of_three_sectors, "atari-dos20s", "clean", "", .blank = true,
+       .check = has_nothing_to_mend);
+
+DISK_CASE(title_and_no_map)
+{
+    title_over_a_boot_program(floppy, game);
+    floppy_wipe(floppy, PART_MAP, 0);
+    put_atari_entry(floppy, 0, 0x42, 1, 39, "GAME");
+    memcpy(floppy_unit(floppy, 39) + 125, (uint8_t[]){ 0, 0, 9 }, 3);
+    put_atari_entry(floppy, 1, 0x42, 1, 39, "BY ME");
+}
+EXPECT(title_and_no_map, "atari-dos20s", "irregular: warning alloc.bad-map", "", .blank = true,
+       .check = has_nothing_to_mend);
+
 DISK_CASE(title_lines_among_files)
 {
     for (uint32_t line = 4; line < 7; line++)
@@ -80,6 +100,14 @@ DISK_CASE(game_written_over_the_directory)
 }
 EXPECT(game_written_over_the_directory, "atari-dos20s atari-dos25", "clean: note image.no-filesystem", "",
        .blank = true, .check = has_nothing_to_mend);
+
+DISK_CASE(game_data_that_reads_as_a_few_entries)
+{
+    write_boot_program(floppy, 200);
+    memcpy(floppy_unit(floppy, ROOT), floppy_unit(floppy, 9), (size_t)2 * ATARI_SLOT);
+}
+EXPECT(game_data_that_reads_as_a_few_entries, "atari-dos20s", "clean", "", .blank = true,
+       .check = has_nothing_to_mend);
 
 DISK_CASE(dos1_flag_and_false_count_on_a_dos2_chain)
 {

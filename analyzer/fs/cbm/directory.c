@@ -204,10 +204,11 @@ void cbm_read_stray(struct volume *volume, struct entry *directory, unit_id unit
     bool has_files = false;
     for (uint32_t i = before; i < volume->entries.count; i++)
         has_files |= is_missed_file(volume, volume->entries.at[i]);
-    if (has_files && volume->map[unit] == ALLOC_USED && last != NO_UNIT && !cbm_ends_for_good(volume, last) &&
+    if (has_files && volume->map[unit] != ALLOC_FREE && last != NO_UNIT && !cbm_ends_for_good(volume, last) &&
         !has_fault(volume, directory))
-        volume_add_fault(volume, directory, last, "it ends at %s, but %s is allocated and holds more entries",
-                         unit_name(volume, last), unit_name(volume, unit));
+        volume_add_fault(volume, directory, last, "it ends at %s, but %s %sholds more entries",
+                         unit_name(volume, last), unit_name(volume, unit),
+                         volume->map[unit] == ALLOC_USED ? "is allocated and " : "");
     LIST_ADD(volume->arena, volume->stray_directory, unit);
 }
 
