@@ -1,5 +1,6 @@
 #include "analyzer/image/flux/field.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <zlib.h>
 
@@ -201,27 +202,53 @@ static void try_against_crc(struct reader *reader, struct field *field, const st
     }
 }
 
-/* Finds the likeliest cells for the vote as it stands. */
-static void search(struct reader *reader, struct field *field, const struct clock *sync, float gain)
+/* Finds the likeliest cells for the vote as it stands, and leaves their bytes in the reader. NULL if none. */
+static const struct path *search(struct reader *reader, struct field *field, const struct clock *sync,
+                                 float gain)
 {
     const struct coding *coding = reader->coding;
     if (field->state == SECTOR_GOOD || !afford(reader, field, TRELLIS_WORK))
-        return;
-    const enum effort effort = reader->vote.reads > 1 ? EFFORT_VOTE : EFFORT_CLOCK;
+        return NULL;
     const struct path *path = trellis_search(reader->trellis, &reader->vote,
                                              field->size * coding->byte_cells - coding->lead_cells, gain);
     if (!path->whole)
-        return;
+        return NULL;
     const uint32_t faults = decode_path(reader, field, sync, 0);
     if (!field->holds && faults < field->faults)
         keep(reader, field, faults);
-    if (path->holes > 0)
-        return;
-    if (!coding->weak_check) {
-        try_against_crc(reader, field, sync, path, effort);
-    } else if (faults == 0 && passes(reader, field) && risk_of_xor(reader, field, sync, path) <= MOST_RISK) {
+    return path;
+}
+
+static enum effort effort_of_vote(const struct reader *reader)
+{
+    return reader->vote.reads > 1 ? EFFORT_VOTE : EFFORT_CLOCK;
+}
+
+static void search_for_crc(struct reader *reader, struct field *field, const struct clock *sync)
+{
+    for (size_t i = 0; i < COUNT_OF(trellis_gains); i++) {
+        const struct path *path = search(reader, field, sync, trellis_gains[i]);
+        if (path && path->holes == 0)
+            try_against_crc(reader, field, sync, path, effort_of_vote(reader));
+    }
+}
+
+/* An XOR cannot choose among readings. The flux alone must, and the XOR gets one try. */
+static void search_for_xor(struct reader *reader, struct field *field, const struct clock *sync)
+{
+    float gain = trellis_gains[0], least = FLT_MAX;
+    for (size_t i = 0; i < COUNT_OF(trellis_gains); i++) {
+        const struct path *path = search(reader, field, sync, trellis_gains[i]);
+        if (path && path->misfit >= least)
+            break;
+        least = path ? path->misfit : least;
+        gain = trellis_gains[i];
+    }
+    const struct path *path = search(reader, field, sync, gain);
+    if (path && path->holes == 0 && decode_path(reader, field, sync, 0) == 0 && passes(reader, field) &&
+        risk_of_xor(reader, field, sync, path) <= MOST_RISK) {
         decode_path(reader, field, sync, 0);
-        believe(reader, field, effort);
+        believe(reader, field, effort_of_vote(reader));
     }
 }
 
@@ -267,8 +294,8 @@ static void search_vote(struct reader *reader, struct field *field, const struct
     vote_start(&reader->vote, reader->flux, reader->coding, syncs, field->size * reader->coding->byte_cells);
     for (uint32_t i = 1; i < count; i++)
         vote_add(&reader->vote, reader->flux, &syncs[i]);
-    for (size_t i = 0; i < COUNT_OF(trellis_gains); i++)
-        search(reader, field, syncs, trellis_gains[i]);
+    trellis_prepare(reader->trellis, &reader->vote);
+    (reader->coding->weak_check ? search_for_xor : search_for_crc)(reader, field, syncs);
 }
 
 void field_mend(struct reader *reader, struct field *field, struct clock *syncs, uint32_t count)

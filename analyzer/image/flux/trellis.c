@@ -6,7 +6,10 @@
 #define BEAM 10.0F
 #define LOST_COST 10.5F /* of a transition that no read has; each further one in a row adds 1 */
 #define HOLE_COST 15.0F
-#define LEAST_VARIANCE 0.005F
+#define LEAST_VARIANCE 0.004F
+#define NOISE_GAIN 0.25F
+#define SHARED_NOISE 0.33F
+#define UNFOLD 12.0F
 /* Two transitions closer than this may well be a false pair, which drives add within long intervals. */
 #define CLOSE_PAIR 0.6F
 
@@ -62,6 +65,7 @@ struct trellis {
     struct rival rivals[MOST_RIVALS];
     uint32_t rival_count, node_count, node_room, length;
     uint32_t *best, *chosen; /* for each event, a node */
+    float *noise, *errors;   /* for each event: the variance that is expected; its squared error */
     struct node nodes[];
 };
 
@@ -109,8 +113,8 @@ static void list_moves(struct trellis *trellis, uint8_t from, struct state state
 struct trellis *trellis_new(const struct coding *coding, uint32_t room)
 {
     const size_t nodes = (size_t)room * NODES_AN_EVENT + MOST_DOUBTS;
-    struct trellis *trellis =
-        malloc(sizeof *trellis + nodes * sizeof(struct node) + 2 * sizeof(uint32_t) * room);
+    struct trellis *trellis = malloc(sizeof *trellis + nodes * sizeof(struct node) +
+                                     (2 * sizeof(uint32_t) + 2 * sizeof(float)) * room);
     if (!trellis)
         return NULL;
     memset(trellis, 0, offsetof(struct trellis, rivals));
@@ -118,6 +122,8 @@ struct trellis *trellis_new(const struct coding *coding, uint32_t room)
     trellis->node_room = room * NODES_AN_EVENT;
     trellis->best = (uint32_t *)(trellis->nodes + nodes);
     trellis->chosen = trellis->best + room;
+    trellis->noise = (float *)(trellis->chosen + room);
+    trellis->errors = trellis->noise + room;
 
     for (uint8_t phase = 0; phase < coding->word_cells; phase++)
         trellis->after_hole[phase] =
@@ -260,7 +266,7 @@ static uint32_t settle(struct trellis *trellis, struct candidate *live, uint32_t
         rival->cost -= trellis->next[rival->winner].cost;
         rival->winner = nodes[rival->winner];
     }
-    trellis->path.cost += trellis->least;
+
     return count;
 }
 
@@ -293,7 +299,38 @@ static void trace_back(struct trellis *trellis, uint32_t node)
         trellis->best[event] = node;
         trellis->path.holes += trellis->nodes[node].run > 0 && trellis->nodes[node].cells == 0;
     }
+    trellis->path.misfit += (float)trellis->path.holes;
     gather_doubts(trellis);
+}
+
+/* Noise comes in patches, so each event is expected to have as much as its neighbours on both sides. */
+static void learn_noise(struct trellis *trellis, uint32_t count)
+{
+    float level = 0;
+    for (uint32_t i = 0; i < count; i++)
+        trellis->errors[i] = level += (trellis->errors[i] - level) * NOISE_GAIN;
+    for (uint32_t i = count; i-- > 0;) {
+        level += (trellis->errors[i] - level) * NOISE_GAIN;
+        trellis->noise[i] = MAX(trellis->noise[i], level);
+    }
+}
+
+/* Where the reads scatter, their mean is unsure too; and the noise that they share is likely to be there. */
+void trellis_prepare(struct trellis *trellis, const struct vote *vote)
+{
+    for (uint32_t i = 0; i < vote->count; i++) {
+        const float seen = (float)vote->events[i].seen;
+        trellis->errors[i] = seen > 1 ? vote->events[i].scatter / (seen - 1) * (1 / seen + SHARED_NOISE) : 0;
+        trellis->noise[i] = 0;
+    }
+    learn_noise(trellis, vote->count);
+}
+
+/* An error of more than half a cell passes for a small one in the next cell, so large ones are understated.
+ */
+static float unfolded(float variance)
+{
+    return variance * (1 + UNFOLD * MIN(variance, 0.1F));
 }
 
 const struct path *trellis_search(struct trellis *trellis, const struct vote *vote, uint32_t cell_count,
@@ -313,7 +350,8 @@ const struct path *trellis_search(struct trellis *trellis, const struct vote *vo
         trellis->ahead = i + 1 < vote->count ? event[1].place - event->place : 4;
         trellis->gain = i < 256 ? MAX(gain, 12.0F / (float)(i + 60)) : gain;
         trellis->weight =
-            (float)(vote->reads + event->seen) / (2 * (float)vote->reads * (variance + LEAST_VARIANCE));
+            (float)(vote->reads + event->seen) /
+            (2 * (float)vote->reads * (unfolded(MAX(variance, trellis->noise[i])) + LEAST_VARIANCE));
         trellis->least = 1e9F;
         trellis->next_count = 0;
         for (uint32_t j = 0; j < count; j++)
@@ -321,14 +359,17 @@ const struct path *trellis_search(struct trellis *trellis, const struct vote *vo
         count = settle(trellis, live, first_rival, vote->count - i);
         trellis->length = i + 1;
 
-        /* Noise comes in patches, and how far neighbours push each other differs from field to field. */
-        variance += (live->error * live->error - variance) * 0.15F;
+        trellis->errors[i] = live->error * live->error;
+        trellis->path.misfit += trellis->errors[i];
+        variance += (trellis->errors[i] - variance) * 0.15F;
+        /* How far neighbours push each other differs from field to field. */
         bent += (live->error + trellis->shift * live->bend) * live->bend;
         bends += live->bend * live->bend;
         trellis->shift = i % 8 == 0 ? bent / bends : trellis->shift;
     }
     trellis->path.whole = live->state == FINISHED;
     trace_back(trellis, live->node.parent);
+    learn_noise(trellis, trellis->length);
     return &trellis->path;
 }
 

@@ -20,7 +20,7 @@ struct doubt {
 struct path {
     bool whole;     /* the events did not end first */
     uint32_t holes; /* places where no legal cells fit */
-    float cost;
+    float misfit;   /* the squared timing errors, and 1 for each hole */
     uint32_t doubt_count;
     struct doubt doubts[MOST_DOUBTS]; /* the cheapest first */
 };
@@ -30,7 +30,11 @@ struct trellis;
 /* For votes of up to `room` events. NULL without memory; release it with free(). */
 struct trellis *trellis_new(const struct coding *coding, uint32_t room);
 
-/* `gain` is the share of each timing error by which a clock moves. The path lasts until the next call. */
+/* Call it for each new vote. */
+void trellis_prepare(struct trellis *trellis, const struct vote *vote);
+
+/* Each search learns where the noise is, which makes the next one's doubts truer. `gain` is the share of each
+ * timing error by which a clock moves. The path lasts until the next call. */
 const struct path *trellis_search(struct trellis *trellis, const struct vote *vote, uint32_t cell_count,
                                   float gain);
 

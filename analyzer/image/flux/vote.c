@@ -40,7 +40,7 @@ void vote_start(struct vote *vote, const struct flux *flux, const struct coding 
     vote->reads = 1;
     vote->count = take_places(vote, flux, read);
     for (uint32_t i = 0; i < vote->count; i++)
-        vote->events[i] = (struct event){ vote->places[i], 1 };
+        vote->events[i] = (struct event){ vote->places[i], 0, 1 };
 }
 
 /* The first step of the cheapest way to pair what lies ahead, in order. */
@@ -94,10 +94,12 @@ void vote_add(struct vote *vote, const struct flux *flux, const struct clock *cl
         const bool plain = apart * apart < PLAINLY_SAME * PLAINLY_SAME && event.seen * 2 > vote->reads;
         const enum match match = !more ? ONLY_EVENT : plain ? BOTH : look_ahead(vote, i, &read, lead);
         if (match == BOTH) {
-            event.place += apart / (float)++event.seen;
+            const float pull = apart / (float)++event.seen;
+            event.place += pull;
+            event.scatter += apart * (apart - pull);
             follow(&read, lead, apart, matched++);
         } else if (match == ONLY_READ) {
-            event = (struct event){ *read.next++ - lead, 1 };
+            event = (struct event){ *read.next++ - lead, 0, 1 };
         }
         strays += more && (match != BOTH || apart * apart > 0.16F);
         i += match != ONLY_READ;

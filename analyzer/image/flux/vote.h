@@ -10,6 +10,7 @@
 /* A transition that some of the reads have. */
 struct event {
     float place;   /* the mean, in cells from the sync */
+    float scatter; /* the sum of their squared distances from it */
     uint32_t seen; /* by so many reads */
 };
 
