@@ -5,9 +5,10 @@
 #include <zlib.h>
 
 /* A reading is tried against a CRC only if the flux gives it at least this chance. */
-#define LEAST_CHANCE 0.01F
+#define LEAST_CHANCE 0.03F
+#define LEAST_CHANCE_ALONE 0.12F /* by one read, which is wrong more often than it can tell */
 /* A reading that passes an XOR is believed only if another that passes is at most this likely beside it. */
-#define MOST_RISK 0.002F
+#define MOST_RISK 0.001F
 /* The odds of a fault that leaves no trace in the timing, and has one given effect on the XOR. */
 #define HIDDEN_FAULT 0.002F
 
@@ -143,22 +144,33 @@ static uint32_t decode_path(struct reader *reader, const struct field *field, co
     return coding_decode(reader->coding, reader->cells, reader->bytes, field->size);
 }
 
-/* Adds up the odds of all the ways in which faults could cancel in the XOR. */
+static bool overlap(const struct doubt *a, const struct doubt *b)
+{
+    return a->first <= b->last && b->first <= a->last;
+}
+
+/* Adds up the odds of the ways in which one, two or three faults could leave the XOR as it is. */
 static float risk_of_xor(struct reader *reader, const struct field *field, const struct clock *sync,
                          const struct path *path)
 {
-    float odds[256] = { 1 }, hidden = 0;
-    for (uint32_t i = 0; i < path->doubt_count; i++) {
+    const struct doubt *doubts = path->doubts;
+    float odds[MOST_DOUBTS], risk = 0;
+    uint16_t effects[MOST_DOUBTS];
+    for (uint32_t i = 0; i < path->doubt_count && risk <= MOST_RISK; i++) {
         decode_path(reader, field, sync, UINT64_C(1) << i);
-        const uint32_t effect = coding_syndrome(reader->coding, reader->bytes, field->size);
-        const float own = odds_of(path->doubts[i].cost);
-        float before[256];
-        memcpy(before, odds, sizeof odds);
-        for (uint32_t sum = 0; sum < 256; sum++)
-            odds[sum] += own * before[sum ^ effect];
-        hidden += own * HIDDEN_FAULT;
+        effects[i] = coding_syndrome(reader->coding, reader->bytes, field->size);
+        odds[i] = odds_of(doubts[i].cost);
+        risk += odds[i] * (effects[i] == 0 ? 1 : HIDDEN_FAULT);
+        for (uint32_t j = 0; j < i; j++) {
+            if (overlap(&doubts[i], &doubts[j]))
+                continue;
+            risk += effects[i] == effects[j] ? odds[i] * odds[j] : 0;
+            for (uint32_t k = 0; k < j; k++)
+                if ((effects[i] ^ effects[j]) == effects[k] && !overlap(&doubts[j], &doubts[k]))
+                    risk += odds[i] * odds[j] * odds[k];
+        }
     }
-    return odds[0] - 1 + hidden;
+    return risk;
 }
 
 /* The odds of reading otherwise at these doubts; 0 if two of them overlap. */
@@ -170,8 +182,7 @@ static float odds_of_choice(const struct path *path, uint32_t chosen)
             continue;
         cost += path->doubts[i].cost;
         for (uint32_t j = 0; j < i; j++)
-            if (chosen >> j & 1 && path->doubts[i].first <= path->doubts[j].last &&
-                path->doubts[j].first <= path->doubts[i].last)
+            if (chosen >> j & 1 && overlap(&path->doubts[i], &path->doubts[j]))
                 return 0;
     }
     return odds_of(cost);
@@ -191,7 +202,7 @@ static void try_against_crc(struct reader *reader, struct field *field, const st
         uint32_t best = 0;
         for (uint32_t chosen = 1; chosen < choices; chosen++)
             best = odds[chosen] > odds[best] ? chosen : best;
-        if (chance * odds[best] < LEAST_CHANCE)
+        if (chance * odds[best] < (reader->vote.reads > 1 ? LEAST_CHANCE : LEAST_CHANCE_ALONE))
             return;
         odds[best] = 0;
         if (decode_path(reader, field, sync, best) == 0 && spend_try(reader, field) &&

@@ -9,7 +9,7 @@
 #define LEAST_VARIANCE 0.004F
 #define NOISE_GAIN 0.25F
 #define SHARED_NOISE 0.33F
-#define UNFOLD 12.0F
+#define NOISE_SHARE 0.85F /* the larger of two estimates is a little too large */
 /* Two transitions closer than this may well be a false pair, which drives add within long intervals. */
 #define CLOSE_PAIR 0.6F
 
@@ -270,22 +270,40 @@ static uint32_t settle(struct trellis *trellis, struct candidate *live, uint32_t
     return count;
 }
 
+/* Folds the cells of one node into a number that tells stretches of cells apart. */
+static uint32_t fold(uint32_t hash, const struct node *node)
+{
+    for (uint32_t cell = 0; cell < MIN(node->run, 16U); cell++)
+        hash = hash * 31 + 1 + (node->cells >> cell & 1);
+    return hash;
+}
+
+/* Where a rival left the best path. False if it has the same cells, and only took other events for them. */
+static bool find_fork(const struct trellis *trellis, const struct rival *rival, uint32_t *first)
+{
+    uint32_t ours = 0, theirs = 0;
+    *first = rival->event;
+    for (const struct node *node = &rival->node;; node = &trellis->nodes[node->parent], --*first) {
+        ours = fold(ours, &trellis->nodes[trellis->best[*first]]);
+        theirs = fold(theirs, node);
+        if (*first == 0 || node->parent == trellis->best[*first - 1])
+            return ours != theirs;
+    }
+}
+
 /* The cheapest rivals of the best path become its doubts. */
 static void gather_doubts(struct trellis *trellis)
 {
     struct path *path = &trellis->path;
-    for (uint32_t i = 0; i < trellis->rival_count; i++) {
+    for (uint32_t i = 0, first; i < trellis->rival_count; i++) {
         const struct rival *rival = &trellis->rivals[i];
         const bool full = path->doubt_count == MOST_DOUBTS;
         if (rival->event >= trellis->length || trellis->best[rival->event] != rival->winner ||
-            (full && rival->cost >= path->doubts[MOST_DOUBTS - 1].cost))
+            (full && rival->cost >= path->doubts[MOST_DOUBTS - 1].cost) || !find_fork(trellis, rival, &first))
             continue;
-        struct doubt doubt = { MAX(rival->cost, 0), rival->event, rival->event,
-                               full ? path->doubts[--path->doubt_count].node : trellis->node_count++ };
+        const struct doubt doubt = { MAX(rival->cost, 0), first, rival->event,
+                                     full ? path->doubts[--path->doubt_count].node : trellis->node_count++ };
         trellis->nodes[doubt.node] = rival->node;
-        for (uint32_t node = rival->node.parent; doubt.first > 0 && node != trellis->best[doubt.first - 1];
-             doubt.first--)
-            node = trellis->nodes[node].parent;
         uint32_t place = path->doubt_count++;
         for (; place > 0 && path->doubts[place - 1].cost > doubt.cost; place--)
             path->doubts[place] = path->doubts[place - 1];
@@ -326,13 +344,6 @@ void trellis_prepare(struct trellis *trellis, const struct vote *vote)
     learn_noise(trellis, vote->count);
 }
 
-/* An error of more than half a cell passes for a small one in the next cell, so large ones are understated.
- */
-static float unfolded(float variance)
-{
-    return variance * (1 + UNFOLD * MIN(variance, 0.1F));
-}
-
 const struct path *trellis_search(struct trellis *trellis, const struct vote *vote, uint32_t cell_count,
                                   float gain)
 {
@@ -351,7 +362,7 @@ const struct path *trellis_search(struct trellis *trellis, const struct vote *vo
         trellis->gain = i < 256 ? MAX(gain, 12.0F / (float)(i + 60)) : gain;
         trellis->weight =
             (float)(vote->reads + event->seen) /
-            (2 * (float)vote->reads * (unfolded(MAX(variance, trellis->noise[i])) + LEAST_VARIANCE));
+            (2 * (float)vote->reads * (NOISE_SHARE * MAX(variance, trellis->noise[i]) + LEAST_VARIANCE));
         trellis->least = 1e9F;
         trellis->next_count = 0;
         for (uint32_t j = 0; j < count; j++)

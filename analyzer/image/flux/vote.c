@@ -36,7 +36,7 @@ void vote_start(struct vote *vote, const struct flux *flux, const struct coding 
 {
     vote->cell_ticks = (float)clock_cell_ticks(read);
     vote->length = (float)cells * SPARE_LENGTH + 2 * HORIZON;
-    vote->gap_cost = 0.45F * (float)coding->shortest_run;
+    vote->gap_cost = (float)coding->shortest_run;
     vote->reads = 1;
     vote->count = take_places(vote, flux, read);
     for (uint32_t i = 0; i < vote->count; i++)
@@ -54,14 +54,16 @@ static enum match look_ahead(const struct vote *vote, uint32_t first, const stru
     while (theirs < MOST_AHEAD && read->next + theirs < read->end && read->next[theirs] - lead < horizon)
         theirs++;
 
+    /* What lies close to the horizon may have its partner beyond it. */
     float costs[MOST_AHEAD + 1];
-    for (uint32_t j = 0; j <= theirs; j++)
-        costs[j] = (float)(theirs - j) * vote->gap_cost;
+    costs[theirs] = 0;
+    for (uint32_t j = theirs; j-- > 0;)
+        costs[j] = costs[j + 1] + (read->next[j] - lead > horizon - 1 ? 0 : vote->gap_cost);
     enum match match = BOTH;
     for (uint32_t i = ours; i-- > 0;) {
         const float left_out = vote->gap_cost * (float)events[i].seen / (float)vote->reads;
         float diagonal = costs[theirs];
-        costs[theirs] += left_out;
+        costs[theirs] += events[i].place > horizon - 1 ? 0 : left_out;
         for (uint32_t j = theirs; j-- > 0;) {
             const float apart = read->next[j] - lead - events[i].place, both = diagonal + apart * apart;
             const float only_event = costs[j] + left_out, only_read = costs[j + 1] + vote->gap_cost;

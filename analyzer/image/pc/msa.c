@@ -55,8 +55,9 @@ static bool read_track(struct dump *dump, struct scanner *in, uint8_t cylinder, 
     for (size_t i = 0; i < size / SECTOR; i++) {
         const bool held = (i + 1) * SECTOR <= track.size;
         const enum sector_state state = !held ? SECTOR_MISSING : sound ? SECTOR_GOOD : SECTOR_FLAGGED;
-        dump_add(dump, (struct dumped_sector){ cylinder, cylinder, head, (uint8_t)(i + 1), SIZE_CODE,
-                                               (uint8_t)state, 0, held ? track.data + i * SECTOR : NULL });
+        dump_add(dump,
+                 (struct dumped_sector){ cylinder, cylinder, head, (uint8_t)(i + 1), SIZE_CODE,
+                                         (uint8_t)state, .bytes = held ? track.data + i * SECTOR : NULL });
     }
     /* An empty track is no track: this is padding, or a hole in the file, and the count is lost. */
     return !in->overrun && stated > 0;
