@@ -71,14 +71,12 @@ static const uint8_t *list_bad_sectors(struct conversion *conversion, struct are
 static void note_ids_lost(struct conversion *conversion, struct arena *arena, const struct image *image)
 {
     uint32_t deleted = 0;
-    EACH (sector, image->dump->sectors)
-        deleted += sector->deleted;
+    for (uint32_t i = 0; image->dump && i < image->dump->sectors.count; i++)
+        deleted += image->dump->sectors.at[i].deleted;
     if (image->left_out > 0)
         add_loss(conversion, arena,
-                 arena_printf(arena,
-                              "Sectors outside the disk's own format are left out (%" PRIu32
-                              "). An .imd file would keep them.",
-                              image->left_out));
+                 arena_printf(arena, "Sectors outside the disk's own format are left out (%" PRIu32 ").%s",
+                              image->left_out, image->dump ? " An .imd file would keep them." : ""));
     if (deleted > 0)
         add_loss(conversion, arena,
                  arena_printf(arena,
@@ -104,8 +102,7 @@ static void write_plain(struct conversion *conversion, struct arena *arena, cons
         add_loss(
             conversion, arena,
             "The missing sectors hold a filler that flopsy knows, but that other programs take for data.");
-    if (image->dump)
-        note_ids_lost(conversion, arena, image);
+    note_ids_lost(conversion, arena, image);
 }
 
 static bool write_imd(struct conversion *conversion, struct arena *arena, const struct image *image)
@@ -145,12 +142,12 @@ bool convert_image(struct conversion *conversion, struct arena *arena, const str
         add_loss(conversion, arena,
                  arena_printf(arena, "The sectors are put back in order, and nothing records why: %s.",
                               image->misdump.what));
-    EACH (detail, image->details)
-        if (strcmp(detail->key, "sectors_that_took_work") == 0 && detail->number > 0)
-            add_loss(conversion, arena,
-                     arena_printf(arena,
-                                  "Nothing records that sectors took work to read (%" PRId64
-                                  "). Keep the capture.",
-                                  detail->number));
+    if (image->took_work > 0)
+        add_loss(conversion, arena,
+                 arena_printf(
+                     arena, "Nothing records that sectors took work to read (%" PRIu32 "). Keep the capture.",
+                     image->took_work));
+    if (image->on_the_back > 0)
+        add_loss(conversion, arena, "The other disk, on the back of this one, is left out.");
     return !arena->exhausted || fail(error, "out of memory");
 }

@@ -44,7 +44,14 @@ static bool decode(struct loader *loader, struct capture_track *track)
     loader->capture->load(loader, track);
     track->has_flux = flux->count > 0;
     flux_close_ring(flux);
-    return !flux->failed && !loader->spare.failed && track_decode(flux, track->found);
+    if (flux->failed || loader->spare.failed || !track_decode(flux, track->found))
+        return false;
+    /* The back of a disk that was turned over to be written passes head 1 the wrong way. */
+    track->backwards = track->head == 1 && !track->found->bytes && !flux->exact;
+    if (!track->backwards)
+        return true;
+    flux_reverse(flux);
+    return track_decode(flux, track->found);
 }
 
 static void *work(void *context)
@@ -101,6 +108,8 @@ static void note_faults(struct capture *capture)
             capture->header_fault =
                 arena_printf(arena, "cylinder %u, side %u %s", track->position, track->head, track->fault);
     }
+    if (capture->sum_fails && !capture->header_fault && !capture->cut_short)
+        capture->header_fault = "the file fails its checksum; each sector is still checked by its own";
 }
 
 void capture_read(struct capture *capture)

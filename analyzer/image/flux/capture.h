@@ -10,6 +10,7 @@ struct capture_track {
     const char *fault;      /* of the container, set by `load`; it follows "cylinder 3, side 0" */
     bool cut;               /* likewise: the file ends before the track does */
     bool has_flux;
+    bool backwards; /* it is of a disk that was written upside down */
     struct found_track *found;
 };
 
@@ -27,7 +28,8 @@ struct capture {
     /* Fills the loader's empty flux. Several threads call it at once, so it must leave the arena alone. */
     void (*load)(struct loader *loader, struct capture_track *track);
     const void *context;
-    bool unplaced; /* the positions are not known, and are taken from the sectors */
+    bool unplaced;  /* the positions are not known, and are taken from the sectors */
+    bool sum_fails; /* the checksum of the whole file */
     const char *header_fault, *cut_short;
     LIST(struct capture_track) tracks;
 };

@@ -1,6 +1,6 @@
 #include "analyzer/image/flux/clock.h"
 
-/* Every field follows a row of at least twice so many of the shortest runs. */
+/* Every field follows a row of at least twice so many equal intervals. */
 enum { WINDOW = 16, LEAST_WINDOWS = 3 };
 enum { BINS = 2048, BIN_TICKS = 4 /* of a whole window */ };
 /* The rate stays within an eighth of the nominal one. */
@@ -30,7 +30,7 @@ static void count_even_windows(const struct flux *flux, uint32_t end, uint32_t b
     }
 }
 
-uint32_t guess_shortest_run(const struct flux *flux, uint32_t end, double guesses[MOST_GUESSES])
+uint32_t guess_even_runs(const struct flux *flux, uint32_t end, double guesses[MOST_GUESSES])
 {
     uint32_t bins[BINS] = { 0 }, count = 0;
     count_even_windows(flux, end, bins);

@@ -31,8 +31,8 @@ static inline double clock_cell_ticks(const struct clock *clock)
 
 enum { MOST_GUESSES = 3 };
 
-/* Guesses at the shortest run of cells, in ticks, from the intervals before `end`. Returns how many. */
-uint32_t guess_shortest_run(const struct flux *flux, uint32_t end, double guesses[MOST_GUESSES]);
+/* The shortest intervals that come many in a row, before interval `end`. Returns how many. */
+uint32_t guess_even_runs(const struct flux *flux, uint32_t end, double guesses[MOST_GUESSES]);
 
 /* Runs on to just behind the next sync. False if there is none before interval `end`. */
 bool clock_find_sync(struct clock *clock, const struct flux *flux, uint32_t end, const struct coding *coding,

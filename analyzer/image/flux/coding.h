@@ -29,6 +29,7 @@ struct coding {
     uint8_t word_cells, word_count, words[MOST_WORDS];
     uint16_t follow[2];
     uint8_t byte_cells, shortest_run;
+    uint8_t preamble_run; /* the cells of each of the many equal runs before a field */
 
     /* The last cells before a field is recognised, ending in a 1; and how many of them are its own. */
     uint32_t sync, sync_mask;

@@ -326,4 +326,7 @@ void field_mend(struct reader *reader, struct field *field, struct clock *syncs,
     }
     for (uint32_t i = 0; searchable && count > 1 && i < MIN(count, (uint32_t)MOST_READ_ALONE); i++)
         search_vote(reader, field, &syncs[i], 1);
+    /* With no second read to ask, a wrong clock cell is forgiven, as a controller forgives it. */
+    if (field->state != SECTOR_GOOD && count == 1 && field->first_held)
+        field->state = SECTOR_GOOD;
 }

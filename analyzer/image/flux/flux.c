@@ -76,6 +76,15 @@ uint64_t flux_ticks(const struct flux *flux, uint32_t first, uint32_t end)
     return ticks;
 }
 
+void flux_reverse(struct flux *flux)
+{
+    for (uint32_t i = 0; i < flux->count / 2; i++) {
+        const uint16_t first = flux->intervals[i];
+        flux->intervals[i] = flux->intervals[flux->count - 1 - i];
+        flux->intervals[flux->count - 1 - i] = first;
+    }
+}
+
 void flux_close_ring(struct flux *flux)
 {
     const uint64_t slack = flux->turn / 1024;

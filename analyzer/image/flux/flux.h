@@ -44,6 +44,7 @@ void flux_add_weak_cells(struct flux *flux, uint32_t count);
 void flux_end_cells(struct flux *flux, bool ring);
 
 uint64_t flux_ticks(const struct flux *flux, uint32_t first, uint32_t end);
+void flux_reverse(struct flux *flux);
 /* If it is just one revolution, repeats it, for the sector that lies across the seam. */
 void flux_close_ring(struct flux *flux);
 

@@ -13,7 +13,7 @@ enum { DIRECTORY_TRACK = 18, D71_TRACKS = 2 * D64_TRACKS };
 /* A sector may be met from two positions, and counts once, at its best. */
 struct tally {
     uint8_t best[MOST_POSITIONS][2][UINT8_MAX + 1]; /* 1 more than its effort, or than EFFORTS if it is bad */
-    uint32_t sectors[EFFORTS + 1], tries;
+    uint32_t sectors[EFFORTS + 1], tries, on_the_back;
     bool coded[CODINGS], exact;
 };
 
@@ -46,7 +46,7 @@ static void add_details(const struct capture *capture, const struct tally *tally
         coding = tally->coded[i] ? codings[i].name : NULL;
     const struct detail details[] = {
         { "flux", "coding", DETAIL_TEXT, 0, coding },
-        { "flux", "tracks", DETAIL_NUMBER, capture->tracks.count, NULL },
+
         { "flux", "sectors_read_at_once", DETAIL_NUMBER, sectors[EFFORT_NONE], NULL },
         { "flux", "sectors_bad", DETAIL_NUMBER, sectors[EFFORTS], NULL },
         { "flux", "sectors_that_took_work", DETAIL_NUMBER, worked, NULL },
@@ -56,10 +56,14 @@ static void add_details(const struct capture *capture, const struct tally *tally
         { "flux", "by_changed_cells", DETAIL_NUMBER, sectors[EFFORT_TRIES], NULL },
         { "flux", "tries", DETAIL_NUMBER, tally->tries, NULL },
     };
-    enum { WITHOUT_WORK = 4 };
-    for (uint32_t reading = first_reading; reading < probe->readings.count; reading++)
+    enum { WITHOUT_WORK = 3 };
+    for (uint32_t reading = first_reading; reading < probe->readings.count; reading++) {
+        struct image *image = probe->readings.at[reading];
+        image->took_work = worked;
+        image->on_the_back = tally->on_the_back;
         for (size_t i = 0; i < (tally->exact ? WITHOUT_WORK : COUNT_OF(details)); i++)
-            (void)LIST_ADD(probe->arena, probe->readings.at[reading]->details, details[i]);
+            (void)LIST_ADD(probe->arena, image->details, details[i]);
+    }
 }
 
 static enum track_mode mode_of(const struct found_track *track)
@@ -168,8 +172,10 @@ static void read_commodore_disk(const struct capture *capture, struct tally *tal
             const uint32_t block =
                 geometry_first_sector(&image->geometry, number - 1) + sector->id[GCR_ID_SECTOR];
             if (!is_in_place(track, sector, stepping) ||
-                block >= geometry_first_sector(&image->geometry, number))
+                block >= geometry_first_sector(&image->geometry, number)) {
+                image->left_out += sector->state != SECTOR_MISSING;
                 continue;
+            }
             /* The drive takes the disk's id from the header of 18/0, and refuses blocks that have another. */
             const bool stranger = disk_id && le16(disk_id) != le16(sector->id + GCR_ID_DISK);
             count_sector(tally, track, sector);
@@ -201,11 +207,25 @@ static void place_by_first_sector(struct capture_track *track)
     track->head = gcr ? 0 : id[ID_HEAD] & 1;
 }
 
+/* A capture is of one disk. Returns the sectors of a second one on its back, which are dropped. */
+static uint32_t choose_side(struct capture *capture)
+{
+    uint32_t sectors[2] = { 0 };
+    EACH (track, capture->tracks)
+        sectors[track->backwards] += track->found->count;
+    EACH (track, capture->tracks) {
+        if (track->backwards && sectors[false] > 0) {
+            track->found->count = 0;
+        } else if (track->backwards || capture->unplaced) {
+            place_by_first_sector(track);
+        }
+    }
+    return sectors[false] > 0 ? sectors[true] : 0;
+}
+
 void capture_add_readings(struct capture *capture)
 {
-    EACH (track, capture->tracks)
-        if (capture->unplaced)
-            place_by_first_sector(track);
+    const uint32_t on_the_back = choose_side(capture);
     uint32_t gcr = 0, ibm = 0;
     /* The back of a one-sided disk may still hold an older format. */
     EACH (track, capture->tracks)
@@ -217,6 +237,7 @@ void capture_add_readings(struct capture *capture)
         add_nothing(capture);
     } else if (tally) {
         (gcr > ibm ? read_commodore_disk : read_ibm_disk)(capture, tally);
+        tally->on_the_back = on_the_back;
         add_details(capture, tally, first_reading);
     }
 }

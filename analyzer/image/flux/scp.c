@@ -7,9 +7,10 @@ enum {
     FILE_SAMPLE_BITS,
     FILE_HEADS,
     FILE_RESOLUTION,
+    FILE_SUM,
     FILE_HEADER = 16
 };
-enum { FLAG_NOT_A_FLOPPY = 0x40, SLOTS = 168, SLOT = 4, TICK_NS = 25 };
+enum { FLAG_WRITABLE = 0x10, FLAG_NOT_A_FLOPPY = 0x40, SLOTS = 168, SLOT = 4, TICK_NS = 25 };
 enum { TRACK_NUMBER = 3, TRACK_HEADER = 4 };
 enum { TURN_TICKS = 0, TURN_SAMPLES = 4, TURN_OFFSET = 8, TURN = 12, SAMPLE = 2 };
 enum { PIECE_SAMPLES = 32768, SWAPPED_AT_ONCE = 16 };
@@ -22,12 +23,16 @@ static bool has_magic(struct view start)
 /* A 0 adds 65,536 to the next sample. */
 static inline uint16_t interval_of(const uint8_t *sample)
 {
-    const uint16_t ticks = be16(sample);
-    return ticks == 0 ? LONGEST_INTERVAL : ticks;
+    uint16_t stored;
+    memcpy(&stored, sample, sizeof stored);
+    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+        stored = (uint16_t)(stored << 8 | stored >> 8);
+    return stored == 0 ? LONGEST_INTERVAL : stored;
 }
 
 /* Fixed blocks let the compiler use vector instructions. */
-static void convert(uint16_t *restrict intervals, const uint8_t *restrict samples, size_t count)
+__attribute__((noinline)) static void convert(uint16_t *restrict intervals, const uint8_t *restrict samples,
+                                              size_t count)
 {
     size_t done = 0;
     for (; done + SWAPPED_AT_ONCE <= count; done += SWAPPED_AT_ONCE)
@@ -116,6 +121,39 @@ static void list_tracks(struct capture *capture, struct view table, bool one_sid
     }
 }
 
+static uint32_t sum_of(struct view bytes)
+{
+    enum { AT_ONCE = 256 };
+    uint32_t sum = 0;
+    size_t done = 0;
+    for (; done + AT_ONCE <= bytes.size; done += AT_ONCE) {
+        uint16_t part = 0;
+        for (size_t i = 0; i < AT_ONCE; i++)
+            part += bytes.data[done + i];
+        sum += part;
+    }
+    while (done < bytes.size)
+        sum += bytes.data[done++];
+    return sum;
+}
+
+/* A file that is meant to be changed keeps no sum, and some writers leave it 0. */
+static bool sum_holds(struct probe *probe, const uint8_t *file)
+{
+    enum { PIECE = PIECE_SAMPLES * SAMPLE };
+    struct source *source = probe->source;
+    uint8_t *spare = arena_bytes(probe->arena, PIECE);
+    if (file[FILE_FLAGS] & FLAG_WRITABLE || le32(file + FILE_SUM) == 0 || !spare)
+        return true;
+    uint32_t sum = 0;
+    for (uint64_t at = FILE_HEADER; at < source->size && source->error == 0; at += PIECE) {
+        const size_t size = (size_t)MIN(source->size - at, (uint64_t)PIECE);
+        const uint8_t *piece = source_piece(source, at, size, spare, &source->error);
+        sum += piece ? sum_of((struct view){ piece, size }) : 0;
+    }
+    return sum == le32(file + FILE_SUM);
+}
+
 static void read_scp(struct probe *probe)
 {
     const size_t size = MIN(probe->source->size, (size_t)FILE_HEADER + (size_t)SLOTS * SLOT);
@@ -134,6 +172,7 @@ static void read_scp(struct probe *probe)
     }
     struct capture capture = { .probe = probe, .container = "scp", .load = load, .context = file };
     list_tracks(&capture, (struct view){ file + FILE_HEADER, size - FILE_HEADER }, file[FILE_HEADS] != 0);
+    capture.sum_fails = !sum_holds(probe, file);
     capture_read(&capture);
 }
 

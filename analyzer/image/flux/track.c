@@ -75,15 +75,16 @@ static const struct coding *find_coding(const struct flux *flux, uint32_t end, d
 {
     double runs[MOST_GUESSES];
     end = MIN(end, flux->count);
-    const uint32_t guesses = guess_shortest_run(flux, end, runs);
+    const uint32_t guesses = guess_even_runs(flux, end, runs);
     for (uint32_t i = 0; i < guesses; i++)
-        for (const struct coding *coding = codings; coding < codings + CODINGS; coding++) {
-            *cell_ticks = runs[i] / coding->shortest_run;
-            if (flux->exact)
-                *cell_ticks = CELL_TICKS * (uint32_t)MAX(*cell_ticks / CELL_TICKS + 0.5, 1);
-            if (has_id(flux, coding, *cell_ticks, end))
-                return coding;
-        }
+        for (const struct coding *coding = codings; coding < codings + CODINGS; coding++)
+            for (uint32_t run = coding->shortest_run; run <= coding->preamble_run; run++) {
+                *cell_ticks = runs[i] / run;
+                if (flux->exact)
+                    *cell_ticks = CELL_TICKS * (uint32_t)MAX(*cell_ticks / CELL_TICKS + 0.5, 1);
+                if (has_id(flux, coding, *cell_ticks, end))
+                    return coding;
+            }
     return NULL;
 }
 
@@ -304,9 +305,9 @@ static bool list_sectors(const struct survey *survey, struct found_track *track)
             continue;
         const bool read = data->state != SECTOR_MISSING,
                    marked = read && is_data_mark(survey->coding, data->bytes[0]);
-        const enum sector_state by_mark = marked                       ? SECTOR_GOOD
-                                          : data->state == SECTOR_GOOD ? SECTOR_FLAGGED
-                                                                       : SECTOR_MISSING;
+        const enum sector_state by_mark = marked                          ? SECTOR_GOOD
+                                          : data->faults < data->size / 8 ? SECTOR_FLAGGED
+                                                                          : SECTOR_MISSING;
         struct found_sector *sector = &track->sectors[track->count++];
         *sector = (struct found_sector){ .size_code = size_code_at(survey, spot),
                                          .state = (uint8_t)MAX(MAX(data->state, spot->id.state), by_mark),

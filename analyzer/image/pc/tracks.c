@@ -254,6 +254,9 @@ static void place_sectors(const struct dump *dump, struct track_format format, s
             continue;
         }
         copy_sector(bytes, sector->bytes ? sector->bytes : memset(bytes, sector->fill, size), format);
+        /* An Atari takes only the first half of a long boot sector. */
+        if (format.machine == MACHINE_ATARI && place < ATARI_BOOT_SECTORS)
+            memset(bytes + ATARI_SHORT_SECTOR, 0, size - ATARI_SHORT_SECTOR);
         /* One that was found in another place is a slip of the head or a trick, and only a stopgap. */
         const enum sector_state state =
             is_at_home(sector, format) ? sector->state : MAX(sector->state, SECTOR_FLAGGED);
