@@ -134,7 +134,12 @@ bool convert_image(struct conversion *conversion, struct arena *arena, const str
                     "an .imd file needs FM or MFM tracks of a known length, which this disk lacks; use .%s",
                     plain_extension(image));
 
-    const char *fault = image->header_fault ? image->header_fault : image->cut_short;
+    if (image->omits_free_space && conversion->counts[SECTOR_MISSING] > 0)
+        add_loss(conversion, arena,
+                 "Nothing records that the original left out its unused sectors on purpose.");
+    const char *fault = image->suspect        ? image->suspect
+                        : image->header_fault ? image->header_fault
+                                              : image->cut_short;
     if (fault)
         add_loss(conversion, arena,
                  arena_printf(arena, "Nothing records this fault of the original: %s.", fault));

@@ -36,6 +36,10 @@ static void cut_streams_say_so_and_give_nothing_wrong(void **state)
     for (size_t i = 0; i <= COUNT_OF(ibm_streams); i++) {
         const bool nib = i == COUNT_OF(ibm_streams);
         specimen_make(s, nib ? 84 : 36, nib ? 256 : 512, 9, nib ? 1 : 2);
+        /* The boot sector's sector size, total, sectors a track and heads. */
+        put_le16(s->bytes + 11, 512);
+        put_le16(s->bytes + 19, 720);
+        put_le32(s->bytes + 24, 9 | 2 << 16);
         flaws_in(s, nib ? RECORDED_GCR : RECORDED_MFM, nib ? "nib" : ibm_streams[i]);
         for (s->file.size -= 3000; s->file.size > 18; s->file.size = s->file.size * 2 / 3) {
             const struct image *image = specimen_read(s, NULL);

@@ -96,5 +96,9 @@ void flux_close_ring(struct flux *flux)
         flux_reserve(flux, count) < count)
         return;
     memcpy(flux->intervals + count, flux->intervals, count * sizeof *flux->intervals);
+    /* The time from the last transition to the index may be in no interval. */
+    if (ticks < flux->turn)
+        flux->intervals[count] =
+            (uint16_t)MIN(flux->intervals[0] + (flux->turn - ticks), (uint64_t)LONGEST_INTERVAL);
     flux->count += count;
 }
