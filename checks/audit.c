@@ -11,6 +11,7 @@ static const struct {
 } checks[] = {
     { check_container, NULL },
     { check_sectors, NULL },
+    { check_wear, NULL },
     { check_boot, NULL },
     { check_fat_copies, &fat_filesystem },
     { check_directories, NULL },
@@ -52,6 +53,7 @@ struct audit audit_disk(struct arena *arena, const struct disk *disk)
         report(&check, F_NO_FILESYSTEM, SEV_NOTE, NULL, NO_UNITS, "%s", disk->description);
         check_container(&check);
         check_sectors(&check);
+        check_wear(&check);
         break;
     case DISK_UNSUPPORTED:
         audit.verdict = VERDICT_UNSUPPORTED;

@@ -40,6 +40,7 @@ bool looks_formatted(const struct check *check);
 
 void check_container(struct check *check);
 void check_sectors(struct check *check);
+void check_wear(struct check *check);
 void check_boot(struct check *check);
 void check_directories(struct check *check);
 void check_misfit(struct check *check);

@@ -21,6 +21,9 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(BAD_SECTOR, "image.bad-sector", SEV_WARNING, SEV_ERROR, \
       "The dumper could not read a sector. Outside all files this is usually copy protection.", \
       "If a file is named, dump the disk again and merge the dumps, or use --donors.") \
+    X(WORN, "image.worn", SEV_NOTE, SEV_NOTE, \
+      "Sectors of a flux capture failed at first, and took another revolution or more effort. Their checksums now hold.", \
+      "The disk or the drive is failing. Keep the capture, and do not count on reading the disk again.") \
     X(UNREADABLE, "image.unreadable", SEV_ERROR, SEV_ERROR, \
       "The input could not be opened or decoded, is no disk image, or is past a limit.", \
       "Mend the cause that the message names. It says nothing about the health of the disk.") \

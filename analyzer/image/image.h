@@ -74,6 +74,8 @@ struct image {
 
     const struct dump *dump; /* the sectors as a controller met them, if the container lists them so */
     uint32_t left_out;       /* of those, the ones that have no place in this image */
+    uint32_t took_work;      /* sectors of a capture that are good, but were not so at first */
+    uint32_t on_the_back;    /* sectors of another disk, which a capture shows on the turned-over side */
 
     LIST(struct detail) details; /* what the container says of itself */
 

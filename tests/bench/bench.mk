@@ -8,5 +8,6 @@ $(BENCH_DISKS)/complete: $(MAKE_DISKS)
 	@rm -rf $(@D) && $< sound $(@D) 1000 && touch $@
 
 .PHONY: bench
-bench: $(BUILD)/flopsy $(if $(DISKS),,$(BENCH_DISKS)/complete)
+bench: $(BUILD)/flopsy $(MAKE_CAPTURES) $(if $(DISKS),,$(BENCH_DISKS)/complete)
 	@$(PYTHON) tests/bench/bench.py $< $(or $(DISKS),$(BENCH_DISKS))
+	@$(BENCH_FLUX)

@@ -7,6 +7,7 @@ FUZZ_SECONDS ?= 300
 FUZZ_DISKS := atari dos3 sparta cbm fat packed merge
 FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive grep dat record content $(FUZZ_DISKS)
 FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile
+FUZZ_TARGETS += scp kryoflux a2r hfe 86f dmk nib
 FUZZ := $(BUILD)/fuzz
 
 # Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
