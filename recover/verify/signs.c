@@ -4,7 +4,7 @@
 #include "recover/verify/survey.h"
 
 enum { FILLER_PC = 0xF6, FILLER_CPM = 0xE5 /* and the ST's */, PHRASE = 16 };
-enum { TELLING_BYTES = 32, LINE_SEARCH = 2048, PLAIN_SHORE = 16 };
+enum { TELLING_BYTES = 32, LINE_SEARCH = 2048, PLAIN_SHORE = 16, SHORTEST_LINE = 32 };
 /* A sign is sharp if fewer bytes than this carry it on past its sector. Text often matches by chance. */
 enum { OVERHANG = 4, REPEAT_OVERHANG = 8, TEXT_REPEAT_OVERHANG = 64 };
 
@@ -125,6 +125,11 @@ static void find_edges(const struct survey *survey, const struct subject *subjec
     const bool follows = sign->first > 0 && first[-1].offset + first[-1].size == from;
     const bool precedes = sign->first + sign->count < subject->slices.count && last[1].offset == to;
     sign->start = !follows ? EDGE_OPEN : leaks_back ? EDGE_BLUNT : EDGE_SHARP;
+    /* What stands before a text may be its header, unless that begins as text too, or the name rules it out.
+     */
+    if (sign->kind == SIGN_NOISE && from == 0 &&
+        count_plain(machine, data, 0, SHORTEST_LINE) < SHORTEST_LINE && subject->named != MAKEUP_TEXT)
+        leaks_on = true;
     sign->end = !precedes ? EDGE_OPEN : leaks_on ? EDGE_BLUNT : EDGE_SHARP;
 }
 
@@ -154,27 +159,44 @@ static bool has_lines(struct view data)
     return false;
 }
 
-static enum makeup makeup_of(enum machine machine, const struct subject *subject)
+static enum makeup makeup_of(const struct survey *survey, const struct subject *subject)
 {
+    const enum machine machine = survey->image->machine;
     const struct content *content = &subject->content;
-    const enum makeup named = content_makeup_of_name(machine, subject->file->name);
+    const struct view data = subject->file->data;
     const bool is_text = content_is_type(content, "text");
-    if (content->type && !is_text && !content->sparse)
-        return MAKEUP_DENSE;
-    if (named == MAKEUP_DENSE || (named == MAKEUP_TEXT && (is_text || !content->type)))
-        return named;
-    return is_text && has_lines(subject->file->data) ? MAKEUP_TEXT : MAKEUP_DATA;
+    if (content->type && !is_text)
+        return !content->sparse || subject->named == MAKEUP_DENSE ? MAKEUP_DENSE : MAKEUP_DATA;
+    if (subject->named != MAKEUP_DATA)
+        return subject->named;
+    if (is_text)
+        return has_lines(data) ? MAKEUP_TEXT : MAKEUP_DATA;
+    /* It may be just the first sector that is spoilt. */
+    struct view second;
+    return view_slice(data, survey->payload, survey->payload, &second) && content_is_text(machine, second) &&
+                   has_lines(second)
+               ? MAKEUP_TEXT
+               : MAKEUP_DATA;
+}
+
+/* What follows a Ctrl-Z is whatever the editor had in memory. Noise has that byte too, but not after text. */
+static uint64_t end_of_text(const struct survey *survey, struct view data)
+{
+    const uint8_t *end = data.data + data.size;
+    for (const uint8_t *at = data.data; (at = memchr(at, END_OF_TEXT, (size_t)(end - at))); at++) {
+        const size_t offset = (size_t)(at - data.data), shore = MIN(offset, PLAIN_SHORE);
+        if (offset > 0 && count_plain(survey->image->machine, data, offset - shore, shore) == shore &&
+            (at[-1] == '\n' || data.size - offset <= survey->payload || at[1] == END_OF_TEXT))
+            return offset;
+    }
+    return data.size;
 }
 
 void find_signs(const struct survey *survey, struct subject *subject)
 {
-    const struct content *content = &subject->content;
     const struct view data = subject->file->data;
-    subject->makeup = makeup_of(survey->image->machine, subject);
-    /* What follows a Ctrl-Z is whatever the editor had in memory. */
-    const bool marked = subject->makeup == MAKEUP_TEXT && content->length > 0 &&
-                        content->length <= data.size && data.data[content->length - 1] == END_OF_TEXT;
-    cut_slices(survey, subject, marked ? content->length : data.size);
+    subject->makeup = makeup_of(survey, subject);
+    cut_slices(survey, subject, subject->makeup == MAKEUP_TEXT ? end_of_text(survey, data) : data.size);
     for (uint32_t i = 0; i < subject->slices.count; i++) {
         const uint8_t *bytes = survey_payload(survey, subject->slices.at[i].sector);
         struct sign sign = { 0 };

@@ -47,9 +47,9 @@ struct sign {
 struct subject {
     struct file *file;
     struct content content;
-    enum makeup makeup;
-    bool misnamed;    /* it does not begin as its extension says */
-    bool placeholder; /* it only reserves sectors */
+    enum makeup makeup, named; /* all things considered; by its extension alone */
+    bool misnamed;             /* it does not begin as its extension says */
+    bool placeholder;          /* it only reserves sectors */
     LIST(struct slice) slices;
     LIST(struct sign) signs;
 };

@@ -234,6 +234,7 @@ static void add_subject(struct survey *survey, struct file *file)
     const enum machine machine = survey->volume->fs->machine;
     struct subject subject = { .file = file, .content = name_kind(machine, file) };
     subject.misnamed = file->entry && content_fits_name(machine, file->name, file->data) == NAME_MISFITS;
+    subject.named = content_makeup_of_name(machine, file->name);
     find_signs(survey, &subject);
     weigh_signs(&subject);
     LIST_ADD(survey->arena, survey->subjects, subject);

@@ -25,12 +25,15 @@ static bool overlaps(struct gap place, uint64_t from, uint64_t to)
 static struct habits habits_of(const struct subject *subject)
 {
     struct habits habits = { 0 };
+    uint64_t noise = 0;
     EACH (sign, subject->signs) {
+        noise += sign->kind == SIGN_NOISE ? sign->place.size : 0;
         /* A controller loses step anywhere in a sector, and what follows a text may begin with anything. */
         const bool own = sign->kind == SIGN_NOISE ? sign->start != EDGE_SHARP && sign->end != EDGE_SHARP
                                                   : !sign_is_exact(sign);
         habits.own[sign->kind] |= own && sign->place.size >= TELLING_BYTES;
     }
+    habits.own[SIGN_NOISE] |= subject->named != MAKEUP_TEXT && 2 * noise > subject->file->data.size;
     habits.mixed = subject->makeup == MAKEUP_TEXT && (habits.own[SIGN_NOISE] || habits.own[SIGN_BLANK]);
     return habits;
 }
@@ -56,14 +59,6 @@ static bool is_placeholder(const struct subject *subject)
            subject->signs.at[0].place.offset == 0 && subject->signs.at[0].kind <= SIGN_FILLER;
 }
 
-static enum weight weigh_noise(const struct subject *subject, const struct sign *sign)
-{
-    /* Only a name can say that what stands before a text is not its header. */
-    if (sign->place.offset == 0)
-        return sign->end == EDGE_SHARP && subject->misnamed ? WEIGHT_LIKELY : WEIGHT_NONE;
-    return sign->start == EDGE_SHARP && sign->end == EDGE_SHARP ? WEIGHT_CERTAIN : WEIGHT_LIKELY;
-}
-
 static enum weight weigh(const struct subject *subject, const struct sign *sign, const struct habits *habits)
 {
     const struct content *content = &subject->content;
@@ -74,7 +69,9 @@ static enum weight weigh(const struct subject *subject, const struct sign *sign,
     if (subject->placeholder)
         return least;
     if (sign->kind == SIGN_NOISE)
-        return habits->mixed ? WEIGHT_NONE : weigh_noise(subject, sign);
+        return habits->mixed                                         ? WEIGHT_NONE
+               : sign->start == sign->end && sign->end == EDGE_SHARP ? WEIGHT_CERTAIN
+                                                                     : WEIGHT_LIKELY;
     if (is_borne_out(subject, sign))
         return WEIGHT_CERTAIN;
     /* A second copy of a file may lie just a track after the first. */
@@ -88,8 +85,8 @@ static enum weight weigh(const struct subject *subject, const struct sign *sign,
 
     const bool overlay = trails && subject->makeup == MAKEUP_DENSE;
     const enum weight weight = weights[habits->mixed || overlay ? MAKEUP_DATA : subject->makeup][sign->kind];
-    /* Padding is blank to the end too. */
-    if (sign->kind == SIGN_BLANK && sign->end == EDGE_OPEN)
+    /* Padding is blank to the end too, and a header may be blank. */
+    if (sign->kind == SIGN_BLANK && (sign->end == EDGE_OPEN || sign->place.offset == 0))
         return habits->own[SIGN_BLANK] ? least : MIN(weight, WEIGHT_LIKELY);
     return weight == WEIGHT_LIKELY && habits->own[sign->kind] ? least : weight;
 }
