@@ -21,29 +21,54 @@ static inline size_t bits_bytes_used(const struct bit_stream *stream)
 }
 
 /* At most 16 bits. */
-static inline uint32_t bits_take(struct bit_stream *stream, uint32_t count)
+static inline uint32_t bits_peek(const struct bit_stream *stream, uint32_t count)
 {
     const uint64_t first = stream->at / 8;
     const uint32_t skip = stream->at % 8;
-    uint32_t window = 0;
-    for (uint32_t i = 0; i < 3 && 8 * i < skip + count && first + i < stream->data.size; i++)
-        window |= (uint32_t)stream->data.data[first + i] << (stream->high_first ? 16 - 8 * i : 8 * i);
-    stream->at += count;
-    return window >> (stream->high_first ? 24 - skip - count : skip) & ((1U << count) - 1);
+    uint8_t padded[4] = { 0 };
+    const uint8_t *bytes = first + sizeof padded <= stream->data.size ? stream->data.data + first : padded;
+    for (uint64_t at = first; bytes == padded && at < stream->data.size; at++)
+        padded[at - first] = stream->data.data[at];
+    const uint32_t window = stream->high_first
+                                ? ((uint32_t)be16(bytes) << 8 | bytes[2]) >> (24 - skip - count)
+                                : le24(bytes) >> skip;
+    return window & ((1U << count) - 1);
 }
 
-enum { LONGEST_CODE = 16, MOST_SYMBOLS = 256, NO_SYMBOL = MOST_SYMBOLS };
+static inline uint32_t bits_take(struct bit_stream *stream, uint32_t count)
+{
+    const uint32_t value = bits_peek(stream, count);
+    stream->at += count;
+    return value;
+}
+
+enum { LONGEST_CODE = 16, QUICK_BITS = 10, MOST_SYMBOLS = 512, NO_SYMBOL = MOST_SYMBOLS };
 
 /* Shorter codes come first, and among those of one length the lower symbols. */
 struct prefix_code {
-    uint16_t counts[LONGEST_CODE + 1];
-    uint8_t symbols[MOST_SYMBOLS];
-    bool inverted; /* every bit of a code is stored as its opposite */
+    uint16_t counts[LONGEST_CODE + 1], symbols[MOST_SYMBOLS];
+    struct quick_code {
+        uint16_t symbol;
+        uint8_t length;
+        bool known;
+    } quick[1 << QUICK_BITS]; /* by the next bits, the first of them highest */
+    bool inverted;            /* every bit of a code is stored as its opposite */
 };
 
 /* A length of 0 is a symbol that has no code. False if the lengths are too long, or too many are short. */
 bool prefix_code_make(struct prefix_code *code, const uint8_t *lengths, uint32_t count);
-/* NO_SYMBOL if the next bits are no code. */
-uint32_t prefix_code_take(const struct prefix_code *code, struct bit_stream *stream);
+/* Its one symbol takes no bits. */
+void prefix_code_of_one(struct prefix_code *code, uint32_t symbol);
+
+/* These two give NO_SYMBOL if the next bits are no code. The second is only for plain codes, high bit first.
+ */
+uint32_t prefix_code_search(const struct prefix_code *code, struct bit_stream *stream);
+
+static inline uint32_t prefix_code_take(const struct prefix_code *code, struct bit_stream *stream)
+{
+    const struct quick_code quick = code->quick[bits_peek(stream, QUICK_BITS)];
+    stream->at += quick.length;
+    return quick.known ? quick.symbol : prefix_code_search(code, stream);
+}
 
 #endif

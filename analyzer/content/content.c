@@ -8,19 +8,18 @@ static const struct validator *const validators[] = { CONTENT_KINDS(AS_ROW) };
 const struct validator *content_identify(enum machine machine, struct view data, struct content *content)
 {
     const struct view head = { data.data, MIN(data.size, SNIFF_BYTES) };
-    for (size_t i = 0; i < COUNT_OF(validators) && head.size > 0; i++) {
+    const bool blank = bytes_uniform(head.data, head.size);
+    *content = (struct content){ machine, FIT_PLAUSIBLE, .valid = data.size, .reached = data.size };
+    for (size_t i = 0; i < COUNT_OF(validators) && !blank; i++) {
         const struct validator *validator = validators[i];
         if (!(validator->machines & 1U << machine))
             continue;
-        *content = (struct content){ .machine = machine,
-                                     .fit = FIT_PLAUSIBLE,
-                                     .type = validator->type,
-                                     .extension = validator->extension,
-                                     .description = validator->description,
-                                     .valid = data.size,
-                                     .reached = data.size,
-                                     .may_trail = validator->may_trail,
-                                     .has_signature = validator->signature };
+        content->type = validator->type;
+        content->extension = validator->extension;
+        content->description = validator->description;
+        content->length = 0;
+        content->may_trail = validator->may_trail;
+        content->has_signature = validator->signature;
         if (validator->sniff(head, content))
             return validator;
     }

@@ -64,7 +64,7 @@ enum makeup {
 /* What the extension leads one to expect. */
 enum makeup content_makeup_of_name(enum machine machine, const char *name);
 
-/* `extensions` has a space after each: "PI1 PI2 ". Case does not matter, and `name` may be NULL. */
+/* `extensions` is in capitals, with a space after each: "PI1 PI2 ". `name` may be NULL. */
 bool name_has_extension(const char *name, const char *extensions);
 
 enum name_fit {

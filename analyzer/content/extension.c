@@ -1,8 +1,6 @@
 /* What a name's extension says of a file's bytes. */
 #include "analyzer/content/validator.h"
 
-#include <strings.h>
-
 enum strictness {
     ALWAYS,   /* anything else misfits */
     OFTEN,    /* anything else is no surprise */
@@ -51,7 +49,7 @@ static bool is_among(const char *words, const char *text)
     for (const char *end; (end = strchr(words, ' ')); words = end + 1) {
         const size_t size = (size_t)(end - words);
         if ((size == length || (size < length && text[length - size - 1] == '-')) &&
-            strncasecmp(words, text + length - size, size) == 0)
+            strncmp(words, text + length - size, size) == 0)
             return true;
     }
     return false;
@@ -60,13 +58,24 @@ static bool is_among(const char *words, const char *text)
 bool name_has_extension(const char *name, const char *extensions)
 {
     const char *dot = name ? strrchr(name, '.') : NULL;
-    return dot && !strchr(dot, '-') && is_among(extensions, dot + 1);
+    for (const char *word = extensions; dot && *word; word++) {
+        const char *own = dot + 1;
+        for (; *word != ' ' && *word == (*own >= 'a' && *own <= 'z' ? *own - 'a' + 'A' : *own); own++)
+            word++;
+        if (*word == ' ' && *own == '\0')
+            return true;
+        while (*word != ' ')
+            word++;
+    }
+    return false;
 }
 
 static const struct expectation *expectation_of(enum machine machine, const char *name)
 {
-    for (const struct expectation *row = expectations; row < expectations + COUNT_OF(expectations); row++)
-        if (row->machines & 1U << machine && name_has_extension(name, row->extensions))
+    const char *dot = name ? strrchr(name, '.') : NULL;
+    for (const struct expectation *row = expectations; dot && row < expectations + COUNT_OF(expectations);
+         row++)
+        if (row->machines & 1U << machine && name_has_extension(dot, row->extensions))
             return row;
     return NULL;
 }

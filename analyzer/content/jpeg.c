@@ -13,8 +13,11 @@ static bool sniff(struct view head, struct content *content)
 static size_t skip_scan(struct view data, size_t at)
 {
     for (; at + 1 < data.size; at++) {
-        const uint8_t marker = data.data[at + 1];
-        if (data.data[at] == MARK && marker != 0 && (marker < FIRST_RESTART || marker >= START))
+        const uint8_t *mark = memchr(data.data + at, MARK, data.size - 1 - at);
+        if (!mark)
+            return data.size - 1;
+        at = (size_t)(mark - data.data);
+        if (mark[1] != 0 && (mark[1] < FIRST_RESTART || mark[1] >= START))
             break;
     }
     return at;

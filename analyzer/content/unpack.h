@@ -42,6 +42,7 @@ enum crc_kind { CRC_16, CRC_32 };
 enum { LHA_METHOD_SIZE = 5 };
 /* `method` is such as "-lh5-", and need not end in a NUL. */
 struct unpacked unpack_lha(const char *method, struct view packed, uint64_t size, enum crc_kind crc);
+struct unpacked unpack_lzh(struct view packed, uint64_t size, bool is_large, enum crc_kind crc);
 
 /* Only counts, and so gives no CRC. */
 struct unpacked measure_lzss(struct view packed, uint64_t size);

@@ -1,4 +1,4 @@
-/* LHA's methods, which ZOO and ARJ took over, through liblhasa. */
+/* LHA's methods by name. The early and the rare ones are left to liblhasa. */
 #include "analyzer/content/unpack.h"
 
 #include <lha_decoder.h>
@@ -21,6 +21,8 @@ static size_t give(void *to, size_t most, void *context)
 
 struct unpacked unpack_lha(const char *method, struct view packed, uint64_t size, enum crc_kind crc)
 {
+    if (method[2] == 'h' && method[3] >= '4' && method[3] <= '7')
+        return unpack_lzh(packed, size, method[3] >= '6', crc);
     char name[LHA_METHOD_SIZE + 1];
     snprintf(name, sizeof name, "%.*s", LHA_METHOD_SIZE, method);
     struct feed feed = { packed, 0 };

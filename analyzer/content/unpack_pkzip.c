@@ -1,37 +1,13 @@
 /* The methods of PKZIP 1, which made most ZIP files until 1993 and which zlib does not know. */
-#include "analyzer/content/bits.h"
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/window.h"
 
-#include <zlib.h>
-
-enum { WINDOW = 8192, LENGTHS = 64, DISTANCES = 64 };
+enum { WINDOW = 8192, LITERALS = 256, LENGTHS = 64, DISTANCES = 64 };
 enum { CODES = 8192, ESCAPE = 256, WIDEN = 1, PRUNE = 2, FIRST_WIDTH = 9, LAST_WIDTH = 13, UNUSED = CODES };
-
-struct window {
-    uint8_t bytes[WINDOW];
-    struct unpacked result;
-};
-
-static void put(struct window *window, uint8_t byte)
-{
-    window->bytes[window->result.size++ % WINDOW] = byte;
-    if (window->result.size % WINDOW == 0)
-        window->result.crc = (uint32_t)crc32(window->result.crc, window->bytes, WINDOW);
-}
-
-static struct unpacked finish(struct window *window, const struct bit_stream *stream, bool sound)
-{
-    struct unpacked result = window->result;
-    result.crc = (uint32_t)crc32(result.crc, window->bytes, result.size % WINDOW);
-    result.used = bits_bytes_used(stream);
-    result.end = bits_overrun(stream) ? UNPACK_STARVED : sound ? UNPACK_DONE : UNPACK_BAD;
-    return result;
-}
 
 /* Each byte gives a length, and how many symbols in a row have it. */
 static bool take_tree(struct prefix_code *code, struct bit_stream *stream, uint32_t symbols)
 {
-    uint8_t lengths[MOST_SYMBOLS];
+    uint8_t lengths[LITERALS];
     uint32_t count = 0;
     for (uint32_t left = bits_take(stream, 8) + 1; left > 0; left--) {
         const uint32_t length = bits_take(stream, 4) + 1, run = bits_take(stream, 4) + 1;
@@ -46,28 +22,29 @@ static bool take_tree(struct prefix_code *code, struct bit_stream *stream, uint3
 
 struct unpacked unpack_imploded(struct view packed, uint64_t size, bool is_large)
 {
-    struct window window = { 0 };
+    uint8_t bytes[WINDOW] = { 0 };
+    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32 };
     struct bit_stream stream = { .data = packed };
     struct prefix_code literals, lengths, distances;
     const uint32_t low_bits = is_large ? 7 : 6, shortest = is_large ? 3 : 2;
-    bool sound = (!is_large || take_tree(&literals, &stream, MOST_SYMBOLS)) &&
+    bool sound = (!is_large || take_tree(&literals, &stream, LITERALS)) &&
                  take_tree(&lengths, &stream, LENGTHS) && take_tree(&distances, &stream, DISTANCES);
-    while (sound && window.result.size < size && !bits_overrun(&stream)) {
+    while (sound && window.size < size && !bits_overrun(&stream)) {
         if (bits_take(&stream, 1)) {
-            const uint32_t literal = is_large ? prefix_code_take(&literals, &stream) : bits_take(&stream, 8);
+            const uint32_t literal =
+                is_large ? prefix_code_search(&literals, &stream) : bits_take(&stream, 8);
             sound = literal != NO_SYMBOL;
-            put(&window, (uint8_t)literal);
+            window_put(&window, (uint8_t)literal);
             continue;
         }
-        const uint32_t low = bits_take(&stream, low_bits), high = prefix_code_take(&distances, &stream);
-        uint32_t length = prefix_code_take(&lengths, &stream);
+        const uint32_t low = bits_take(&stream, low_bits), high = prefix_code_search(&distances, &stream);
+        uint32_t length = prefix_code_search(&lengths, &stream);
         sound = high != NO_SYMBOL && length != NO_SYMBOL;
         length += shortest + (length == LENGTHS - 1 ? bits_take(&stream, 8) : 0);
         /* Before its start, a file counts as zeros. */
-        for (; length > 0 && window.result.size < size; length--)
-            put(&window, window.bytes[(window.result.size - (high << low_bits | low) - 1) % WINDOW]);
+        window_copy(&window, (high << low_bits | low) + 1, MIN(length, size - window.size));
     }
-    return finish(&window, &stream, sound);
+    return window_close(&window, &stream, sound);
 }
 
 struct dictionary {
@@ -108,14 +85,15 @@ static bool put_string(struct window *window, const struct dictionary *dictionar
     }
     reversed[length++] = *first = (uint8_t)code;
     while (length > 0)
-        put(window, reversed[--length]);
+        window_put(window, reversed[--length]);
     return true;
 }
 
 struct unpacked unpack_shrunk(struct view packed, uint64_t size)
 {
     enum { BYTES_A_PRUNING = 256 }; /* a packer prunes only when it has used up all codes */
-    struct window window = { 0 };
+    uint8_t bytes[WINDOW] = { 0 };
+    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32 };
     struct bit_stream stream = { .data = packed };
     struct dictionary dictionary = { .next = ESCAPE + 1 };
     for (uint32_t code = 0; code < CODES; code++)
@@ -123,13 +101,13 @@ struct unpacked unpack_shrunk(struct view packed, uint64_t size)
     uint32_t width = FIRST_WIDTH, previous = UNUSED, prunings = 0;
     uint8_t first = 0;
     bool sound = true;
-    while (sound && window.result.size < size && !bits_overrun(&stream)) {
+    while (sound && window.size < size && !bits_overrun(&stream)) {
         const uint32_t code = bits_take(&stream, width),
                        order = code == ESCAPE ? bits_take(&stream, width) : 0;
         if (order == WIDEN) {
             sound = ++width <= LAST_WIDTH;
         } else if (order == PRUNE) {
-            sound = prunings++ <= window.result.size / BYTES_A_PRUNING;
+            sound = prunings++ <= window.size / BYTES_A_PRUNING;
             prune(&dictionary);
         } else {
             sound = put_string(&window, &dictionary, code, previous, &first);
@@ -141,5 +119,5 @@ struct unpacked unpack_shrunk(struct view packed, uint64_t size)
             previous = code;
         }
     }
-    return finish(&window, &stream, sound);
+    return window_close(&window, &stream, sound);
 }

@@ -25,7 +25,8 @@ struct validator {
     unsigned machines;
     const char *type, *extension, *description;
     bool signature, may_trail;
-    /* `head` is at most SNIFF_BYTES long, and the file may go on after it. */
+    /* `head` is at most SNIFF_BYTES long, and the file may go on after it. A sniff may change what the fields
+     * above gave, and `length`. */
     bool (*sniff)(struct view head, struct content *content);
     void (*validate)(struct view data, struct content *content); /* NULL: there is no more to check */
     /* Optional. Writes the file as text, as far as it can be read. */

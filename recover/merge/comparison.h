@@ -39,7 +39,9 @@ struct copy {
 static inline struct copy copy_of(const struct image *image, uint32_t sector, uint32_t size)
 {
     const uint64_t at = (uint64_t)sector * size;
-    const enum sector_state state = image_state(image, at, size);
+    /* A checksum of the whole dump that fails may be any sector's fault. */
+    const enum sector_state own = image_state(image, at, size);
+    const enum sector_state state = own == SECTOR_GOOD && image->suspect ? SECTOR_FLAGGED : own;
     const uint8_t *bytes = state == SECTOR_MISSING ? NULL : image_at(image, at, size);
     return (struct copy){ bytes, bytes ? state : SECTOR_MISSING };
 }

@@ -79,8 +79,9 @@ static enum weight weigh(const struct subject *subject, const struct sign *sign,
         (sign->kind == SIGN_BLANK && sign->place.size < TELLING_BYTES))
         return least;
 
-    /* A file may have been made at its full size, and not yet written. */
-    if (subject->makeup == MAKEUP_DATA && sign->place.size == subject->file->data.size)
+    /* A file may have been made at its full size and not yet written; and between two holes nothing shows. */
+    if (sign->start == EDGE_OPEN && sign->end == EDGE_OPEN &&
+        (subject->makeup == MAKEUP_DATA || sign->place.size < subject->file->data.size))
         return least;
 
     const bool overlay = trails && subject->makeup == MAKEUP_DENSE;
