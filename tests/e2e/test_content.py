@@ -95,7 +95,6 @@ class Content(Case):
             "A.ARJ": (self.arj(text), "arj", "proven"),
             "LZW.ZOO": (old_packers.zoo(text, 1), "zoo", "parses"),
             "LZH.ZOO": (old_packers.zoo(text[1:], 2), "zoo", "parses"),
-            "A.TX_": (old_packers.kwaj(text), "kwaj", "parses"),
             "UNPACK.EXE": (stub(900) + packers.zip_of({"B": text[2:]}), "mz", None),
             "A.OBJ": (omf(), "omf", "parses"),
             "A.DBF": (dbase(), "dbase", None),
@@ -125,6 +124,12 @@ class Content(Case):
                              ("partial" if name == "A.DBF" else "guessed", "fails"), name)
         self.assertEqual(self.audit("spoilt.img", "--quick")["verdict"], "clean")
 
+    def test_a_stream_that_gives_too_much_is_damaged(self) -> None:
+        packed = old_packers.kwaj(noise(1, 9000))
+        longest_matches = b"\xff" * SECTOR
+        self.write("a.img", self.spoil(self.disk("a.img", {"A.EX_": packed}), packed, 8, longest_matches))
+        self.assertEqual(self.blamed(self.audit("a.img")), ["A.EX_"])
+
     def test_ordinary_abuse_keeps_the_promise(self) -> None:
         text = prose(2, 9000)
         locked = b"".join(b"\x1a\2" + name.ljust(13, b"\0") + struct.pack("<IIHI", 900, 0, 1, 900) + noise(6, 900)
@@ -145,6 +150,7 @@ class Content(Case):
             "A.EXE": (ne(), "ne", None),
             "B.EXE": (pe(), "pe", "parses"),
             "A.386": (stub(128, b"LE".ljust(200, b"\0")), "le", None),
+            "A.TX_": (old_packers.kwaj(prose(1, 9000)), "kwaj", "parses"),
             "A.PC1": (degas(), "degas", "parses"),
             "A.PI1": (bytes(2) + noise(1, 32032), "degas", None),
             "A.NEO": (bytes(4) + noise(2, 32124), "neochrome", None),
@@ -195,8 +201,9 @@ class Content(Case):
         self.flopsy("merge", "one.img", "two.img", "-o", "new.img", status=0)
         self.assertEqual((self.folder / "new.img").read_bytes(), (self.folder / "good.img").read_bytes())
 
-    def test_repair_marks_what_it_cannot_mend(self) -> None:
+    def test_repair_does_not_launder_what_it_cannot_mend(self) -> None:
         self.worn_disks()
         self.flopsy("repair", "one.img", "-o", "new.img", status=0)
-        record = self.audit("new.img")
-        self.assertEqual((record["verdict"], [name[-3:] for name in files(record)]), ("clean", ["CHK", "BAD", "CHK"]))
+        before, after = ([(file["sha256"], file["confidence"]) for file in self.audit(name)["files"]]
+                         for name in ("one.img", "new.img"))
+        self.assertEqual(after, before)

@@ -56,28 +56,30 @@ static void has_a_gap_at_sector_5(struct exam *exam, struct floppy *floppy)
 }
 
 #define EVERY_FAMILY "atari-dos20s sparta-sd cbm-1541 fat-360k fat-1440k"
+#define EXPECT_GAP(name)                                                                               \
+    EXPECT(name, "atari-dos20s", DAMAGED, "THESIS live partial 5919", .check = has_a_gap_at_sector_5); \
+    EXPECT(name, "sparta-sd", DAMAGED, "THESIS live partial 5916", .check = has_a_gap_at_sector_5);    \
+    EXPECT(name, "cbm-1541", DAMAGED, "THESIS live partial 5790", .check = has_a_gap_at_sector_5);     \
+    EXPECT(name, "fat-360k fat-1440k", DAMAGED, "THESIS live partial 5532", .check = has_a_gap_at_sector_5)
 
 DISK_CASE(text_has_a_blank_sector)
 {
     fill(floppy, save_kind(floppy, "THESIS", SAMPLE_TEXT, 12), 5, 0);
 }
-EXPECT(text_has_a_blank_sector, EVERY_FAMILY, DAMAGED, "THESIS live partial *",
-       .check = has_a_gap_at_sector_5);
+EXPECT_GAP(text_has_a_blank_sector);
 
 DISK_CASE(text_has_a_sector_twice)
 {
     const struct saved *text = save_kind(floppy, "THESIS", SAMPLE_TEXT, 12);
     memcpy(sector_of(floppy, text, 5), sector_of(floppy, text, 4), sector_size(floppy));
 }
-EXPECT(text_has_a_sector_twice, EVERY_FAMILY, DAMAGED, "THESIS live partial *",
-       .check = has_a_gap_at_sector_5);
+EXPECT_GAP(text_has_a_sector_twice);
 
 DISK_CASE(text_has_a_sector_of_noise)
 {
     garble(floppy, save_kind(floppy, "THESIS", SAMPLE_TEXT, 12), 5, 0);
 }
-EXPECT(text_has_a_sector_of_noise, EVERY_FAMILY, DAMAGED, "THESIS live partial *",
-       .check = has_a_gap_at_sector_5);
+EXPECT_GAP(text_has_a_sector_of_noise);
 
 DISK_CASE(text_has_a_dumpers_phrase)
 {
@@ -85,7 +87,7 @@ DISK_CASE(text_has_a_dumpers_phrase)
     for (size_t i = 0; i < SECTOR; i++)
         bytes[i] = (uint8_t) "UNREAD! "[i % 8];
 }
-EXPECT(text_has_a_dumpers_phrase, "fat-360k", DAMAGED, "THESIS live partial *",
+EXPECT(text_has_a_dumpers_phrase, "fat-360k", DAMAGED, "THESIS live partial 5532",
        .check = has_a_gap_at_sector_5);
 
 DISK_CASE(text_turns_to_noise_within_a_sector)
@@ -98,22 +100,23 @@ DISK_CASE(text_has_lost_its_first_sector)
 {
     fill(floppy, save_kind(floppy, "THESIS.TXT", SAMPLE_TEXT, 12), 0, 0);
 }
-EXPECT(text_has_lost_its_first_sector, "fat-360k", DAMAGED, "THESIS.TXT live partial *");
+EXPECT(text_has_lost_its_first_sector, "fat-360k", DAMAGED, "THESIS.TXT live partial 5532");
 
 DISK_CASE(text_has_the_track_before_again)
 {
     const struct saved *text = save_kind(floppy, "THESIS", SAMPLE_TEXT, 40);
     memcpy(sector_of(floppy, text, 20), sector_of(floppy, text, 20 - TRACK), (size_t)TRACK * SECTOR);
 }
-EXPECT(text_has_the_track_before_again, "fat-360k", DAMAGED, "THESIS live partial *",
+EXPECT(text_has_the_track_before_again, "fat-360k", DAMAGED, "THESIS live partial 15772",
        .says = "bytes 10240 to 14847");
 
 DISK_CASE(basic_has_a_sector_of_noise)
 {
     garble(floppy, save_kind(floppy, "LEDGER", SAMPLE_BASIC, 8), 5, 40);
 }
-EXPECT(basic_has_a_sector_of_noise, "atari-dos20s cbm-1541", DAMAGED, "LEDGER live partial *",
+EXPECT(basic_has_a_sector_of_noise, "atari-dos20s", DAMAGED, "LEDGER live partial 3766",
        .says = "goes on at");
+EXPECT(basic_has_a_sector_of_noise, "cbm-1541", DAMAGED, "LEDGER live partial 3491", .says = "goes on at");
 
 static struct saved *save_dense(struct floppy *floppy, const char *path, size_t sectors)
 {
@@ -130,14 +133,15 @@ DISK_CASE(program_has_a_sector_of_filler)
 {
     fill(floppy, save_dense(floppy, "EDIT.COM", 12), 5, FILLER);
 }
-EXPECT(program_has_a_sector_of_filler, "fat-360k", DAMAGED, "EDIT.COM live partial *", .says = "formatting");
+EXPECT(program_has_a_sector_of_filler, "fat-360k", DAMAGED, "EDIT.COM live partial 5532",
+       .says = "formatting");
 
 DISK_CASE(program_is_nothing_but_filler)
 {
     for (uint32_t i = 0; i < 12; i++)
         fill(floppy, game, i, FILLER);
 }
-EXPECT(program_is_nothing_but_filler, "fat-360k", DAMAGED, "GAME.EXE live partial *");
+EXPECT(program_is_nothing_but_filler, "fat-360k", DAMAGED, "GAME.EXE live partial 0");
 
 DISK_CASE(program_has_a_blank_sector)
 {
@@ -152,7 +156,7 @@ DISK_CASE(three_programs_have_blank_sectors)
     fill(floppy, save_dense(floppy, "C.COM", 12), 7, 0);
 }
 EXPECT(three_programs_have_blank_sectors, "fat-360k", DAMAGED " x3",
-       "A.COM live partial *; B.COM live partial *; C.COM live partial *");
+       "A.COM live partial 5532; B.COM live partial 5532; C.COM live partial 5532");
 
 DISK_CASE(a_text_shows_what_the_copier_leaves)
 {
@@ -160,7 +164,7 @@ DISK_CASE(a_text_shows_what_the_copier_leaves)
     fill(floppy, save_dense(floppy, "SCORES", 12), 5, 0);
 }
 EXPECT(a_text_shows_what_the_copier_leaves, "fat-360k", DAMAGED " x2",
-       "THESIS live partial *; SCORES live partial *");
+       "THESIS live partial 5532; SCORES live partial 5532");
 
 /* Data of no known kind, from before track 10 to the end of track 19. */
 static uint8_t *track_10_of_data(struct floppy *floppy)
@@ -173,7 +177,7 @@ DISK_CASE(a_whole_track_is_blank)
 {
     memset(track_10_of_data(floppy), 0, (size_t)TRACK * SECTOR);
 }
-EXPECT(a_whole_track_is_blank, "fat-360k", DAMAGED, "SCORES live partial *", .says = "whole tracks");
+EXPECT(a_whole_track_is_blank, "fat-360k", DAMAGED, "SCORES live partial 97692", .says = "whole tracks");
 
 DISK_CASE(a_scratch_crosses_four_tracks)
 {
@@ -181,7 +185,7 @@ DISK_CASE(a_scratch_crosses_four_tracks)
     for (size_t i = 0; i < 4; i++)
         memset(track + (2 * i * TRACK + 3) * SECTOR, 0, SECTOR);
 }
-EXPECT(a_scratch_crosses_four_tracks, "fat-360k", DAMAGED, "SCORES live partial *",
+EXPECT(a_scratch_crosses_four_tracks, "fat-360k", DAMAGED, "SCORES live partial 100252",
        .says = "one track after another");
 
 DISK_CASE(one_side_is_blank)
@@ -190,7 +194,7 @@ DISK_CASE(one_side_is_blank)
     for (size_t i = 0; i < 5; i++)
         memset(track + (2 * i + 1) * TRACK * SECTOR, 0, (size_t)TRACK * SECTOR);
 }
-EXPECT(one_side_is_blank, "fat-360k", DAMAGED, "SCORES live partial *", .says = "a side of the disk");
+EXPECT(one_side_is_blank, "fat-360k", DAMAGED, "SCORES live partial 79260", .says = "a side of the disk");
 
 DISK_CASE(writing_was_broken_off)
 {
@@ -198,7 +202,7 @@ DISK_CASE(writing_was_broken_off)
     save_dense(floppy, "LEVELS", 6);
     memset(from, 0, floppy->size - (size_t)(from - floppy->bytes));
 }
-EXPECT(writing_was_broken_off, "fat-360k", DAMAGED " x2", "SCORES live partial *; LEVELS live partial *",
+EXPECT(writing_was_broken_off, "fat-360k", DAMAGED " x2", "SCORES live partial 3584; LEVELS live partial 0",
        .says = "through other files");
 
 static void has_a_gap_in_every_sector(struct exam *exam, struct floppy *floppy)
@@ -216,8 +220,8 @@ DISK_CASE(a_cable_sets_one_byte_of_every_sector)
         if (unit != 360) /* the VTOC would only add findings of its own */
             floppy_unit(floppy, unit)[20] = 0x82;
 }
-EXPECT(a_cable_sets_one_byte_of_every_sector, "atari-dos20s", DAMAGED, "SCORES live partial *", .blank = true,
-       .says = "byte 20 of every sector", .check = has_a_gap_in_every_sector);
+EXPECT(a_cable_sets_one_byte_of_every_sector, "atari-dos20s", DAMAGED, "SCORES live partial 5995",
+       .blank = true, .says = "byte 20 of every sector", .check = has_a_gap_in_every_sector);
 
 /* Sound files. */
 
