@@ -166,6 +166,7 @@ enum { RIVAL_MARGIN = 8 };
     X(SEAM_JARS,         -6, RANKS,    "its content does not run on where it was joined") \
     X(SEAM_CLASHES,      -8, RANKS,    "text meets other data where it was joined") \
     X(TEXT_STOPS,        -6, DOUBTS,   "it begins as text, but the text stops before its end") \
+    X(NOT_PACKED,        -6, RANKS,    "it is an archive, but a part of it is not packed") \
     X(OTHERS_BYTES,       0, LOSES,    "some of its bytes are those of another file") \
     /* The dump, and the disk as a whole. */ \
     X(BAD_SECTORS,        0, LOSES,    "some of its bytes lie in sectors that are missing or were read with an error") \

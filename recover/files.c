@@ -68,6 +68,12 @@ static struct draft draft_of(struct salvage *salvage, struct claim *const *claim
     return draft;
 }
 
+static bool ends_exactly(const struct volume *volume, const struct claim *claim)
+{
+    return !claim->ragged && claim->units.count > 0 &&
+           unit_state(volume, claim->units.at[claim->units.count - 1]) == SECTOR_GOOD;
+}
+
 static struct file plain_file(struct salvage *salvage, struct claim *const *claims)
 {
     struct draft draft = draft_of(salvage, claims);
@@ -79,11 +85,8 @@ static struct file plain_file(struct salvage *salvage, struct claim *const *clai
             continue;
         take_evidence(salvage, &draft, claim);
         assemble(salvage, claim, &draft.file);
-        const bool ends_in_hole =
-            claim->units.count == 0 ||
-            unit_state(salvage->volume, claim->units.at[claim->units.count - 1]) != SECTOR_GOOD;
-        draft.file.size_exact =
-            claim->size != NO_SIZE ? draft.file.data.size == claim->size : !claim->ragged && !ends_in_hole;
+        draft.file.size_exact = claim->size != NO_SIZE ? draft.file.data.size == claim->size
+                                                       : ends_exactly(salvage->volume, claim);
     }
     weigh_if(&draft.evidence, E_EMPTY, draft.evidence.bearings == 0);
     return finish(salvage, &draft);
@@ -162,7 +165,7 @@ static bool compose(struct salvage *salvage, struct claim *const *claims, struct
         assemble(salvage, claims[i], &part);
         parts[i] = part.data;
         draft.file.composed |= part.runs.count > 0;
-        draft.file.size_exact &= claim_confidence(claims[i]) != CONFIDENCE_PARTIAL;
+        draft.file.size_exact &= ends_exactly(volume, claims[i]);
         EACH (gap, part.gaps)
             LIST_ADD(salvage->arena, draft.file.gaps, (struct gap){ offset + gap->offset, gap->size });
         offset += MAX(divide_up(part.data.size, volume->payload_size), 1) * volume->payload_size;

@@ -20,7 +20,7 @@ static bool is_line_end(enum machine machine, uint8_t byte)
 enum texture texture_of(enum machine machine, struct view bytes)
 {
     /* 128 random bytes have about 101 different values. This is over four deviations below. */
-    enum { PACKED_VALUES = 86 };
+    enum { PACKED_VALUES = 86, ESCAPE = 0x1B, STRAY_CONTROLS = 2 };
     const struct view sample = first_bytes(bytes, SAMPLE);
     if (sample.size < TELLING)
         return TEXTURE_SPARSE;
@@ -29,7 +29,7 @@ enum texture texture_of(enum machine machine, struct view bytes)
         const uint8_t byte = sample.data[at];
         const bool spacing = byte == '\t' || is_line_end(machine, byte);
         plain += (size_t)((byte >= ' ' && byte < 0x7F) | spacing);
-        controls += (size_t)((byte < ' ') & !spacing);
+        controls += (size_t)((byte < ' ') & !spacing & (byte != ESCAPE));
     }
     /* Looser than the validators' text, which a few control codes would end. */
     if (plain * 10 >= sample.size * 9)
@@ -43,7 +43,7 @@ enum texture texture_of(enum machine machine, struct view bytes)
     if (values < PACKED_VALUES && content_is_text(machine, sample))
         return TEXTURE_TEXT;
     /* Frames, and the letters of other alphabets. */
-    if (controls == 0 && values > 1)
+    if (controls <= STRAY_CONTROLS && values > 1 && values < PACKED_VALUES)
         return TEXTURE_SPARSE;
     return values * SAMPLE >= PACKED_VALUES * sample.size ? TEXTURE_PACKED : TEXTURE_MIXED;
 }

@@ -94,9 +94,13 @@ bool sector_has_slack(const struct volume *volume, uint64_t at)
     if (!sector)
         return false;
     const size_t padding = padding_from(sector, whole);
-    const size_t echo = echo_from(sector, at >= whole ? sector_at(volume, at - whole) : NULL, whole);
-    return (sector[whole - 1] == 0 && padding + LEAST_SLACK <= whole) || slots_from(sector, whole) < whole ||
-           (echo > 0 && echo + TELLING_SLACK <= padding);
+    if ((sector[whole - 1] == 0 && padding + LEAST_SLACK <= whole) || slots_from(sector, whole) < whole)
+        return true;
+    const uint8_t *before = at >= 2 * whole ? sector_at(volume, at - whole) : NULL;
+    const size_t echo = echo_from(sector, before, whole);
+    /* In a table of fixed records, every sector echoes the one before. */
+    return echo > 0 && echo + TELLING_SLACK <= padding &&
+           echo_from(before, sector_at(volume, at - 2 * whole), whole) + TELLING_SLACK > whole;
 }
 
 bool unit_has_slack(const struct volume *volume, unit_id unit)

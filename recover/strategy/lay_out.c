@@ -78,6 +78,15 @@ static void propose_linked(struct ground *ground, struct claim *claim)
         propose_upward(ground, claim, head);
 }
 
+static bool is_misnamed(const struct volume *volume, const struct claim *claim)
+{
+    if (!claim->entry || claim->units.count == 0 || claim->units.at[0] == NO_UNIT)
+        return false;
+    struct view head = unit_payload(volume, claim->style, claim->units.at[0]);
+    head.size = (size_t)MIN(head.size, claim->size);
+    return content_fits_name(volume->fs->machine, claim->entry->name, head) == NAME_MISFITS;
+}
+
 /* Marks the units that came to hold a file that has itself gone without a trace. */
 static void find_alien_units(struct ground *ground, struct claim *claim)
 {
@@ -88,8 +97,7 @@ static void find_alien_units(struct ground *ground, struct claim *claim)
         return;
     struct view head = unit_payload(volume, claim->style, units.at[0]);
     head.size = (size_t)MIN(head.size, claim->size);
-    const bool misnamed =
-        claim->entry && content_fits_name(volume->fs->machine, claim->entry->name, head) == NAME_MISFITS;
+    const bool misnamed = is_misnamed(volume, claim);
     const bool is_text = texture_of(volume->fs->machine, head) == TEXTURE_TEXT;
     weigh_if(&claim->evidence, E_NAME_MISFITS, misnamed);
     /* One sign is a hint. With an ending that does not fit either, it is another file that lies there. */
@@ -123,7 +131,8 @@ void lay_claim(struct ground *ground, struct claim *claim)
     const struct volume *volume = salvage->volume;
     const struct reading straight = lay_straight(ground, claim, false);
     const bool in_one_piece = evidence_confidence(&straight.evidence) != CONFIDENCE_PARTIAL;
-    if (in_one_piece && is_plain(ground, claim, straight)) {
+    if ((in_one_piece && is_plain(ground, claim, straight)) ||
+        (is_misnamed(volume, claim) && !claim_is_current(salvage, claim))) {
         claim_propose(salvage, claim, straight);
     } else {
         propose_linked(ground, claim);

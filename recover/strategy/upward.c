@@ -6,7 +6,7 @@
 
 #include "recover/strategy/ends.h"
 
-enum { BEAM = 12, MOST_READINGS = 6, MOST_RUNS = 12, FLOOR = -40 };
+enum { BEAM = 12, MOST_READINGS = 6, MOST_CHECKED = 24, MOST_RUNS = 12, FLOOR = -40 };
 
 /* A reading in the making, after the head that all have in common. */
 struct way {
@@ -30,6 +30,7 @@ struct laying {
     const struct claim *claim;
     unit_list head;
     bool is_text;
+    bool is_checked; /* it has checksums, so unlikely ways are worth a try too */
     struct ways open;
     reading_list found;
     int32_t floor;
@@ -123,6 +124,9 @@ static void take(struct laying *laying, struct ways *next, struct way way, unit_
     weigh_if(&way.evidence, E_UNWRITTEN, marks & MARK_UNWRITTEN);
     weigh_if(&way.evidence, E_FILE_BEGINS, marks & MARK_SIGNATURE);
     weigh_if(&way.evidence, E_OTHERS_START, marks & MARK_CURRENT_START);
+    weigh_if(&way.evidence, E_NOT_PACKED,
+             laying->is_checked && way.length + 1 < laying->claim->wanted &&
+                 unit_texture(salvage->volume, salvage->volume->style, first) != TEXTURE_PACKED);
     if (way.evidence.weight < laying->floor)
         return;
     /* Code and data change their look all the time, so only a jump has to answer for its seam. */
@@ -153,7 +157,8 @@ static void step_over(struct laying *laying, struct ways *next, struct way way, 
     if (marks & MARK_UNWRITTEN)
         return;
     const bool named = marks & (MARK_START | MARK_SIGNATURE);
-    weigh(&way.evidence, way.stepping ? E_LONGER_STEP : named ? E_STEPS_OVER_FILE : E_STEPS_OVER_DATA);
+    weigh_if(&way.evidence, E_LONGER_STEP, way.stepping && !laying->is_checked);
+    weigh_if(&way.evidence, named ? E_STEPS_OVER_FILE : E_STEPS_OVER_DATA, !way.stepping);
     way.stepping = true;
     keep(laying, next, &way);
 }
@@ -192,7 +197,7 @@ static bool could_end_from(const struct laying *laying, unit_id unit)
 
 static void propose_found(struct laying *laying, struct claim *claim)
 {
-    for (uint32_t i = 0; i < MOST_READINGS; i++) {
+    for (uint32_t i = 0; i < (laying->is_checked ? MOST_CHECKED : MOST_READINGS); i++) {
         struct reading *best = NULL;
         EACH (reading, laying->found)
             if (reading->units.count == claim->wanted &&
@@ -205,12 +210,26 @@ static void propose_found(struct laying *laying, struct claim *claim)
     }
 }
 
+static bool begins_archive(const struct volume *volume, unit_id unit)
+{
+    enum { HEADER = 128 };
+    const struct view bytes = unit_payload(volume, volume->style, unit);
+    return bytes.size > HEADER && unit_begins_file(volume, unit) &&
+           !content_sniff(volume->fs->machine, bytes).may_trail &&
+           texture_of(volume->fs->machine, (struct view){ bytes.data + bytes.size - HEADER, HEADER }) ==
+               TEXTURE_PACKED;
+}
+
 void propose_upward(struct ground *ground, struct claim *claim, struct reading head)
 {
     const struct volume *volume = ground->salvage->volume;
     const struct way first = { head.evidence, .length = head.units.count,
                                .last = head.units.at[head.units.count - 1] };
-    struct laying laying = { ground, claim, head.units, .floor = FLOOR,
+    struct laying laying = { ground,
+                             claim,
+                             head.units,
+                             .floor = FLOOR,
+                             .is_checked = begins_archive(volume, head.units.at[0]),
                              .is_text =
                                  unit_texture(volume, volume->style, head.units.at[0]) == TEXTURE_TEXT };
     if (first.length == claim->wanted)
