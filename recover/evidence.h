@@ -170,6 +170,7 @@ enum { RIVAL_MARGIN = 8 };
     X(OTHERS_BYTES,       0, LOSES,    "some of its bytes are those of another file") \
     /* The dump, and the disk as a whole. */ \
     X(BAD_SECTORS,        0, LOSES,    "some of its bytes lie in sectors that are missing or were read with an error") \
+    X(OUT_OF_PLACE,       0, DOUBTS,   "some of its sectors may be out of place in the dump") \
     X(BAD_ENTRY_SECTOR,   0, DISPUTES, "its entry lies in a sector that was read with an error") \
     X(FLAWED_ENTRY,       0, DISPUTES, "its entry is flawed") \
     X(DISK_IN_DOUBT,      0, DISPUTES, "even a sound chain may give wrong bytes on this disk") \

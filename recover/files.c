@@ -1,5 +1,6 @@
 /* Makes a claim of every chain, runs the strategies, and makes files of what they decided. */
 
+#include "analyzer/fit/straighten.h"
 #include "recover/strategy/ends.h"
 
 const char *confidence_name(enum confidence confidence)
@@ -30,6 +31,23 @@ static void weigh_cause(struct salvage *salvage, struct draft *draft, enum sign 
     }
 }
 
+/* Where the dump has slid and it is not known just where, only checksums can show that a file is in place. */
+static void weigh_dump(const struct volume *volume, struct draft *draft)
+{
+    bool unsure = false;
+    EACH (units, draft->file.chains)
+        for (uint32_t i = 0; volume->image->misdump.unsure && i < units->count; i++)
+            unsure |= unit_is_unsure(volume, units->at[i]);
+    if (!unsure)
+        return;
+    const struct content content = content_validate(volume->fs->machine, draft->file.data);
+    const struct evidence before = draft->evidence;
+    weigh(&draft->evidence, E_OUT_OF_PLACE);
+    weigh_if(&draft->evidence, E_CHECKSUMS_HOLD,
+             !evidence_objects(&before) && content.fit == FIT_PROVEN &&
+                 content.length == draft->file.data.size);
+}
+
 /* The one place where a file gets its confidence. */
 static struct file finish(struct salvage *salvage, struct draft *draft)
 {
@@ -40,6 +58,7 @@ static struct file finish(struct salvage *salvage, struct draft *draft)
              file->gaps.count > 0 && evidence_confidence(&draft->evidence) != CONFIDENCE_PARTIAL);
     weigh_if(&draft->evidence, E_BAD_ENTRY_SECTOR,
              entry && entry->raw.size > 0 && image_state(volume->image, entry->slot_at, 1) != SECTOR_GOOD);
+    weigh_dump(volume, draft);
     weigh_cause(salvage, draft, E_FLAWED_ENTRY, entry && entry->flaw_harms ? entry->flaw : NULL);
     weigh_cause(salvage, draft, E_DISK_IN_DOUBT, file->data.size > 0 ? volume->doubt : NULL);
     weigh_cause(salvage, draft, E_DETOUR, file->data.size > 0 ? volume->detour : NULL);
