@@ -252,7 +252,8 @@ static bool sniff(struct view head, struct content *content)
     const size_t link = le16(head.data + at);
     const bool linked = link > address + LINE_TEXT && link - address <= MIN(head.size - at, LONGEST_LINE) &&
                         head.data[at + link - address - 1] == 0 && head.data[at + LINE_TEXT] != 0;
-    return linked || reads_without_links(&program);
+    return linked || (start_at((uint16_t)(run.last.origin + at)) && is_tidy(&program, &run.last)) ||
+           reads_without_links(&program);
 }
 
 static void validate(struct view data, struct content *content)
