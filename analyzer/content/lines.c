@@ -33,7 +33,8 @@ static bool is_trick(const struct program *program, const struct line *before, c
     if (!is_tidy(program, line) || (overrun > SLIGHT_LINE && overrun < line->next - line->at))
         return false;
     const struct line after = frame(program, line->next, before);
-    return follows(program, before, &after);
+    const bool in_order = before->number < line->number && line->number < after.number;
+    return follows(program, before, &after) && (in_order || !program->format->linked);
 }
 
 struct line_run lines_follow(const struct program *program, size_t at)

@@ -46,7 +46,8 @@ static size_t read_line(struct microsoft_reader *reader, const struct program *p
 static bool is_tidy(const struct program *program, const struct line *line)
 {
     struct microsoft_reader reader = { .dialect = UNKNOWN_DIALECT };
-    return line->next > line->at + LINE_TEXT + 1 &&
+    const size_t size = line_text(program, line).size;
+    return size > 0 && size <= UINT8_MAX &&
            read_line(&reader, program, line->at, line->next) + 1 == line->next && reader.controls == 0;
 }
 

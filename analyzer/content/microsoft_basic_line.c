@@ -20,6 +20,7 @@ enum {
     FIRST_TOKEN = 0x81,
     FOR = 0x82,
     DATA = 0x84,
+    LET = 0x88,
     GOTO = 0x89,
     IF = 0x8B,
     REM = 0x8F,
@@ -59,7 +60,7 @@ struct statement {
 
 static void judge(struct microsoft_reader *reader, struct statement *statement)
 {
-    const bool assigns = isupper(statement->first) && statement->has_token;
+    const bool assigns = statement->first == LET || (isupper(statement->first) && statement->has_token);
     if (statement->first == FOR || statement->first == IF || assigns) {
         const bool fits = statement->first == IF ? statement->has_branch
                                                  : statement->has_equals && (assigns || statement->has_to);

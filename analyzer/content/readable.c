@@ -176,9 +176,16 @@ const char *readable_hint(struct arena *arena, const struct original *file)
         words = words_of_line(part(text, at, end));
         at = end + 1;
     }
+    bool in_escape = false;
     char *hint = words.size ? arena_array(arena, 4 * HINT_CHARACTERS + 1, 1) : NULL;
     for (size_t at = 0, size = 0, count = 0; hint && at < words.size && count < HINT_CHARACTERS;) {
         uint32_t character = utf8_next(words, &at);
+        /* Only a PC has braces of its own. */
+        in_escape |= character == '{' && file->machine != MACHINE_PC;
+        if (in_escape) {
+            in_escape = character != '}';
+            continue;
+        }
         character = character == '\t' ? ' ' : character;
         if (character != ' ' || (count + 1 < HINT_CHARACTERS && size > 0 && hint[size - 1] != ' ')) {
             size += utf8_encode((uint8_t *)hint + size, character);

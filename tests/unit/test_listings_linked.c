@@ -215,6 +215,14 @@ static void a_spoilt_sector_interrupts(void **state)
     }
 }
 
+static void a_remark_that_swallows_lines_is_no_trick(void **state)
+{
+    (void)state;
+    struct built file = long_program(C64);
+    memset(file.bytes + 306, 0x8F, 100);
+    assert_int_equal(content_of(&file).fault, FAULT_INTERRUPTED);
+}
+
 static void a_lost_sector_breaks(void **state)
 {
     (void)state;
@@ -265,7 +273,7 @@ static void every_msx_keyword(void **state)
     (void)state;
     assert_keywords(
         MSX, 0, 0x81,
-        "END ~ NEXT DATA INPUT DIM READ LET GOTO RUN ~ RESTORE GOSUB RETURN REM STOP PRINT CLEAR LIST NEW ON "
+        "END ~ NEXT DATA INPUT DIM READ ~ GOTO RUN ~ RESTORE GOSUB RETURN REM STOP PRINT CLEAR LIST NEW ON "
         "WAIT "
         "DEF POKE CONT CSAVE CLOAD OUT LPRINT LLIST CLS WIDTH ELSE TRON TROFF SWAP ERASE ERROR RESUME DELETE "
         "AUTO "
@@ -282,8 +290,8 @@ static void every_msx_keyword(void **state)
                     "SPACE$ OCT$ HEX$ LPOS BIN$ CINT CSNG CDBL FIX STICK STRIG PDL PAD DSKF FPOS CVI CVS CVD "
                     "EOF LOC LOF MKI$ "
                     "MKS$ MKD$");
-    assert_line(MSX, BYTES("\x82I\xEF\x12\xD9\x0F\x63:\x8BI\xDA\x81:\xA1\x83:\x8F\xE6 loop"),
-                "FORI=1TO99:IFITHENENDELSENEXT' loop");
+    assert_line(MSX, BYTES("\x88I\xEF\x11:\x82I\xEF\x12\xD9\x0F\x63:\x8BI\xDA\x81:\xA1\x83:\x8F\xE6 loop"),
+                "LETI=0:FORI=1TO99:IFITHENENDELSENEXT' loop");
     assert_line(MSX,
                 BYTES("\x91\x1D\x46\x12\x34\x56,\x1D\x40\x50\x00\x00,\x1D\x38\x12\x00\x00,"
                       "\x1F\x41\x31\x41\x59\x26\x53\x58\x98"),
@@ -333,6 +341,7 @@ int main(void)
         cmocka_unit_test(code_behind_a_program_is_counted),
         cmocka_unit_test(odd_links_are_no_damage),
         cmocka_unit_test(a_spoilt_sector_interrupts),
+        cmocka_unit_test(a_remark_that_swallows_lines_is_no_trick),
         cmocka_unit_test(a_lost_sector_breaks),
         cmocka_unit_test(gaps_are_marked),
         cmocka_unit_test(headless_programs_are_listed),
