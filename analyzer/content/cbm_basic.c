@@ -261,12 +261,12 @@ static void validate(struct view data, struct content *content)
     const struct program program = program_in(data);
     const struct line_run run = lines_check(&program, content);
     const bool closed = run.stop.state == LINE_END;
+    /* The links of a stub are often wrong, and its end mark left out. */
+    const bool stub = run.lines < TELLING_LINES && (calls_code(&program) || run.stop.state != LINE_CUT);
     if (closed && data.size - run.stop.next <= SPARE_BYTES)
         content_ends(content, data, run.stop.next, FIT_PARSES);
-    else if (content->fit == FIT_BROKEN)
+    else if (stub || content->fit == FIT_BROKEN)
         return;
-    else if (run.lines < TELLING_LINES && (calls_code(&program) || run.stop.state != LINE_CUT))
-        return;      /* the links of a stub are often wrong, and its end mark left out */
     else if (closed) /* code or data follows, of which the lines say nothing */
         content->reached = content->valid = run.stop.next;
     else
