@@ -5,7 +5,7 @@
 PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools
 FUZZ_SECONDS ?= 300
 FUZZ_DISKS := atari dos3 sparta cbm fat packed merge
-FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive grep dat record content $(FUZZ_DISKS)
+FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive grep dat record content readable $(FUZZ_DISKS)
 FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile
 FUZZ_TARGETS += scp kryoflux a2r hfe 86f dmk nib
 FUZZ := $(BUILD)/fuzz

@@ -37,6 +37,7 @@ static const struct target targets[] = {
     { "dat", fuzz_catalogue, NULL },
     { "record", fuzz_records, NULL },
     { "content", fuzz_content, NULL },
+    { "readable", fuzz_readable, NULL },
     { "atari", fuzz_disk, &(const enum family){ FAMILY_ATARI } },
     { "sparta", fuzz_disk, &(const enum family){ FAMILY_SPARTA } },
     { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },

@@ -101,6 +101,12 @@ def content_seeds(build: Path) -> list[bytes]:
     return seeds + sorted({path.read_bytes()[:1024] for path in saved if path.is_file()})
 
 
+def readable_seeds(build: Path) -> list[bytes]:
+    documents = [b"\xfe\xfe\x0f\0\1\0\5X;\2\0\6Q\x81A\3\0\4:", b"Than\xeb yo\xf5 \x8d\nall.\r\n",
+                 b"\x1d\x7d\0\0" + bytes(123) + b"\x1dText", b"\x0212 \x044 \x071 \x095 \x9bText"]
+    return [bytes(3) + seed for seed in content_seeds(build) + documents]
+
+
 def run_flopsy(build: Path, *arguments: str) -> bytes:
     result = subprocess.run([build / "flopsy", *arguments], cwd=build / "catalogue" / "disks",
                             stdout=subprocess.PIPE)
@@ -121,7 +127,7 @@ def main(build: Path, out: Path) -> None:
     targets |= dict.fromkeys(("atari", "dos3", "sparta", "cbm", "fat"), disk_seeds())
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
-                "content": content_seeds(build)}
+                "content": content_seeds(build), "readable": readable_seeds(build)}
     targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
     for target, seeds in archival_seeds(build, targets["td0"][0]).items():
         targets[target] = targets.get(target, []) + seeds

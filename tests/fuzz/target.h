@@ -35,6 +35,7 @@ void fuzz_ewf(const struct target *target, struct arena *arena, struct view inpu
 void fuzz_mapfile(const struct target *target, struct arena *arena, struct view input);
 void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
 void fuzz_content(const struct target *target, struct arena *arena, struct view input);
+void fuzz_readable(const struct target *target, struct arena *arena, struct view input);
 void fuzz_grep(const struct target *target, struct arena *arena, struct view input);
 void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input);
 void fuzz_records(const struct target *target, struct arena *arena, struct view input);
