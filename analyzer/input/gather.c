@@ -10,7 +10,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-enum { ROSTER_BYTES = 128 << 20, KEPT_FOR_LATER = 64 << 20, MOST_PASSES = 64 };
+enum { ROSTER_BYTES = 256 << 20, KEPT_FOR_LATER = 64 << 20, MOST_PASSES = 64 };
 
 struct kept {
     struct input input; /* has a path once it is fetched */
@@ -27,8 +27,8 @@ struct gatherer {
 
     struct arena arena;
     struct roster roster;
-    bool surveyed;
-    struct kept *kept; /* for each member of the roster; NULL if there is none */
+    bool surveyed, refused;
+    struct kept *kept; /* for each member of a group; NULL if there is none */
     uint64_t kept_bytes;
     const struct group *current; /* the set that was given last, if nothing was since */
     struct cursor *ahead;
@@ -51,7 +51,7 @@ static bool fill_roster(struct gatherer *gatherer)
 {
     struct peeked_member peeked = { .reader = unpack_archive_again(gatherer->lister) };
     enum step_result step = peeked.reader ? CURSOR_INPUT : CURSOR_NO_MEMORY;
-    while (step == CURSOR_INPUT) {
+    while (step == CURSOR_INPUT && !gatherer->arena.exhausted) {
         struct input member = { 0 };
         step = peeked.reader->next(peeked.reader, &member);
         buffer_clear(&peeked.bytes);
@@ -65,13 +65,13 @@ static bool fill_roster(struct gatherer *gatherer)
         peeked.reader->close(peeked.reader);
     buffer_free(&peeked.bytes);
     roster_close(&gatherer->roster);
-    gatherer->kept = ARENA_NEW(&gatherer->arena, struct kept, gatherer->roster.members.count);
+    gatherer->kept = ARENA_NEW(&gatherer->arena, struct kept, gatherer->roster.grouped);
     return step == CURSOR_END && gatherer->kept;
 }
 
 static struct kept *kept_of(const struct gatherer *gatherer, const struct member *member)
 {
-    return &gatherer->kept[member - gatherer->roster.members.at];
+    return &gatherer->kept[member->place];
 }
 
 static struct member *member_of(const struct gatherer *gatherer, const struct input *input)
@@ -118,16 +118,29 @@ static bool is_absorbed(struct gatherer *gatherer, struct member **member)
     return false;
 }
 
+/* Without a roster, an image would be read without its map. */
+static enum step_result refuse_archive(struct gatherer *gatherer, struct input *input)
+{
+    gatherer->refused = true;
+    input_free(input);
+    if (!input_inside(input, gatherer->archive, NULL))
+        return CURSOR_NO_MEMORY;
+    input_refuse_errno(input, "read", ENOMEM);
+    return CURSOR_INPUT;
+}
+
 static enum step_result next_input(struct cursor *cursor, struct input *input)
 {
     struct gatherer *gatherer = (struct gatherer *)cursor;
     leave_set(gatherer);
+    if (gatherer->refused)
+        return CURSOR_END;
     for (;; input_free(input)) {
         const enum step_result step = gatherer->members->next(gatherer->members, input);
         if (step != CURSOR_INPUT)
             return step;
         if (!gatherer->surveyed && unpack_needs_roster(gatherer->lister) && !fill_roster(gatherer))
-            return CURSOR_NO_MEMORY;
+            return refuse_archive(gatherer, input);
         gatherer->surveyed = true;
         struct member *member = member_of(gatherer, input);
         if (member && is_absorbed(gatherer, &member))
@@ -230,7 +243,7 @@ static void fetch_input(struct cursor *cursor, struct input *input, const struct
 static void close_gatherer(struct cursor *cursor)
 {
     struct gatherer *gatherer = (struct gatherer *)cursor;
-    for (uint32_t i = 0; gatherer->kept && i < gatherer->roster.members.count; i++)
+    for (uint32_t i = 0; gatherer->kept && i < gatherer->roster.grouped; i++)
         input_free(&gatherer->kept[i].input);
     stop_ahead(gatherer);
     gatherer->members->close(gatherer->members);

@@ -98,8 +98,10 @@ static void add_group(struct roster *roster, enum set_kind kind, struct member *
 {
     struct group *group =
         arena_copy(roster->arena, &(struct group){ kind, count, members, NULL }, sizeof *group);
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         members[i]->group = group;
+        members[i]->place = roster->grouped++;
+    }
 }
 
 /* Letter case may vary within a set. But where that gives a number twice, it tells two sets apart. */
@@ -156,7 +158,8 @@ static enum kinship kinship_of(struct arena *arena, const struct member *map, co
         return SAME_STEM;
     if (strcmp(name + folder, then) == 0)
         return ON_COMMAND_LINE;
-    return container_has_extension(name) ? SOLE_IMAGE : NO_KIN;
+    /* A map with a name of its own may have outlived its image. */
+    return !map->name[stem] && container_has_extension(name) ? SOLE_IMAGE : NO_KIN;
 }
 
 /* Only so many names are tried, so that thousands of maps cost no more than their number. */

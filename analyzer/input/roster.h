@@ -17,6 +17,7 @@ struct group {
 struct member {
     const char *name; /* in an archive, with its folders */
     struct group *group;
+    uint32_t place; /* among all that are in a group */
     struct set_clue clue;
     bool confirmed;
     const struct mapfile *map; /* if it is one */
@@ -26,6 +27,7 @@ struct member {
 struct roster {
     struct arena *arena;
     LIST(struct member) members;
+    uint32_t grouped;
 };
 
 /* Gives up to `size` bytes from the start of the file that is being added. It may be asked again for more. */

@@ -218,6 +218,10 @@ class Maps(SetCase):
                                "b.log": b"# 12 disks read\n0 errors\n"})
         self.assertEqual([record["verdict"] for record in self.records("audit", "box")], ["damaged", "clean", "clean"])
 
+    def test_a_map_whose_image_is_gone_is_left_alone(self) -> None:
+        self.write_all("box", {"b.img": disk(IMAGE).read_bytes(), "then.map": self.map})
+        self.assertEqual(self.audit("box")["verdict"], "clean")
+
     def test_what_a_cut_map_does_not_reach_is_unread(self) -> None:
         self.write_all("box", {"a.img": self.image, "a.map": self.map[: self.map.rindex(b"  -")]})
         self.assertLessEqual(vouched(self.audit("box", status=1)), true_digests(IMAGE))

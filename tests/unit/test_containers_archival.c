@@ -2,6 +2,8 @@
 #include "fixtures/archival/archival.h"
 #include "tests/support/specimen.h"
 
+#include <zlib.h>
+
 static struct specimen *pc_disk(void **state)
 {
     struct specimen *s = *state;
@@ -241,6 +243,19 @@ static void ewf_without_its_list_of_errors_doubts_zeros(void **state)
     assert_string_equal(specimen_flaws(s, image), "32-47M 336F 337-719M");
 }
 
+static void ewf_that_was_never_finished_gives_its_chunks(void **state)
+{
+    struct specimen *s = pc_disk(state);
+    encode_ewf(&s->file, &s->platter, true, 1, 1);
+    const size_t head = section_at(s, "sectors"), volume = section_at(s, "volume") + 76;
+    put_le32(s->file.data + head + 16, (uint32_t)head + 76);
+    put_le32(s->file.data + head + 72, (uint32_t)adler32(1, s->file.data + head, 72));
+    put_le32(s->file.data + volume + 16, 0);
+    put_le32(s->file.data + volume + 1048, (uint32_t)adler32(1, s->file.data + volume, 1048));
+    s->file.size = place_of(s, 336) + 10;
+    assert_string_equal(specimen_flaws(s, specimen_read(s, NULL)), "336F 337-351M");
+}
+
 static void ewf_segments_keep_their_places_when_one_is_lost(void **state)
 {
     static const char *const flaws[] = { "", "0-239M", "240-479M", "480-719M", "240-479M" };
@@ -292,6 +307,7 @@ int main(void)
         SPECIMEN_TEST(ewf_marks_read_errors_and_rotten_chunks),
         SPECIMEN_TEST(ewf_needs_only_one_of_its_tables_and_heads),
         SPECIMEN_TEST(ewf_without_its_list_of_errors_doubts_zeros),
+        SPECIMEN_TEST(ewf_that_was_never_finished_gives_its_chunks),
         SPECIMEN_TEST(ewf_segments_keep_their_places_when_one_is_lost),
         SPECIMEN_TEST(the_size_limit_is_heeded),
     };

@@ -69,11 +69,11 @@ static void unpack_chunk(const struct ewf *ewf, struct medium *medium, struct ew
 static void unpack_chunks(const struct ewf *ewf, struct medium *medium)
 {
     const uint64_t all = divide_up(ewf->sectors * ewf->sector_size, ewf->chunk_size);
-    const bool counted = !ewf->broken || ewf->chunks.count == all;
+    const bool counted = !ewf->broken || (ewf->counts_back && ewf->chunks.count == all);
     for (uint32_t i = 0; i < ewf->chunks.count; i++)
         if (counted || i < ewf->before_first_break)
             unpack_chunk(ewf, medium, ewf->chunks.at[i], i);
-        else if (i >= ewf->before_last_break && ewf->finished)
+        else if (i >= ewf->before_last_break && ewf->counts_back)
             unpack_chunk(ewf, medium, ewf->chunks.at[i], all - (ewf->chunks.count - i));
 }
 
@@ -184,7 +184,8 @@ static void read_ewf(struct probe *probe)
                                       ewf.most_bytes));
         return;
     }
-    if (ewf.chunks.count == 0 || (ewf.broken && ewf.before_first_break == 0 && !ewf.finished)) {
+    if (ewf.chunks.count == 0 || ewf.sectors == 0 ||
+        (ewf.broken && ewf.before_first_break == 0 && !ewf.counts_back)) {
         probe_unreadable(probe, "ewf", MACHINE_PC,
                          arena_printf(probe->arena, "no sector of the E01 image can be placed: %s",
                                       ewf.fault       ? ewf.fault

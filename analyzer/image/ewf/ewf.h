@@ -23,6 +23,7 @@ struct ewf {
     /* Where some may be lost: so many come before the first such place, and so many before the last. */
     uint32_t before_first_break, before_last_break;
     bool broken, finished;
+    bool counts_back; /* the last chunk that was found is the last of a known number */
 
     LIST(struct byte_range) errors; /* in sectors */
     bool errors_unseen;             /* a list of them may have been in what is lost */

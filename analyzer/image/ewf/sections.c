@@ -84,6 +84,12 @@ static void list_sections(struct ewf *ewf, struct segment *segment)
         segment->ends = is_named(&section, "next") || is_named(&section, "done");
         at = wanted = end;
     }
+    /* An imager gives the section of chunks its length only afterwards, so one that was stopped leaves it at
+     * 0. */
+    struct section *last =
+        segment->sections.count ? &segment->sections.at[segment->sections.count - 1] : NULL;
+    if (last && is_named(last, "sectors") && last->body.size == 0)
+        last->body.size = bytes.size - last->at;
 }
 
 /* False if it belongs to another image. */
@@ -98,7 +104,8 @@ static bool read_volume(struct reader *reader, struct view body)
     reader->set_id = full ? body.data + VOLUME_SET_ID : reader->set_id;
     const uint64_t size = le32(body.data + VOLUME_SECTOR_SIZE),
                    chunk = size * le32(body.data + VOLUME_CHUNK_SECTORS);
-    if (ewf->chunk_size == 0 && size >= SMALLEST_SECTOR && size <= LARGEST_SECTOR && chunk <= LARGEST_CHUNK) {
+    if ((ewf->chunk_size == 0 || ewf->sectors == 0) && size >= SMALLEST_SECTOR && size <= LARGEST_SECTOR &&
+        chunk <= LARGEST_CHUNK) {
         ewf->sector_size = (uint32_t)size;
         ewf->chunk_size = (uint32_t)chunk;
         ewf->sectors = full ? le64(body.data + VOLUME_SECTORS) : le32(body.data + VOLUME_SECTORS);
@@ -270,6 +277,9 @@ void ewf_read_sections(struct ewf *ewf, struct source *source)
         !(reader.scratch = arena_bytes(ewf->arena, ewf->chunk_size)))
         return;
 
+    const bool unsized = ewf->sectors == 0; /* it was read from a pipe, and never finished */
+    if (unsized)
+        ewf->sectors = ewf->most_bytes / ewf->sector_size;
     uint32_t next = 1;
     EACH (segment, reader.segments) {
         if (ewf->finished) {
@@ -288,6 +298,9 @@ void ewf_read_sections(struct ewf *ewf, struct source *source)
     }
     if (!ewf->finished && !ewf->cut_short)
         ewf->cut_short = arena_printf(ewf->arena, "segment %" PRIu32 " is missing, and any after it", next);
+    if (unsized)
+        ewf->sectors = (uint64_t)ewf->chunks.count * ewf->chunk_size / ewf->sector_size;
+    ewf->counts_back = ewf->finished && !unsized;
     /* The hash comes after the list. */
     ewf->errors_unseen = ewf->errors.count == 0 && (ewf->errors_unseen || !(ewf->finished || ewf->md5));
 }
