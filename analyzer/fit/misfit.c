@@ -92,9 +92,13 @@ static void judge_by_links(const struct volume *volume, uint8_t *standings)
     EACH (entry, volume->entries)
         broken += listed_chain(*entry) && !chain_is_whole(listed_chain(*entry));
     const uint8_t *entered = broken >= 2 ? find_entered(volume) : NULL;
-    EACH (entry, volume->entries)
-        if (entered && listed_chain(*entry))
-            standings[(*entry)->index] = (uint8_t)standing_by_links(volume, listed_chain(*entry), entered);
+    EACH (each, volume->entries) {
+        const struct entry *entry = *each;
+        const struct chain *hidden = entry->origin == ORIGIN_HIDDEN ? entry_chain(entry, CHAIN_DATA) : NULL;
+        if (entered && (listed_chain(entry) || (hidden && chain_is_whole(hidden))))
+            standings[entry->index] =
+                (uint8_t)standing_by_links(volume, entry_chain(entry, CHAIN_DATA), entered);
+    }
 }
 
 static void judge_by_content(const struct volume *volume, uint8_t *standings)
@@ -140,7 +144,9 @@ static uint32_t count_sector(const struct volume *volume, const uint8_t *standin
     for (; i < volume->entries.count && !volume->entries.at[i]->parent &&
            volume->entries.at[i]->slot_at / size == volume->entries.at[first]->slot_at / size;
          i++)
-        if (volume->entries.at[i]->origin == ORIGIN_LIVE && volume->entries.at[i]->chains.count > 0)
+        /* Entries that the DOS no longer sees may well be out of date, so they count only if they fit. */
+        if (standings[i] >= FITS ||
+            (volume->entries.at[i]->origin == ORIGIN_LIVE && volume->entries.at[i]->chains.count > 0))
             count(tally, standings[i]);
     return i;
 }
@@ -182,8 +188,10 @@ static void mark_entries(struct volume *volume, const uint8_t *standings)
 {
     for (uint32_t i = 0; is_in_root(volume, i);) {
         struct tally sector = { 0 };
-        for (const uint32_t end = count_sector(volume, standings, i, &sector); i < end; i++)
-            volume->entries.at[i]->foreign = sector.points > -ENOUGH_POINTS && standings[i] != CERTAIN;
+        const uint32_t end = count_sector(volume, standings, i, &sector);
+        const bool own = sector.points <= -ENOUGH_POINTS || (sector.points < 0 && against(&sector) == 0);
+        for (; i < end; i++)
+            volume->entries.at[i]->foreign = !own && standings[i] != CERTAIN;
     }
     EACH (each, volume->entries) {
         struct entry *entry = *each;

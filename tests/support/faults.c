@@ -345,3 +345,47 @@ const char *inflict_fault(struct floppy *floppy, struct dice *dice, bool is_firs
                         fault->name, at.unit, at.index + 1, at.file->units.count, at.file->path,
                         at.other_unit, at.other->path);
 }
+
+static bool is_text(struct view data)
+{
+    for (size_t at = 0; at < data.size; at++)
+        if ((data.data[at] < ' ' || data.data[at] > '~') && !memchr("\r\n\x9B", data.data[at], 3))
+            return false;
+    return true;
+}
+
+/* Where the file's bytes lie in its sector with this number. */
+static uint8_t *payload_of(const struct floppy *floppy, const struct saved *file, uint32_t sector)
+{
+    const uint32_t size = floppy->format->sector_size, in_unit = floppy->unit_size / size;
+    return floppy_unit(floppy, file->units.at[sector / in_unit]) + (size_t)(sector % in_unit) * size +
+           floppy->payload_at;
+}
+
+const char *spoil_text(struct floppy *floppy, struct dice *dice)
+{
+    enum { TRIES = 16, FEWEST_SECTORS = 5 };
+    static const uint8_t fills[] = { 0, 0xF6, 0xE5, 0xFF };
+    const uint32_t size = MIN(floppy->payload, floppy->format->sector_size);
+    for (uint32_t tries = 0; tries < TRIES; tries++) {
+        const struct saved *file = any_live_file(floppy, dice);
+        if (!file || file->type > CBM_USR || file->data.size / size < FEWEST_SECTORS || !is_text(file->data))
+            continue;
+        const uint32_t sector = roll_between(dice, 2, (uint32_t)(file->data.size / size) - 2);
+        uint8_t *bytes = payload_of(floppy, file, sector);
+        const uint32_t how = roll(dice, 3);
+        if (how == 0)
+            memset(bytes, ROLL_AMONG(dice, fills), size);
+        else
+            memcpy(bytes,
+                   how == 1 ? payload_of(floppy, file, sector - 1)
+                            : sample(floppy, dice, SAMPLE_NOISE, size).data,
+                   size);
+        return arena_printf(&floppy->arena, "%s in sector %u of %s",
+                            how == 0   ? "filler"
+                            : how == 1 ? "a repeat"
+                                       : "noise",
+                            sector, file->path);
+    }
+    return "nothing";
+}

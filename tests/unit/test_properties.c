@@ -7,6 +7,7 @@
  */
 #include "tests/support/cases.h"
 #include "tests/support/faults.h"
+#include "tests/support/misdumps.h"
 #include "tests/support/unknowable.h"
 
 #include <stdio.h>
@@ -108,48 +109,77 @@ static const char *false_alarm(struct trial *trial, struct exam *exam)
     return broken_promise(trial, exam);
 }
 
-static bool passes(enum family family, uint32_t seed, bool with_faults)
-{
-    struct trial trial = used_disk(family, seed);
-    note_unknowable(&trial, NULL);
-    for (uint32_t i = 0, count = with_faults ? roll_between(&trial.dice, 1, MOST_FAULTS) : 0; i < count; i++)
-        add_fault(&trial, i == 0);
+enum ordeal { SOUND, FAULTY, MISDUMPED, SPOILT };
 
-    struct exam *exam = exam_of_floppy(trial.floppy);
-    const char *failure = (with_faults ? broken_promise : false_alarm)(&trial, exam);
+static struct view any_misdump(struct trial *trial)
+{
+    for (;;) {
+        const enum mistake mistake = roll(&trial->dice, MISTAKE_COUNT);
+        const struct view dump = misdump(trial->floppy, mistake, &trial->dice);
+        if (dump.size > 0) {
+            trial->story =
+                arena_printf(&trial->floppy->arena, "%s\n    + %s", trial->story, mistake_name(mistake));
+            return dump;
+        }
+    }
+}
+
+static bool passes(enum family family, uint32_t seed, enum ordeal ordeal)
+{
+    static const char *const names[] = { "sound", "faulty", "misdumped", "spoilt" };
+    struct trial trial = used_disk(family, seed);
+    struct floppy *floppy = trial.floppy;
+    note_unknowable(&trial, NULL);
+    for (uint32_t i = 0, count = ordeal == FAULTY ? roll_between(&trial.dice, 1, MOST_FAULTS) : 0; i < count;
+         i++)
+        add_fault(&trial, i == 0);
+    if (ordeal == SPOILT)
+        trial.story =
+            arena_printf(&floppy->arena, "%s\n    + %s", trial.story, spoil_text(floppy, &trial.dice));
+    const struct view image = ordeal == MISDUMPED ? any_misdump(&trial) : floppy_image(floppy);
+    const char *extension = ordeal == MISDUMPED ? misdump_extension(floppy) : floppy->format->extension;
+
+    struct exam *exam = exam_of_bytes(image, extension, USUAL_OPTIONS);
+    const char *failure = (ordeal == SOUND ? false_alarm : broken_promise)(&trial, exam);
     if (failure) {
         printf("seed %u: %s\n    = %s\n", seed, trial.story, failure);
         if (setting("FLOPSY_SEEDS", 0) == 1)
             print_exam(exam);
-        keep_image(floppy_image(trial.floppy),
-                   arena_printf(&exam->arena, "%s-%s-%u", with_faults ? "faulty" : "sound",
-                                trial.floppy->format->name, seed),
-                   trial.floppy->format->extension);
+        keep_image(image, arena_printf(&exam->arena, "%s-%s-%u", names[ordeal], floppy->format->name, seed),
+                   extension);
     }
     exam_free(exam);
     floppy_free(trial.floppy);
     return !failure;
 }
 
-static void try_seeds(enum family family, bool with_faults)
+static void try_seeds(enum family family, enum ordeal ordeal)
 {
     const uint32_t first = setting("FLOPSY_SEED", 1);
     const uint32_t seeds = setting("FLOPSY_SEEDS", USUAL_SEEDS);
     uint32_t failures = 0;
-    for (uint32_t i = 0; i < (with_faults ? seeds : divide_up(seeds, 4)); i++)
-        failures += !passes(family, first + i, with_faults);
+    for (uint32_t i = 0; i < (ordeal == FAULTY ? seeds : divide_up(seeds, 4)); i++)
+        failures += !passes(family, first + i, ordeal);
     fflush(stdout);
     assert_int_equal(failures, 0);
 }
 
-#define PROPERTIES(name, family)              \
-    TEST(used_##name##_disks_are_clean)       \
-    {                                         \
-        try_seeds(family, false);             \
-    }                                         \
-    TEST(faulty_##name##_disks_keep_promises) \
-    {                                         \
-        try_seeds(family, true);              \
+#define PROPERTIES(name, family)                 \
+    TEST(used_##name##_disks_are_clean)          \
+    {                                            \
+        try_seeds(family, SOUND);                \
+    }                                            \
+    TEST(faulty_##name##_disks_keep_promises)    \
+    {                                            \
+        try_seeds(family, FAULTY);               \
+    }                                            \
+    TEST(misdumped_##name##_disks_keep_promises) \
+    {                                            \
+        try_seeds(family, MISDUMPED);            \
+    }                                            \
+    TEST(spoilt_##name##_texts_get_no_promise)   \
+    {                                            \
+        try_seeds(family, SPOILT);               \
     }
 
 PROPERTIES(atari, FAMILY_ATARI)

@@ -131,8 +131,9 @@ static void read_sector(struct reading *reading, unit_id unit, uint64_t at, size
 {
     struct volume *volume = reading->volume;
     const uint32_t slots = (uint32_t)(size / FAT_ENTRY_SIZE);
-    const uint8_t *bytes =
-        image_state(volume->image, at, size) == SECTOR_MISSING ? NULL : image_at(volume->image, at, size);
+    const bool unread =
+        image_state(volume->image, at, size) == SECTOR_MISSING || fat_repeats_boot(volume->image, at, size);
+    const uint8_t *bytes = unread ? NULL : image_at(volume->image, at, size);
     if (!bytes && !reading->ended)
         add_fault(reading, unit, at, "cannot be read");
     if (bytes && !reading->ended && bytes_all(bytes, size, 0))
@@ -182,7 +183,7 @@ static bool holds_only_entries(const struct volume *volume, unit_id unit)
     uint32_t entries = 0;
     for (size_t at = 0; bytes && at < volume->unit_size; at += FAT_ENTRY_SIZE) {
         /* A test that nearly every other cluster fails at once. */
-        if (at == 0 && (bytes[0] == 0 || bytes[FAT_ATTRIBUTES] >= 0x40))
+        if (at == 0 && (bytes[0] == 0 || bytes[0] == ' ' || bytes[FAT_ATTRIBUTES] >= 0x40))
             return false;
         const enum slot_kind kind = fat_slot_kind(layout_of(volume), bytes + at);
         if (kind == SLOT_ENTRY && fat_slot_stamp(bytes + at).year != 0 &&

@@ -4,6 +4,12 @@
 
 enum { ENTRIES_WEIGHED = 48, STEPS_WEIGHED = 400, HEAD_WEIGHED = 128 };
 
+bool fat_repeats_boot(const struct image *image, uint64_t at, size_t size)
+{
+    const uint8_t *boot = image_at(image, 0, size), *bytes = image_at(image, at, size);
+    return boot && bytes && memcmp(boot, bytes, size) == 0 && !bytes_uniform(boot, size);
+}
+
 static const uint8_t *cluster_at(const struct image *image, const struct fat_layout *layout, uint32_t cluster,
                                  size_t size)
 {
@@ -153,6 +159,18 @@ static int32_t weigh_subdirectories(const struct image *image, const struct fat_
     return 4 * directories + MAX(inside.placement, 0);
 }
 
+/* With not even a subdirectory left, it is files that begin where clusters do that show a FAT disk. */
+static int32_t weigh_signatures(const struct image *image, const struct fat_layout *layout)
+{
+    int32_t signatures = 0;
+    for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < layout->end_cluster; cluster++) {
+        const struct view head = { cluster_at(image, layout, cluster, HEAD_WEIGHED), HEAD_WEIGHED };
+        signatures += head.data && !bytes_uniform(head.data, head.size) &&
+                      content_sniff(MACHINE_PC, head).has_signature;
+    }
+    return 2 * signatures;
+}
+
 /* Patterns agree with themselves too. In a FAT, links stay on the disk and no two are the same. */
 static bool makes_sense(const struct fat_layout *layout, const uint8_t *table, size_t size)
 {
@@ -191,5 +209,9 @@ struct fat_evidence fat_weigh(const struct image *image, const struct fat_layout
     if (placement && evidence.fitting + evidence.misfits == 0 &&
         (evidence.copies_agree || evidence.root_blank || !image->unlikely))
         evidence.placement += weigh_subdirectories(image, layout);
+    if (placement && evidence.placement == 0 && evidence.table_blank && evidence.root_blank &&
+        layout->source == LAYOUT_STANDARD &&
+        (uint64_t)layout->sectors * layout->sector_size == image->present)
+        evidence.placement = weigh_signatures(image, layout);
     return evidence;
 }

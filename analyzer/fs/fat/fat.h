@@ -121,6 +121,8 @@ struct geometry fat_stated_geometry(const struct image *image);
 layout_list fat_other_layouts(struct arena *arena, const struct image *image, const struct fat_layout *bpb);
 
 /* evidence.c */
+/* A copier that cannot read a sector may write the last one that it could. */
+bool fat_repeats_boot(const struct image *image, uint64_t at, size_t size);
 struct fat_evidence {
     uint32_t entries, nonsense; /* in the root */
     uint32_t fitting, misfits;  /* chains that are, and are not, as long as their files */

@@ -139,7 +139,8 @@ static struct census read_copy(struct volume *volume, struct fat *fat, int numbe
     fat->noise_sectors[number] = census.senseless > 8 ? clear_noise(volume, fat->cells[number], &census) : 0;
     if (fat->noise_sectors[number] > 0)
         census = take_census(volume, fat->cells[number]);
-    const bool filled = copy->bytes[0] != 0 && bytes_uniform(copy->bytes, table_size(&fat->layout));
+    const bool filled = (copy->bytes[0] != 0 && bytes_uniform(copy->bytes, table_size(&fat->layout))) ||
+                        fat_repeats_boot(volume->image, copy->at, fat->layout.sector_size);
     fat->senseless[number] = filled || (fat->noise_sectors[number] > 0 && census.used == 0);
     return census;
 }

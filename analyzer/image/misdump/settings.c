@@ -159,7 +159,7 @@ static void try_orders(const struct search *search, struct settings settings)
 static void try_track_length(const struct search *search, uint32_t length)
 {
     const uint32_t dumped = dumped_sectors(search->dump), own = shape_cylinders(search->disk);
-    for (uint32_t heads = 1; heads <= 2; heads++) {
+    for (uint32_t heads = 2; heads >= 1; heads--) {
         const uint32_t cylinders = dumped / (heads * length);
         if (dumped % (heads * length) != 0 ||
             !(cylinders == own || is_narrow(cylinders) || is_wide(cylinders)))
