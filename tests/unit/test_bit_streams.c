@@ -40,7 +40,8 @@ static void cut_streams_say_so_and_give_nothing_wrong(void **state)
         put_le16(s->bytes + 11, 512);
         put_le16(s->bytes + 19, 720);
         put_le32(s->bytes + 24, 9 | 2 << 16);
-        flaws_in(s, nib ? RECORDED_GCR : RECORDED_MFM, nib ? "nib" : ibm_streams[i]);
+        const struct sitting sitting = { s->platter, nib ? RECORDED_GCR : RECORDED_MFM, .turn = 0 };
+        encode_capture(&s->file, &sitting, nib ? "nib" : ibm_streams[i]);
         for (s->file.size -= 3000; s->file.size > 18; s->file.size = s->file.size * 2 / 3) {
             const struct image *image = specimen_read(s, NULL);
             assert_true(image->unreadable || (image->cut_short && *specimen_flaws(s, image)));
