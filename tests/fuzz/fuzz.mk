@@ -19,7 +19,7 @@ $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_
 	@echo "  LD $@"
 	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
-$(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(MAKE_ARCHIVAL) $(CATALOGUE) | $(BUILD)/flopsy
+$(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(MAKE_ARCHIVAL) $(MAKE_CAPTURES) $(CATALOGUE) | $(BUILD)/flopsy
 	@PYTHONPATH=tests/e2e $(PYTHON) -B $< $(BUILD) $(FUZZ)/corpus && touch $@
 
 .PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)

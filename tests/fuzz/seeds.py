@@ -13,6 +13,7 @@ import zipfile
 from pathlib import Path
 
 from archival_seeds import archival_seeds
+from capture_seeds import capture_seeds
 from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
 
 RENDER, DONORS, NAMES = 0x08, 0x10, 0x20  # options of disks.c
@@ -131,6 +132,7 @@ def main(build: Path, out: Path) -> None:
     targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
     for target, seeds in archival_seeds(build, targets["td0"][0]).items():
         targets[target] = targets.get(target, []) + seeds
+    targets |= capture_seeds(build)
     for target, seeds in targets.items():
         (out / target).mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(seeds):
