@@ -7,6 +7,12 @@ static bool is_bad(const struct image *image, uint64_t at, uint64_t size)
     return at < image->present && image_state(image, at, MIN(size, image->present - at)) != SECTOR_GOOD;
 }
 
+/* The sectors that a wrong setting left out were never tried. */
+static const char *lacks(const struct check *check)
+{
+    return check->image->misdump.lost > 0 ? "the dump lacks" : "the dumper could not read";
+}
+
 static void trace_to_entry(struct check *check, const struct entry *entry, uint8_t *traced)
 {
     const struct volume *volume = check->volume;
@@ -24,8 +30,8 @@ static void trace_to_entry(struct check *check, const struct entry *entry, uint8
         }
     }
     if (bad.count > 0)
-        report(check, F_BAD_SECTOR, entry->kind == ENTRY_AREA ? SEV_WARNING : SEV_ERROR, entry, bad,
-               "the dumper could not read %s", name_ranges(check, bad));
+        report(check, F_BAD_SECTOR, entry->kind == ENTRY_AREA ? SEV_WARNING : SEV_ERROR, entry, bad, "%s %s",
+               lacks(check), name_ranges(check, bad));
     else if (entry->kind == ENTRY_FILE && is_bad(check->image, entry->slot_at, entry->raw.size))
         report(check, F_BAD_SECTOR, SEV_ERROR, entry, NO_UNITS,
                "its entry lies in a sector that was read with an error");
@@ -54,12 +60,12 @@ void check_sectors(struct check *check)
     uint64_t first = 0;
     const uint64_t ahead = count_bad(check->image, volume ? volume->units_at : UINT64_MAX, &first);
     if (ahead > 0 && !volume)
-        report(check, F_BAD_SECTOR, SEV_WARNING, NULL, NO_UNITS,
-               "the dumper could not read %" PRIu64 " sector%s", ahead, plural(ahead));
+        report(check, F_BAD_SECTOR, SEV_WARNING, NULL, NO_UNITS, "%s %" PRIu64 " sector%s", lacks(check),
+               ahead, plural(ahead));
     else if (ahead > 0)
         report(check, F_BAD_SECTOR, volume->doubt ? SEV_ERROR : SEV_WARNING, NULL, NO_UNITS,
-               "the dumper could not read %" PRIu64 " sector%s of the system area, from sector %" PRIu64,
-               ahead, plural(ahead), first);
+               "%s %" PRIu64 " sector%s of the system area, from sector %" PRIu64, lacks(check), ahead,
+               plural(ahead), first);
     uint8_t *traced = volume ? ARENA_NEW(check->arena, uint8_t, volume->end_unit) : NULL;
     if (!traced)
         return;
@@ -72,6 +78,6 @@ void check_sectors(struct check *check)
             is_bad(check->image, unit_offset(volume, unit), volume->unit_size))
             range_add(check->arena, &rest, unit);
     if (rest.count > 0)
-        report(check, F_BAD_SECTOR, SEV_WARNING, NULL, rest,
-               "the dumper could not read %s, where no listed file has bytes", name_ranges(check, rest));
+        report(check, F_BAD_SECTOR, SEV_WARNING, NULL, rest, "%s %s, where no listed file has bytes",
+               lacks(check), name_ranges(check, rest));
 }

@@ -200,7 +200,7 @@ bool fat_write_boot(struct plan *plan)
     memcpy(boot, plan->bytes, size);
     if (layout->source == LAYOUT_BACKUP) {
         memcpy(boot, plan->bytes + (size_t)MIN(USUAL_BACKUP, layout->reserved) * layout->sector_size, size);
-    } else if (plan->volume->boot_fault && layout->source != LAYOUT_BPB && !fat->track_stride) {
+    } else if (plan->volume->boot_fault && layout->source != LAYOUT_BPB) {
         const bool jumps = boot[0] == SHORT_JUMP || boot[0] == NEAR_JUMP || boot[0] == BRANCH_68000;
         const bool is_code = jumps || (begins_like_code(boot) && !bytes_uniform(boot, size));
         if (layout->source != LAYOUT_MENDED && !fat->has_bpb && !is_code && layout->bits != 32)

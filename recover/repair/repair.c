@@ -41,7 +41,7 @@ static void note_image(struct plan *plan)
     if (counts[SECTOR_FLAGGED] > 0)
         plan_note(plan, IMAGE_REWRITTEN, NULL,
                   "sectors that were read with an error lose their flag: %" PRIu64, counts[SECTOR_FLAGGED]);
-    if (image->misdump.what)
+    if (image->misdump.undone)
         plan_note(plan, IMAGE_REWRITTEN, NULL, "the sectors are put in order, because %s",
                   image->misdump.what);
     if (image->header_fault)
@@ -264,8 +264,9 @@ bool repair_disk(struct repair *repair, struct arena *arena, const struct autops
     if (!family_of(volume))
         return fail(error, "repair cannot write this file system (%s, %s), but recover saves its files",
                     volume->name, volume->variant);
-    if (volume->image->misdump.what && !volume->image->misdump.undone)
-        return fail(error, "its sectors may be out of order, because %s", volume->image->misdump.what);
+    EACH (finding, autopsy->audit.findings)
+        if (finding->id == F_MISDUMPED && !volume->image->misdump.undone)
+            return fail(error, "its sectors may be out of order: %s", finding->message);
     const char *objection = family_of(volume)->objection ? family_of(volume)->objection(volume) : NULL;
     if (objection)
         return fail(error, "%s", objection);

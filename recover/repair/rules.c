@@ -65,7 +65,7 @@ static bool doubts_all(const struct finding *finding)
             id == F_DIRECTORY_FOREIGN || id == F_BAD_MAP || id == F_COPIES_DIFFER);
 }
 
-/* A cross-link is reported for the later of its files. */
+/* Some findings name units, and at most one of the files that have them. */
 static void accuse_owners(const struct volume *volume, const struct finding *finding, uint8_t *accused)
 {
     EACH (range, finding->units)
@@ -86,7 +86,7 @@ static bool judge_entries(struct rules *rules)
     const bool counts_are_true = rules->damaged && !rules->has_loader && !rules->has_habit;
     EACH (finding, autopsy->audit.findings) {
         all_accused |= doubts_all(finding);
-        if (finding->id == F_CROSS_LINK)
+        if (finding->id == F_CROSS_LINK || finding->id == F_MISDUMPED)
             accuse_owners(volume, finding, accused);
         if (!finding->entry || finding->severity == SEV_NOTE || finding->id == F_USED_MARKED_FREE ||
             finding->id == F_CONTENT_DAMAGED)
