@@ -54,7 +54,6 @@ static void load(struct loader *loader, struct capture_track *track)
         track->fault = "has an impossible length";
         return;
     }
-    /* Some writers do not pad to a whole word. */
     const size_t size = (size_t)divide_up((uint64_t)room, 16) * 2, swap = flags & SWAPPED_BYTES ? 1 : 0;
     const size_t wanted =
         (flags & HAS_SURFACE ? size : 0) + (swap ? size : (size_t)divide_up((uint64_t)cells, 8));

@@ -15,7 +15,7 @@
 enum { LARGEST_MENDED = 1 + 1024 + CRC_BYTES, EVENT_ROOM = LARGEST_MENDED * 20 };
 enum { DOUBTS_TRIED = 7, MOST_VOTERS = 24, MOST_READ_ALONE = 8 };
 /* Cells that may be worked on for each interval of the track; the trellis counts several times. */
-enum { WORK_AN_INTERVAL = 400, TRELLIS_WORK = 8 };
+enum { WORK_AN_INTERVAL = 400, WORK_IN_A_BIT_STREAM = 24, TRELLIS_WORK = 8 };
 
 const struct gains usual_gains = { 256, 10 };
 static const struct gains other_gains[] = { { 614, 24 }, { 100, 2 }, { 900, 50 }, { 400, 60 }, { 1024, 4 } };
@@ -26,7 +26,7 @@ void reader_start(struct reader *reader, const struct flux *flux, const struct c
     memset(reader, 0, offsetof(struct reader, cells));
     reader->flux = flux;
     reader->coding = coding;
-    reader->work_left = (int64_t)flux->count * WORK_AN_INTERVAL;
+    reader->work_left = (int64_t)flux->count * (flux->exact ? WORK_IN_A_BIT_STREAM : WORK_AN_INTERVAL);
 }
 
 void reader_finish(struct reader *reader)

@@ -1,5 +1,7 @@
 #include "analyzer/image/flux/trellis.h"
 
+#include "analyzer/image/flux/moves.h"
+
 #include <stdlib.h>
 
 /* Candidates are given up when they cost this much more than the best. */
@@ -14,19 +16,7 @@
 #define CLOSE_PAIR 0.6F
 
 enum { WIDTH = 8, NODES_AN_EVENT = 6, MOST_RIVALS = 4096 };
-enum { MOST_STATES = 40, LONGEST_MOVE = 12, MOST_MOVES = 8, MOST_LOST = 2, FINISHED = MOST_STATES };
-
-/* Where in a word the next cell falls, and which words that can still be. */
-struct state {
-    uint8_t phase;
-    uint16_t words;
-};
-
-/* A legal way to reach the next transition that was seen. */
-struct move {
-    uint16_t cells; /* the last in the lowest bit */
-    uint8_t state, lost, last_run;
-};
+enum { FINISHED = MOST_STATES };
 
 /* What one candidate made of one event. */
 struct node {
@@ -52,10 +42,7 @@ struct rival {
 
 struct trellis {
     const struct coding *coding;
-    struct state states[MOST_STATES];
-    uint8_t state_count, first_state, after_hole[8];
-    uint8_t move_counts[MOST_STATES][LONGEST_MOVE + 1];
-    struct move moves[MOST_STATES][LONGEST_MOVE + 1][MOST_MOVES];
+    struct moves moves;
 
     struct candidate next[WIDTH];
     uint32_t next_count, wanted, event;
@@ -68,47 +55,6 @@ struct trellis {
     float *noise, *errors;   /* for each event: the variance that is expected; its squared error */
     struct node nodes[];
 };
-
-/* No words are left if the code forbids this cell. */
-static struct state advance(const struct coding *coding, struct state state, uint32_t cell)
-{
-    uint16_t words = 0;
-    for (uint32_t word = 0; word < coding->word_count; word++)
-        if ((coding->words[word] >> (coding->word_cells - 1 - state.phase) & 1) == cell)
-            words |= (uint16_t)(state.words & 1U << word);
-    if (words != 0 && state.phase + 1 == coding->word_cells)
-        return (struct state){ 0, coding->follow[cell] };
-    return (struct state){ (uint8_t)(state.phase + 1), words };
-}
-
-static uint8_t number_state(struct trellis *trellis, struct state state)
-{
-    uint8_t i = 0;
-    while (i < trellis->state_count &&
-           (trellis->states[i].phase != state.phase || trellis->states[i].words != state.words))
-        i++;
-    if (i == trellis->state_count)
-        trellis->states[trellis->state_count++] = state;
-    return i;
-}
-
-/* Lists the moves from state `from` that begin with `move`, of `run` cells, and lose `lost` transitions. */
-static void list_moves(struct trellis *trellis, uint8_t from, struct state state, struct move move,
-                       uint32_t run, uint32_t lost)
-{
-    for (move.last_run = 1; state.words != 0 && ++run <= LONGEST_MOVE; move.last_run++) {
-        const struct state after = advance(trellis->coding, state, 1);
-        struct move longer = { (uint16_t)(move.cells << move.last_run | 1), 0, move.lost, move.last_run };
-        if (after.words != 0 && move.lost < lost) {
-            longer.lost++;
-            list_moves(trellis, from, after, longer, run, lost);
-        } else if (after.words != 0 && trellis->move_counts[from][run] < MOST_MOVES) {
-            longer.state = number_state(trellis, after);
-            trellis->moves[from][run][trellis->move_counts[from][run]++] = longer;
-        }
-        state = advance(trellis->coding, state, 0);
-    }
-}
 
 struct trellis *trellis_new(const struct coding *coding, uint32_t room)
 {
@@ -125,16 +71,7 @@ struct trellis *trellis_new(const struct coding *coding, uint32_t room)
     trellis->noise = (float *)(trellis->chosen + room);
     trellis->errors = trellis->noise + room;
 
-    for (uint8_t phase = 0; phase < coding->word_cells; phase++)
-        trellis->after_hole[phase] =
-            number_state(trellis, advance(coding, (struct state){ phase, UINT16_MAX }, 1));
-    struct state first = { 0, coding->follow[1] };
-    for (uint32_t left = coding->lead_cells % coding->word_cells; left > 0; left--)
-        first = advance(coding, first, coding->sync >> (left - 1) & 1);
-    trellis->first_state = number_state(trellis, first);
-    for (uint8_t state = 0; state < trellis->state_count; state++)
-        for (uint32_t lost = 0; lost <= MOST_LOST; lost++)
-            list_moves(trellis, state, trellis->states[state], (struct move){ 0 }, 0, lost);
+    moves_list(&trellis->moves, coding);
     return trellis;
 }
 
@@ -222,9 +159,9 @@ static void extend(struct trellis *trellis, const struct candidate *from, const 
     const uint32_t nearest = (uint32_t)(distance + 0.5F);
     const uint32_t runs[] = { nearest, distance < (float)nearest ? nearest - 1 : nearest + 1 };
     for (size_t i = 0; i < COUNT_OF(runs); i++)
-        for (uint32_t move = 0; runs[i] <= LONGEST_MOVE && move < trellis->move_counts[from->state][runs[i]];
+        for (uint32_t move = 0; runs[i] <= LONGEST_MOVE && move < trellis->moves.counts[from->state][runs[i]];
              move++)
-            try_move(trellis, from, distance, runs[i], trellis->moves[from->state][runs[i]][move]);
+            try_move(trellis, from, distance, runs[i], trellis->moves.from[from->state][runs[i]][move]);
 
     const bool by_all = event->seen == vote->reads;
     const float share = (float)event->seen / (float)vote->reads;
@@ -233,9 +170,9 @@ static void extend(struct trellis *trellis, const struct candidate *from, const 
         try_drop(trellis, from, (by_all ? 3.0F : 0) + 12 * trellis->ahead * trellis->ahead, true);
     if (nearest > 0 && from->cost + HOLE_COST <= trellis->least + BEAM) {
         const uint32_t phase =
-            (trellis->states[from->state].phase + nearest - 1) % trellis->coding->word_cells;
+            (trellis->moves.states[from->state].phase + nearest - 1) % trellis->coding->word_cells;
         try_move(trellis, from, distance, nearest,
-                 (struct move){ 0, trellis->after_hole[phase], 0, (uint8_t)MIN(nearest, 4U) });
+                 (struct move){ 0, trellis->moves.after_hole[phase], 0, (uint8_t)MIN(nearest, 4U) });
     }
 }
 
@@ -347,7 +284,7 @@ void trellis_prepare(struct trellis *trellis, const struct vote *vote)
 const struct path *trellis_search(struct trellis *trellis, const struct vote *vote, uint32_t cell_count,
                                   float gain)
 {
-    struct candidate live[WIDTH] = { { .period = 1, .state = trellis->first_state } };
+    struct candidate live[WIDTH] = { { .period = 1, .state = trellis->moves.first_state } };
     uint32_t count = 1;
     float variance = 0.02F, bent = 0, bends = 0.2F;
     trellis->path = (struct path){ 0 };

@@ -1,6 +1,7 @@
 /* IMD (ImageDisk): a line of text, then tracks, each with its sectors' numbers and how each was read. */
 #include "analyzer/image/pc/imd.h"
 
+#include "analyzer/image/pc/heads.h"
 #include "analyzer/image/scanner.h"
 
 enum { END_OF_TEXT = 0x1A, LAST_MODE = 9 /* ImageDisk has 0-5; later tools added 1 Mbit/s */ };

@@ -3,6 +3,7 @@
 #include "analyzer/image/assembly.h"
 #include "analyzer/image/atari/atari.h"
 #include "analyzer/image/commodore/commodore.h"
+#include "analyzer/image/pc/heads.h"
 
 enum { NUMBERS = 256, NARROW_CYLINDERS = 40, WIDE_CYLINDERS = 80, SPARE_CYLINDERS = 6 };
 /* So many numbers in a row may be unreadable on most tracks without ending the track. */
@@ -17,13 +18,6 @@ enum {
 enum { FAT_ID_LOWEST = 0xFC, FAT_ID_TWO_SIDES = 0x01, FAT_ID_EIGHT_SECTORS = 0x02, PC_SIZE_CODE = 2 };
 enum { ATARI_TRACK_SECTORS = 18, ATARI_ENHANCED_TRACK_SECTORS = 26 };
 enum { D81_TRACK_SECTORS = 10, D81_HEADER_CYLINDER = 39 };
-
-/* What it means where a sector's header names the head that did not read it. */
-enum sides {
-    SIDES_AS_READ,  /* nothing: some controllers neither write nor check that byte */
-    SIDES_AS_NAMED, /* the heads are the other way round, as in a 1581 */
-    SIDES_IN_DOUBT, /* the drive failed to change heads, or it is a trick */
-};
 
 struct track_format {
     uint32_t size_code, first_number, track_sectors, heads;
@@ -65,49 +59,6 @@ static size_t largest_of(const uint32_t *tally, size_t count)
     return largest;
 }
 
-/* An 80-track drive meets cylinder n of a 40-track disk at position 2n. Anything may lie in between. */
-bool dump_is_double_stepped(const struct dump *dump)
-{
-    uint32_t single = 0, doubled = 0;
-    EACH (sector, dump->sectors)
-        if (sector->position > 0 && sector->position % 2 == 0) {
-            single += sector->cylinder == sector->position;
-            doubled += sector->cylinder == sector->position / 2;
-        }
-    return doubled > single;
-}
-
-/* Whether side 1 has bytes of its own, and is not just side 0 again. A few cylinders tell. */
-static bool sides_differ(const struct dump *dump)
-{
-    enum { MOST_COMPARED = 256 };
-    uint32_t compared = 0, same = 0, other = 0;
-    EACH (front, dump->sectors) {
-        const size_t size = (size_t)SMALLEST_SECTOR << front->size_code;
-        if (front->head != 0 || front->state != SECTOR_GOOD || !front->bytes ||
-            bytes_uniform(front->bytes, size) || compared++ >= MOST_COMPARED)
-            continue;
-        EACH (back, dump->sectors)
-            if (back->head == 1 && back->state == SECTOR_GOOD && back->position == front->position &&
-                back->number == front->number && back->size_code == front->size_code)
-                ++*(back->bytes && memcmp(back->bytes, front->bytes, size) == 0 ? &same : &other);
-    }
-    return same * 16 <= other;
-}
-
-static enum sides judge_sides(const struct dump *dump)
-{
-    uint32_t all[2] = { 0 }, misnamed[2] = { 0 };
-    EACH (sector, dump->sectors) {
-        all[sector->head]++;
-        misnamed[sector->head] += sector->other_head & 1;
-    }
-    const bool front = misnamed[0] * 16 > all[0] * 15, back = misnamed[1] * 16 > all[1] * 15;
-    if (front && back)
-        return SIDES_AS_NAMED;
-    return (front && all[1] == 0) || (back && sides_differ(dump)) ? SIDES_AS_READ : SIDES_IN_DOUBT;
-}
-
 static uint32_t side_of(const struct dumped_sector *sector, struct track_format format)
 {
     return format.sides == SIDES_AS_READ ? sector->head : sector->head ^ (sector->other_head & 1U);
@@ -123,7 +74,7 @@ static struct track_format usual_format(const struct dump *dump)
             sector->state == SECTOR_GOOD ? (sector->head == 0 ? 32U : 4U) << sector->size_code : 1;
     struct track_format format = { .size_code = (uint32_t)largest_of(bulk, COUNT_OF(bulk)),
                                    .machine = MACHINE_PC,
-                                   .sides = judge_sides(dump),
+                                   .sides = dump_sides(dump),
                                    .double_stepped = dump_is_double_stepped(dump) };
     EACH (sector, dump->sectors)
         if (sector->size_code == format.size_code) {

@@ -62,8 +62,6 @@ void dump_doubt_from(struct dump *dump, uint32_t first);
 /* Adds the readings of the dump to its probe. */
 void dump_finish(const struct dump *dump);
 
-/* Whether it is of a 40-track disk in an 80-track drive. */
-bool dump_is_double_stepped(const struct dump *dump);
 /* The sectors as they would lie on the disk. None if its tracks are not known, or are not FM or MFM. */
 struct dump dump_of_image(struct arena *arena, const struct image *image);
 
