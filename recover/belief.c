@@ -136,6 +136,23 @@ static void take_directories(struct salvage *salvage)
     }
 }
 
+/* Where links lie in the units, a whole chain is better evidence than the map. A few of them discredit it. */
+static bool map_frees_files(const struct volume *volume)
+{
+    enum { ENOUGH = 3 };
+    uint32_t freed = 0;
+    EACH (entry, volume->entries) {
+        const struct chain *chain = (*entry)->origin == ORIGIN_LIVE ? entry_chain(*entry, CHAIN_DATA) : NULL;
+        if (!volume->fs->links_in_units || !chain || !chain_is_whole(chain) || chain->units.count < 2)
+            continue;
+        bool is_free = false;
+        EACH (unit, chain->units)
+            is_free |= *unit != NO_UNIT && volume->map[*unit] == ALLOC_FREE;
+        freed += is_free;
+    }
+    return freed >= ENOUGH;
+}
+
 bool believe(struct salvage *salvage, struct volume *read)
 {
     struct volume *volume = salvage->volume = arena_copy(salvage->arena, read, sizeof *read);
@@ -145,6 +162,8 @@ bool believe(struct salvage *salvage, struct volume *read)
         return false;
     for (unit_id unit = 0; unit < volume->end_unit; unit++)
         salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
+    if (!volume->foreign_map && map_frees_files(volume))
+        volume->foreign_map = "the map calls the space of several whole files free";
     if (volume->foreign_map && (volume->map = arena_bytes(salvage->arena, volume->end_unit))) {
         memset(volume->map, ALLOC_UNKNOWN, volume->end_unit);
         volume->map_fault = volume->foreign_map;

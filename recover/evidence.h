@@ -135,6 +135,7 @@ enum { RIVAL_MARGIN = 8 };
     X(BREAKS_OFF,         0, LOSES,    "it breaks off") \
     /* Files whose links are gone. */ \
     X(LINKS_IGNORED,    -26, RANKS,    "the links in its table are taken to be wrong") \
+    X(OLD_LINKS,          2, RANKS,    "its chain is still in the table, as far as it goes") \
     X(IN_ONE_PIECE,       0, RANKS,    "its links are gone; it is taken to lie in one piece") \
     X(STEPS_OVER_FILE,   -1, RANKS,    "its links are gone; it is taken to go upward, stepping over other files") \
     X(STEPS_OVER_DATA,   -4, RANKS,    "its links are gone; it is taken to step over data that no entry names") \
@@ -173,7 +174,7 @@ enum { RIVAL_MARGIN = 8 };
     X(OUT_OF_PLACE,       0, DOUBTS,   "some of its sectors may be out of place in the dump") \
     X(BAD_ENTRY_SECTOR,   0, DISPUTES, "its entry lies in a sector that was read with an error") \
     X(FLAWED_ENTRY,       0, DISPUTES, "its entry is flawed") \
-    X(DISK_IN_DOUBT,      0, DISPUTES, "even a sound chain may give wrong bytes on this disk") \
+    X(DISK_IN_DOUBT,      0, DOUBTS, "even a sound chain may give wrong bytes on this disk") \
     X(DETOUR,             0, ALTERS,   "its links are not read where the DOS reads them")
 /* clang-format on */
 

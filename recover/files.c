@@ -31,21 +31,29 @@ static void weigh_cause(struct salvage *salvage, struct draft *draft, enum sign 
     }
 }
 
-/* Where the dump has slid and it is not known just where, only checksums can show that a file is in place. */
-static void weigh_dump(const struct volume *volume, struct draft *draft)
+static bool has_unsure_unit(const struct volume *volume, const struct file *file)
 {
-    bool unsure = false;
-    EACH (units, draft->file.chains)
+    EACH (units, file->chains)
         for (uint32_t i = 0; volume->image->misdump.unsure && i < units->count; i++)
-            unsure |= unit_is_unsure(volume, units->at[i]);
-    if (!unsure)
-        return;
-    const struct content content = content_validate(volume->fs->machine, draft->file.data);
-    const struct evidence before = draft->evidence;
-    weigh(&draft->evidence, E_OUT_OF_PLACE);
-    weigh_if(&draft->evidence, E_CHECKSUMS_HOLD,
-             !evidence_objects(&before) && content.fit == FIT_PROVEN &&
-                 content.length == draft->file.data.size);
+            if (unit_is_unsure(volume, units->at[i]))
+                return true;
+    return false;
+}
+
+/* What puts the whole disk or dump in doubt does not touch a file whose checksums cover all of it. */
+static void weigh_disk(struct salvage *salvage, struct draft *draft)
+{
+    const struct volume *volume = salvage->volume;
+    const struct view data = draft->file.data;
+    const bool was_vouched = evidence_confidence(&draft->evidence) <= CONFIDENCE_REBUILT;
+    weigh_if(&draft->evidence, E_OUT_OF_PLACE, has_unsure_unit(volume, &draft->file));
+    weigh_cause(salvage, draft, E_DISK_IN_DOUBT, data.size > 0 ? volume->doubt : NULL);
+    weigh_cause(salvage, draft, E_DETOUR, data.size > 0 ? volume->detour : NULL);
+    if (was_vouched && evidence_objects(&draft->evidence)) {
+        const struct content content = content_validate(volume->fs->machine, data);
+        weigh_if(&draft->evidence, E_CHECKSUMS_HOLD,
+                 content.fit == FIT_PROVEN && content.length == data.size);
+    }
 }
 
 /* The one place where a file gets its confidence. */
@@ -58,10 +66,9 @@ static struct file finish(struct salvage *salvage, struct draft *draft)
              file->gaps.count > 0 && evidence_confidence(&draft->evidence) != CONFIDENCE_PARTIAL);
     weigh_if(&draft->evidence, E_BAD_ENTRY_SECTOR,
              entry && entry->raw.size > 0 && image_state(volume->image, entry->slot_at, 1) != SECTOR_GOOD);
-    weigh_dump(volume, draft);
+
     weigh_cause(salvage, draft, E_FLAWED_ENTRY, entry && entry->flaw_harms ? entry->flaw : NULL);
-    weigh_cause(salvage, draft, E_DISK_IN_DOUBT, file->data.size > 0 ? volume->doubt : NULL);
-    weigh_cause(salvage, draft, E_DETOUR, file->data.size > 0 ? volume->detour : NULL);
+    weigh_disk(salvage, draft);
     file->confidence = evidence_confidence(&draft->evidence);
     evidence_tell(volume, &draft->evidence, file);
     if (file->confidence == CONFIDENCE_PARTIAL && !file->composed && file->runs.count == 0) {
@@ -107,7 +114,7 @@ static struct file plain_file(struct salvage *salvage, struct claim *const *clai
         draft.file.size_exact = claim->size != NO_SIZE ? draft.file.data.size == claim->size
                                                        : ends_exactly(salvage->volume, claim);
     }
-    weigh_if(&draft.evidence, E_EMPTY, draft.evidence.bearings == 0);
+    weigh_if(&draft.evidence, E_EMPTY, !entry_chain(draft.file.entry, CHAIN_DATA));
     return finish(salvage, &draft);
 }
 

@@ -62,6 +62,13 @@ bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit)
     return volume->owner[unit] && !chain_is_whole(volume->owner[unit]) && unit_is_repeat(volume, unit);
 }
 
+uint32_t units_passed(const struct volume *volume, unit_id from, unit_id to)
+{
+    if (volume->fs->passes)
+        return volume->fs->passes(volume, from, to);
+    return to > from ? to - from - 1 : to + volume->end_unit - from;
+}
+
 enum step step_within(const struct volume *volume, unit_list units, uint32_t index)
 {
     return volume->fs->step(volume, index > 1 ? units.at[index - 2] : NO_UNIT, units.at[index - 1],

@@ -120,6 +120,8 @@ bool salvage_spend(struct salvage *salvage, uint64_t steps);
 bool unit_is_dead(const struct volume *volume, link_style style, unit_id unit);
 /* It is the same as the unit before it, link and all, and is not empty. */
 bool unit_is_repeat(const struct volume *volume, unit_id unit);
+/* How many units the allocator tries after `from` before it comes to `to`. */
+uint32_t units_passed(const struct volume *volume, unit_id from, unit_id to);
 /* Of the step that leads to units.at[index]. */
 enum step step_within(const struct volume *volume, unit_list units, uint32_t index);
 /* Whether some step is one that the allocator would not have made. */

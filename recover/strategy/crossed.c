@@ -58,41 +58,51 @@ static void doubt(struct salvage *salvage, const struct leap *own, const struct 
                unit_name(salvage->volume, own->from), unit_name(salvage->volume, other->from));
 }
 
-/* Whether the unit before this place runs on into `other`, and not into the unit that is there. */
-static bool belongs_at(struct salvage *salvage, const struct claim *claim, uint32_t index, unit_id other)
+/* The DOS went on by its interleave, or to one of the next few units. */
+static bool is_in_step(const struct volume *volume, unit_id from, unit_id to)
 {
-    const unit_id *units = claim->units.at;
-    return index > 0 && units_seam(salvage, claim->style, units[index - 1], other) == SEAM_RUNS_ON &&
-           units_seam(salvage, claim->style, units[index - 1], units[index]) <= SEAM_SILENT;
+    enum { FEW = 4 };
+    return units_passed(volume, from, to) <= FEW;
 }
 
-/* Whether a unit of `other` is just where the DOS would have linked from to `claim`'s unit after `index`. */
+/* Looks in `other` for a unit with which the claim's unit at `index` would put both chains in step. */
 static void seek_partner(struct salvage *salvage, struct claim *claim, uint32_t index, struct claim *other)
 {
     const struct volume *volume = salvage->volume;
     const unit_id from = claim->units.at[index], to = claim->units.at[index + 1];
     for (uint32_t i = 0; i < other->units.count && salvage_spend(salvage, 1); i++) {
-        const unit_id unit = other->units.at[i];
-        const bool in_step =
-            i + 1 < other->units.count && step_within(volume, other->units, i + 1) == STEP_EXPECTED;
-        if (in_step || volume->fs->step(volume, NO_UNIT, unit, to) != STEP_EXPECTED ||
-            (i + 1 < other->units.count &&
-             volume->fs->step(volume, NO_UNIT, from, other->units.at[i + 1]) != STEP_EXPECTED))
-            continue;
-        if (belongs_at(salvage, claim, index, unit) || belongs_at(salvage, other, i, from))
+        const unit_id unit = other->units.at[i],
+                      next = i + 1 < other->units.count ? other->units.at[i + 1] : NO_UNIT;
+        if (is_in_step(volume, unit, to) &&
+            (next == NO_UNIT || (!is_in_step(volume, unit, next) && is_in_step(volume, from, next))))
             doubt(salvage, &(struct leap){ claim, .from = from }, &(struct leap){ other, .from = unit });
     }
 }
 
-/* The records of one file lie close together, so there it takes the content to show a crossing. */
-static void doubt_crossed_records(struct salvage *salvage, struct claim *const *claims, uint32_t count)
+static uint32_t count_odd_steps(const struct salvage *salvage, struct claim *const *claims, uint32_t count)
 {
+    uint32_t odd = 0;
     for (uint32_t a = 0; a < count; a++)
         for (uint32_t i = 1; is_candidate(salvage, claims[a]) && i < claims[a]->units.count; i++)
-            for (uint32_t b = step_within(salvage->volume, claims[a]->units, i) == STEP_NEAR ? 0 : count;
-                 b < count && salvage_spend(salvage, 1); b++)
+            odd += !is_in_step(salvage->volume, claims[a]->units.at[i - 1], claims[a]->units.at[i]);
+    return odd;
+}
+
+/* The records of one file lie too close together for leaps. There it shows only in a file that is else in
+ * step. */
+static void doubt_crossed_records(struct salvage *salvage, struct claim *const *claims, uint32_t count)
+{
+    if (count_odd_steps(salvage, claims, count) > MOST_LEAPS)
+        return;
+    for (uint32_t a = 0; a < count; a++)
+        for (uint32_t i = 1; is_candidate(salvage, claims[a]) && i < claims[a]->units.count; i++) {
+            if (step_within(salvage->volume, claims[a]->units, i) == STEP_EXPECTED ||
+                is_in_step(salvage->volume, claims[a]->units.at[i - 1], claims[a]->units.at[i]))
+                continue;
+            for (uint32_t b = 0; b < count; b++)
                 if (a != b && is_candidate(salvage, claims[b]))
                     seek_partner(salvage, claims[a], i - 1, claims[b]);
+        }
 }
 
 void doubt_crossed_tails(struct salvage *salvage)

@@ -97,24 +97,43 @@ static void fall_back(struct salvage *salvage, struct claim *claim)
     /* What is left has a size and a start, and is laid out by the allocator's rule. */
 }
 
-/* An entry that starts inside a whole chain, and has no other chain to show, may have been saved over it. */
-static void doubt_overlaid(struct salvage *salvage, claim_list claims)
+/* An entry that still counts, but has no chain of its own to show. */
+static bool is_adrift(const struct claim *claim)
 {
-    uint8_t *overlaid = ARENA_NEW(salvage->arena, uint8_t, claims.count > 1 ? salvage->volume->end_unit : 0);
-    if (!overlaid || claims.count < 2)
-        return;
-    EACH (claim, claims) {
-        const struct chain *chain = (*claim)->chain;
-        if (chain->units.count > 0 && chain->end == END_PROPER && !claim_is_vouched(*claim) &&
-            salvage->unowned.lost > 0 && chain->tag == NO_TAG && chain->units.count > chain->wanted)
-            overlaid[chain->start] = true;
+    const enum origin origin = claim->entry->origin;
+    return (origin == ORIGIN_LIVE || origin == ORIGIN_HIDDEN) && !claim->entry->foreign && !claim->twin &&
+           claim->chain->role == CHAIN_DATA && claim->chain->tag == NO_TAG && !claim_is_vouched(claim);
+}
+
+/* Such an entry may have been saved over a file that it starts in. */
+static bool may_lie_under(const struct salvage *salvage, const struct claim *claim, const struct claim *other)
+{
+    const struct chain *chain = other->chain;
+    const bool mended = claim_confidence(claim) != CONFIDENCE_INTACT;
+    const bool overlong = chain->end == END_PROPER && chain->units.count > chain->wanted;
+    if (!(mended || (overlong && salvage->unowned.lost > 0 && claim_is_current(salvage, other))) ||
+        (chain->start == claim->chain->start && other->size == claim->size && other->wanted == claim->wanted))
+        return false;
+    EACH (unit, claim->units)
+        if (*unit == chain->start && *unit != NO_UNIT)
+            return true;
+    return false;
+}
+
+static void doubt_overlaid(struct salvage *salvage, claim_list open)
+{
+    EACH (other, salvage->claims) {
+        if (!is_adrift(*other))
+            continue;
+        EACH (each, open) {
+            struct claim *claim = *each;
+            if (claim_is_vouched(claim) && (!salvage_spend(salvage, 1 + claim->units.count / 16) ||
+                                            may_lie_under(salvage, claim, *other)))
+                weigh(&claim->evidence, E_OVERLAID);
+        }
+        if (salvage->effort == 0)
+            return;
     }
-    EACH (claim, claims)
-        EACH (unit, (*claim)->units)
-            if (*unit != NO_UNIT && overlaid[*unit] && claim_is_vouched(*claim)) {
-                weigh(&(*claim)->evidence, E_OVERLAID);
-                claim_note(salvage, *claim, "another entry starts at %s", unit_name(salvage->volume, *unit));
-            }
 }
 
 void mend_current(struct salvage *salvage)

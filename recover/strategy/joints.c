@@ -27,6 +27,10 @@ void weigh_joint(struct salvage *salvage, struct claim *claim, uint32_t index)
     const uint8_t *bytes = unit_bytes(volume, unit);
     const struct link link = unit_link(volume, claim->style, unit);
     weigh_if(evidence, E_JOINT_MARKED_BAD, link.kind == LINK_DEFECT);
+    weigh_if(evidence, E_JOINT_OLDER,
+             link.kind == LINK_NEXT && unit_exists(volume, link.next) &&
+                 (volume->fs->links_in_units || index + 1 < claim->units.count) &&
+                 volume->fs->step(volume, before, unit, link.next) == STEP_EXPECTED);
     if (!volume->fs->links_in_units || !bytes)
         return;
     if (volume->fs->count_in_link) {
@@ -39,8 +43,5 @@ void weigh_joint(struct salvage *salvage, struct claim *claim, uint32_t index)
         weigh_if(evidence, E_JOINT_MISCOUNTED,
                  link.bad_count || (link.bytes < volume->payload_size && !may_be_short));
     }
-    weigh_if(evidence, E_JOINT_OLDER,
-             link.kind == LINK_NEXT && unit_exists(volume, link.next) &&
-                 volume->fs->step(volume, before, unit, link.next) == STEP_EXPECTED);
     weigh_if(evidence, E_JOINT_COPIED, !evidence_objects(evidence) && has_double(salvage, unit));
 }

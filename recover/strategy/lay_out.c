@@ -70,7 +70,7 @@ static void propose_linked(struct ground *ground, struct claim *claim)
     if (linked == 0)
         return;
     struct reading head = { .units = { claim->units.at, linked, linked } };
-    weigh_if(&head.evidence, E_FOREIGN_LINKS, foreign && claim->whole);
+    weigh_if(&head.evidence, foreign ? E_FOREIGN_LINKS : E_OLD_LINKS, foreign ? claim->whole : linked > 1);
     propose_upward(ground, claim, head);
     head = (struct reading){ .units = { claim->units.at, orderly, orderly } };
     weigh_if(&head.evidence, E_WRONG_LINK, !foreign);
@@ -125,6 +125,23 @@ static bool is_plain(const struct ground *ground, const struct claim *claim, str
            ending_of(ground->salvage->volume, straight.units, claim->size) >= ENDING_NEAR;
 }
 
+/* The ending speaks only for the last sector, unless nothing can have been written since. */
+static bool is_pinned(struct salvage *salvage, const struct claim *claim)
+{
+    enum { SAMPLE = 64 };
+    const struct volume *volume = salvage->volume;
+    if (!claim->entry || !evidence_has(&claim->evidence, E_ENDS_ON_THE_BYTE) || !is_contiguous(claim->units))
+        return false;
+    if (is_guarded(volume, claim) || claim->size >= volume->image->sector_size)
+        return is_guarded(volume, claim);
+    const struct view data = trial_bytes(salvage, claim, claim->units);
+    const size_t sample = MIN(data.size, SAMPLE);
+    const enum seam ends = seam_between(volume->fs->machine, (struct view){ data.data, sample },
+                                        (struct view){ data.data + data.size - sample, sample });
+    return ends != SEAM_CLASHES && !evidence_has(&claim->evidence, E_NAME_MISFITS) &&
+           !is_headless(salvage, data);
+}
+
 void lay_claim(struct ground *ground, struct claim *claim)
 {
     struct salvage *salvage = ground->salvage;
@@ -150,14 +167,7 @@ void lay_claim(struct ground *ground, struct claim *claim)
              claim_confidence(claim) != CONFIDENCE_PARTIAL && is_contiguous(claim->units) &&
                  !evidence_has(&claim->evidence, E_FOREIGN_LINKS));
     find_alien_units(ground, claim);
-    /* The ending speaks only for the last sector, unless nothing can have been written since. */
-
-    weigh_if(&claim->evidence, E_PINNED,
-             claim->entry && evidence_has(&claim->evidence, E_ENDS_ON_THE_BYTE) &&
-                 is_contiguous(claim->units) &&
-                 (is_guarded(volume, claim) ||
-                  (claim->size < volume->image->sector_size &&
-                   !is_headless(salvage, trial_bytes(salvage, claim, claim->units)))));
+    weigh_if(&claim->evidence, E_PINNED, is_pinned(salvage, claim));
 }
 
 static void settle(struct salvage *salvage, struct claim *claim)

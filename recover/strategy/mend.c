@@ -201,7 +201,9 @@ static void weigh_grounds(const struct salvage *salvage, struct claim *claim, st
         regained += unit_is_lost(volume, *unit);
     const bool adds_up = regained == salvage->unowned.lost && !volume->map_fault;
     weigh_if(&claim->evidence, E_SEVERAL_JOINS,
-             joins.count > 1 && (joins.far || weight < 2 * one_link + slight || !adds_up));
+             joins.count + evidence_has(&claim->evidence, E_NO_END_MARK) > 1 &&
+                 (evidence_has(&claim->evidence, E_NO_END_MARK) || joins.far ||
+                  weight < 2 * one_link + slight || !adds_up));
     if (adds_up || claim->chain->tag != NO_TAG)
         return;
     bool weak;
@@ -216,6 +218,23 @@ static void weigh_grounds(const struct salvage *salvage, struct claim *claim, st
     weigh_if(&claim->evidence, E_LENGTH_ALONE, weak);
 }
 
+/* A table keeps no stale links, so a lost chain that runs into the reading has a claim to it too. */
+static bool is_entered_by_lost(struct salvage *salvage, const struct suit *suit)
+{
+    const struct volume *volume = salvage->volume;
+    struct vertex *vertices = suit->graph->vertices;
+    bool entered = !salvage_spend(salvage, volume->end_unit / 16);
+    EACH (unit, suit->claim->units)
+        vertices[*unit].visited = true;
+    for (unit_id unit = volume->first_unit; !entered && unit < volume->end_unit; unit++)
+        entered = vertices[unit].present && !vertices[unit].visited && vertices[unit].next != NO_UNIT &&
+                  vertices[vertices[unit].next].visited && unit_is_lost(volume, unit) &&
+                  !salvage->taken[unit];
+    EACH (unit, suit->claim->units)
+        vertices[*unit].visited = false;
+    return entered;
+}
+
 static void weigh_objections(struct salvage *salvage, const struct suit *suit, struct joins joins)
 {
     const struct volume *volume = salvage->volume;
@@ -227,6 +246,7 @@ static void weigh_objections(struct salvage *salvage, const struct suit *suit, s
     weigh_if(evidence, E_ANOTHER_LEAP,
              (joins.count > 0 || suit->graph->broken_claims > 1) && !joins.far &&
                  claim->chain->tag == NO_TAG && units_leap(volume, claim->units));
+    weigh_if(evidence, E_MERGED, !volume->fs->links_in_units && is_entered_by_lost(salvage, suit));
     weigh_if(evidence, E_UNGUARDED, suit->graph->among_free);
     weigh_if(evidence, E_CONTESTED, suit->contested);
     EACH (unit, claim->units)
@@ -307,6 +327,7 @@ static void hear(struct salvage *salvage, struct suit *suit, const struct suit *
     if (reading && evidence_has(&reading->evidence, E_LINKS_IGNORED)) {
         claim->units.count = 1;
         weigh(&claim->evidence, E_LINKS_IGNORED);
+        weigh_if(&claim->evidence, E_AT_ODDS, claim->chain->end == END_PROPER);
     } else if (reading && !is_as_read(reading) && reading->units.count == claim->wanted &&
                !is_idle_splice(salvage->volume, claim, reading))
         grant(salvage, suit, reading);

@@ -38,13 +38,6 @@ struct puzzle {
     struct beam next, done;
 };
 
-static uint32_t passes(const struct volume *volume, unit_id from, unit_id to)
-{
-    if (volume->fs->passes)
-        return volume->fs->passes(volume, from, to);
-    return to > from ? to - from - 1 : to + volume->end_unit - from;
-}
-
 static bool could_be_own(const struct puzzle *puzzle, unit_id unit)
 {
     if (!unit_exists(puzzle->volume, unit) || puzzle->salvage->taken[unit])
@@ -99,13 +92,13 @@ static uint32_t lost_on_the_way(struct puzzle *puzzle, unit_id exit, uint32_t di
     if (is_dead(puzzle, exit)) {
         salvage_spend(puzzle->salvage, puzzle->graph->blanks.count / 8);
         EACH (blank, puzzle->graph->blanks)
-            lost += *blank != exit && passes(volume, exit, *blank) < distance;
+            lost += *blank != exit && units_passed(volume, exit, *blank) < distance;
         return lost;
     }
     /* A file that was saved over this one has them now. */
     struct link link = unit_link(volume, puzzle->graph->style, exit);
     for (; link.kind == LINK_NEXT && unit_exists(volume, link.next) && lost < puzzle->claim->wanted &&
-           passes(volume, exit, link.next) < distance && salvage_spend(puzzle->salvage, 1);
+           units_passed(volume, exit, link.next) < distance && salvage_spend(puzzle->salvage, 1);
          lost++)
         link = unit_link(volume, puzzle->graph->style, link.next);
     return lost;
@@ -162,7 +155,7 @@ static void weigh_piece(const struct puzzle *puzzle, unit_id origin, const struc
     weigh_if(evidence, E_PIECE_NUMBERED, numbered);
     weigh_if(evidence, E_PIECE_LOST, volume->map[piece->first] == ALLOC_USED);
     /* On a used disk the allocator passes over much, but it seldom turns back. */
-    if (passes(volume, origin, piece->first) > volume->end_unit / 2)
+    if (units_passed(volume, origin, piece->first) > volume->end_unit / 2)
         weigh(evidence, E_STEP_FAR);
     else
         weigh_if(evidence, E_STEP_NEAR,
@@ -176,7 +169,7 @@ static void try_piece(struct puzzle *puzzle, const struct placing *from, const s
 {
     const unit_id exit = from->piece.exit, origin = exit != NO_UNIT ? exit : from->piece.last;
     const uint32_t room = puzzle->claim->wanted - from->length - piece->length;
-    const uint32_t distance = passes(puzzle->volume, origin, piece->first);
+    const uint32_t distance = units_passed(puzzle->volume, origin, piece->first);
     const uint32_t lost = exit != NO_UNIT ? lost_on_the_way(puzzle, exit, distance) : 0;
     struct placing placing = { from, piece->ends ? room : lost, *piece, .evidence = evidence };
     weigh_piece(puzzle, origin, piece, &placing.evidence);
@@ -223,7 +216,7 @@ static const struct piece *next_piece(struct puzzle *puzzle, const struct placin
     if (!salvage_spend(puzzle->salvage, 1 + puzzle->pieces.count / 4))
         return NULL;
     EACH (piece, puzzle->pieces) {
-        const uint32_t distance = passes(puzzle->volume, origin, piece->first);
+        const uint32_t distance = units_passed(puzzle->volume, origin, piece->first);
         if (distance >= *least && distance < nearest &&
             from->length + piece->length <= puzzle->claim->wanted && !is_placed(from, piece)) {
             best = piece;

@@ -3,6 +3,7 @@
  * by nothing. The rest are left for mend.c, with their best straight reading.
  */
 #include "recover/strategy/crossed.h"
+#include "recover/strategy/ends.h"
 #include "recover/strategy/listed.h"
 
 static bool is_shared(const struct volume *volume, const struct claim *claim)
@@ -147,7 +148,9 @@ static void share_out_count(struct salvage *salvage, struct claim *const *claims
 static void find_twin(struct salvage *salvage, struct claim *claim, struct claim *first)
 {
     const struct volume *volume = salvage->volume;
+    /* Under a false map, a file may well have been saved at the start of another. */
     if (first == claim || first->entry == claim->entry ||
+        (volume->foreign_map && claim->wanted > 1 && claim->wanted != first->wanted) ||
         unowned_has_chain(&salvage->unowned, claim->wanted) ||
         unowned_has_chain(&salvage->unowned, first->wanted))
         return;
@@ -214,6 +217,27 @@ static uint8_t *count_uses(struct salvage *salvage)
     return uses;
 }
 
+/* A lost chain that could be all of it, or its tail, ends on the very byte of its size, and its own does not.
+ */
+static bool lost_chain_fits_better(struct salvage *salvage, const struct claim *claim)
+{
+    const struct volume *volume = salvage->volume;
+    if (claim->size == NO_SIZE || salvage->unowned.lost == 0 ||
+        ending_of(volume, claim->units, claim->size) != ENDING_UNSEEN)
+        return false;
+    const bool leaps = units_leap(volume, claim->units);
+    EACH (fragment, salvage->unowned.fragments) {
+        const uint32_t count = fragment->units.count;
+        if (!salvage_spend(salvage, 1))
+            break;
+        if ((count == claim->wanted || (leaps && count < claim->wanted)) &&
+            ending_of(volume, fragment->units,
+                      claim->size - (uint64_t)(claim->wanted - count) * volume->unit_size) == ENDING_EXACT)
+            return true;
+    }
+    return false;
+}
+
 static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *uses)
 {
     const struct volume *volume = salvage->volume;
@@ -232,7 +256,8 @@ static void decide(struct salvage *salvage, struct claim *claim, const uint8_t *
         claim_settle(salvage, claim, claim->whole && !disputed ? HOLD_FIRM : HOLD_WEAK);
     } else if (chain->linkage != BY_LINKS || chain->role != CHAIN_DATA) {
         decide_listed(salvage, claim, disputed);
-    } else if (claim->whole && !disputed && !(freed && salvage->unowned.lost > 0)) {
+    } else if (claim->whole && !disputed && !(freed && salvage->unowned.lost > 0) &&
+               !lost_chain_fits_better(salvage, claim)) {
         weigh(&claim->evidence, E_WHOLE);
         claim_settle(salvage, claim, HOLD_FIRM);
     }
