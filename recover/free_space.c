@@ -8,8 +8,9 @@
 #include <inttypes.h>
 
 enum {
-    LEAST_CHANGES = 8, /* from one byte to the next, for a stretch to say anything */
-    TAIL_BYTES = 8,    /* by which a sector is looked up */
+    LEAST_CHANGES = 8,  /* from one byte to the next, for a stretch to say anything */
+    TAIL_BYTES = 8,     /* by which a sector is looked up */
+    PATTERN_BYTES = 16, /* fewer do not show a pattern */
     MOST_PROBES = 8,
 };
 
@@ -125,7 +126,7 @@ static struct view payload_from(const struct survey *survey, unit_id unit, uint3
 /* Formatters and erasers repeat one byte, or a pattern of up to four. */
 static bool is_fill(struct view bytes)
 {
-    if (bytes.size < 2 * LEAST_CHANGES)
+    if (bytes.size < PATTERN_BYTES)
         return bytes_uniform(bytes.data, bytes.size);
     return memcmp(bytes.data, bytes.data + 4, bytes.size - 4) == 0 ||
            memcmp(bytes.data, bytes.data + 3, bytes.size - 3) == 0;
@@ -258,21 +259,24 @@ stretch_list free_space_find(const struct volume *volume, const file_list *files
 stretch_list raw_sectors_find(struct arena *arena, const struct image *image)
 {
     stretch_list stretches = { 0 };
+    struct stretch open = { 0 };
     const uint32_t size = image->sector_size;
     for (uint32_t sector = 0; sector < image->sector_count; sector++) {
         const uint64_t at = (uint64_t)sector * size;
         const struct view bytes = { image_sector(image, sector), size };
         if (!bytes.data || image_state(image, at, size) == SECTOR_MISSING || is_fill(bytes))
             continue;
-        struct stretch *last = stretches.count != 0 ? &stretches.at[stretches.count - 1] : NULL;
-        if (last && last->data.data + last->data.size == bytes.data) {
-            last->units.last = sector;
-            last->data.size += size;
-        } else {
-            LIST_ADD(arena, stretches,
-                     (struct stretch){ PLACE_RAW, NULL, { sector, sector }, at, .data = bytes });
+        if (open.data.data && open.data.data + open.data.size != bytes.data) {
+            LIST_ADD(arena, stretches, open);
+            open.data.data = NULL;
         }
+        if (!open.data.data)
+            open = (struct stretch){ PLACE_RAW, NULL, { sector, sector }, at, .data = { bytes.data, 0 } };
+        open.units.last = sector;
+        open.data.size += size;
     }
+    if (open.data.data)
+        LIST_ADD(arena, stretches, open);
     return stretches;
 }
 

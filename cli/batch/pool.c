@@ -266,7 +266,7 @@ static uint32_t plan_memory(uint32_t workers)
 static void run_workers(struct pool *pool)
 {
     /* Threads that cannot be had only make the run slower. */
-    pthread_t *threads = calloc(pool->workers, sizeof *threads);
+    pthread_t *threads = calloc(MAX(pool->workers, 1), sizeof *threads);
     uint32_t started = 0;
     while (threads && started + 1 < pool->workers &&
            pthread_create(&threads[started], NULL, work_to_the_end, pool) == 0)

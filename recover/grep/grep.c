@@ -183,7 +183,10 @@ static void search_file(struct search *search, const struct volume *volume, cons
     search->hit = (struct hit){ .file = file };
     if (text.data)
         search_text(search, text);
-    search_strings(search, file->data, shown);
+    /* The listing of a damaged program leaves out what is left of its broken lines. */
+    const bool may_omit =
+        !file_is_vouched(file) || file->origin == ORIGIN_ORPHAN || file->content_check == CHECK_FAILS;
+    search_strings(search, file->data, may_omit && !search->hit.match.line.data ? 0 : shown);
 }
 
 /* False if memory ran out. */

@@ -127,10 +127,13 @@ class Page(ReportCase):
         everything = [atari["path"], cbm["path"], fat["path"]]
         notes = files(fat)["DOCS/NOTES.TXT"]
         for words, paths, marks in (
-                ("*.bas", everything, ["HELLO.BAS"] * 3), ("*.ba", [], []), ("n?tes.*", [fat["path"]], [notes["name"]]),
+                ("*.bas", everything, ["HELLO.BAS"] * 3), ("*.ba", [], []),
+                ("n?tes.*", [fat["path"]], [notes["name"]]),
                 ("g*.prg", [cbm["path"]], ["GAME.EXE"]), ("*.atr", [atari["path"]], []),
-                ("atari-binary", [atari["path"]], ["GAME.EXE"]), ("fat12 text *.bas", [fat["path"]], ["HELLO.BAS"]),
-                (notes["sha256"].upper(), [fat["path"]], [notes["name"]]), (notes["md5"][:8], [fat["path"]], [notes["name"]]),
+                ("atari-binary", [atari["path"]], ["GAME.EXE"]),
+                ("fat12 text *.bas", [fat["path"]], ["HELLO.BAS"]),
+                (notes["sha256"].upper(), [fat["path"]], [notes["name"]]),
+                (notes["md5"][:8], [fat["path"]], [notes["name"]]),
                 (cbm["sha256"], [cbm["path"]], []), ("*a" * 30 + "(", [], [])):
             with self.subTest(words):
                 self.assertEqual((self.search(words), self.texts(".matches mark")), (paths, marks))
@@ -147,12 +150,14 @@ class Page(ReportCase):
         self.open("report", "run.jsonl")
         self.assertEqual(self.search('"dear dad"'), [first["path"]])
         self.one(".line").click()
-        self.assertEqual(self.texts(".match .hint") + self.texts(".match .fails"), ["Dear Dad, <b>", "fails its check"])
+        self.assertEqual(self.texts(".match .hint") + self.texts(".match .fails"),
+                         ["Dear Dad, <b>", "fails its check"])
 
     def test_links_lead_to_the_saved_copies_and_texts(self) -> None:
         canvas = Canvas(self, "fat-360k.img")
         canvas.in_slack("README.TXT", b"the key is under the mat")
-        canvas.image = canvas.image.replace(b"HELLO   BAS", b"#1 %41& BAS").replace(b"DATA    DAT", b"EVIL    HTM")
+        canvas.image = canvas.image.replace(b"HELLO   BAS", b"#1 %41& BAS")
+        canvas.image = canvas.image.replace(b"DATA    DAT", b"EVIL    HTM")
         out = self.folder / "a #?% ü" / "saved"
         (self.folder / "pages").mkdir()
         record, = self.records("recover", canvas.save("f.img"), "-o", out, "--text", "--free-space",
@@ -161,7 +166,8 @@ class Page(ReportCase):
         self.flopsy("report", "run.jsonl", "--saved", out, "--report", "again.html", program=RELEASE)
         expected = {each[key]: out / each[key] for each in record["files"] + record["free_space"]
                     for key in ("output", "text_output") if key in each}
-        expected["the folder of f.img/EVIL.HTM, which a browser would run"] = expected.pop("f.img/EVIL.HTM").parent
+        del expected["f.img/EVIL.HTM"]
+        expected["the folder of f.img/EVIL.HTM, which a browser would run"] = out / "f.img"
         for page in ("pages/beside.html", out / "inside.html", "again.html"):
             self.browser.get((self.folder / page).as_uri())
             self.assertEqual(self.links(), expected)
@@ -186,19 +192,22 @@ class Page(ReportCase):
             self.browser.get(url)
             WebDriverWait(self.browser, 60, 0.05).until(lambda _: self.paths() == paths)
             self.assertEqual(self.texts("[aria-expanded=true]"), ["box/fat-cross-link.img"])
-            self.assertEqual((self.one("#search").get_attribute("value"), self.browser.current_url), ("*.bas", url))
+            self.assertEqual(self.one("#search").get_attribute("value"), "*.bas")
+            self.assertEqual(self.browser.current_url, url)
         self.browser.get("about:blank")
         self.browser.get(start + "#trait=__proto__&verdict=%3Cb%3E&page=99&sort=x&disk=%ff")
         self.assertEqual((self.one("#count").text, self.browser.current_url), ("16 disks", start))
 
     def test_the_filtered_list_is_exported(self) -> None:
         saved = saved_records()
-        records = [{**saved[i % len(saved)], "path": f"{'=+-@'[i % 4]}ü;\"{i}\"\n", "label": " =1+1"} for i in range(400)]
+        records = [{**saved[i % len(saved)], "path": f"{'=+-@'[i % 4]}ü;\"{i}\"\n", "label": " =1+1"}
+                   for i in range(400)]
         self.write("run.jsonl", lines(records))
         self.open("report", "run.jsonl")
         Select(self.one("#verdict")).select_by_value("clean")
         self.search("hello.*")
-        wanted = [record for record in records if record["verdict"] == "clean" and "HELLO.BAS" in files(record)]
+        wanted = [record for record in records
+                  if record["verdict"] == "clean" and "HELLO.BAS" in files(record)]
         self.assertTrue(100 < len(wanted) < len(records))
         self.assertCountEqual(
             [(row["path"], row["label"], int(row["files"]), row["matching_files"]) for row in self.export()],

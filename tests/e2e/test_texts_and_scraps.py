@@ -17,13 +17,16 @@ class Texts(ReportCase):
     def test_a_text_lies_beside_its_unaltered_original(self) -> None:
         for name in ("atari-dos20s.atr", "cbm-1541.d64", "fat-360k.img"):
             with self.subTest(name):
-                plain, = self.records("recover", disk(name), "-o", f"plain-{name}")
-                record, = self.records("recover", disk(name), "-o", name, "--text")
+                (plain,) = self.records("recover", disk(name), "-o", f"plain-{name}")
+                (record,) = self.records("recover", disk(name), "-o", name, "--text")
                 saved = read_tree(self.folder / name)
-                texts = {file["name"]: file["text_output"] for file in record["files"] if "text_output" in file}
+                texts = {
+                    file["name"]: file["text_output"] for file in record["files"] if "text_output" in file
+                }
                 self.assertLessEqual({"README.TXT", "HELLO.BAS"}, set(texts))
-                self.assertEqual([file["output"] for file in record["files"]],
-                                 [file["output"] for file in plain["files"]])
+                self.assertEqual(
+                    [file["output"] for file in record["files"]], [file["output"] for file in plain["files"]]
+                )
                 self.assertFalse([file for file in plain["files"] if "text_output" in file])
                 for file in record["files"]:
                     self.assertEqual(saved.pop(file["output"]), truth(name)[file["name"]])
@@ -36,22 +39,36 @@ class Texts(ReportCase):
         image = disk("fat-360k.img").read_bytes().replace(b"README  TXT", b"CON        ")
         self.write("f.img", image.replace(b"HELLO   BAS", b"_CON    TXT"))
         saved = files(self.records("recover", "f.img", "-o", "out", "--text")[0])
-        self.assertEqual([saved["CON"]["output"], saved["CON"]["text_output"], saved["_CON.TXT"]["output"]],
-                         ["f.img/_CON", "f.img/_CON (2).txt", "f.img/_CON.TXT"])
+        self.assertEqual(
+            [saved["CON"]["output"], saved["CON"]["text_output"], saved["_CON.TXT"]["output"]],
+            ["f.img/_CON", "f.img/_CON (2).txt", "f.img/_CON.TXT"],
+        )
 
     def test_only_saved_files_get_a_text(self) -> None:
         self.flopsy("recover", disk("fat-360k.img"), "-o", "out", "--text", "--match", "NOTES.*")
-        self.assertEqual(list(read_tree(self.folder / "out")),
-                         ["fat-360k.img/DOCS/NOTES.TXT", "fat-360k.img/DOCS/NOTES.TXT.txt", "report.json"])
+        self.assertEqual(
+            list(read_tree(self.folder / "out")),
+            ["fat-360k.img/DOCS/NOTES.TXT", "fat-360k.img/DOCS/NOTES.TXT.txt", "report.json"],
+        )
 
     def test_a_nameless_file_has_its_first_line_in_every_report(self) -> None:
         canvas = Canvas(self, "atari-dos20s.atr")
         canvas.put(units_of(files(canvas.record)["README.TXT"])[0], 0, b"\x9bDear <Dad> and Mum\x9b")
         entry = canvas.image.index(b"README  TXT") - 5
         canvas.image[entry:entry + 16] = b"\x80" + bytes(15)
-        record = self.audit(canvas.save("a.atr"), "--files-csv", "f.csv", "--report", "r.dfxml", "--report", "r.html",
-                            "--report", "r.txt", "-v")
-        (name, hint), = ((file["name"], file["hint"]) for file in record["files"] if "hint" in file)
+        record = self.audit(
+            canvas.save("a.atr"),
+            "--files-csv",
+            "f.csv",
+            "--report",
+            "r.dfxml",
+            "--report",
+            "r.html",
+            "--report",
+            "r.txt",
+            "-v",
+        )
+        ((name, hint),) = ((file["name"], file["hint"]) for file in record["files"] if "hint" in file)
         self.assertEqual((name, hint), ("FILE0004", "Dear <Dad> and Mum"))
         self.assertIn(f'FILE0004  "{hint}"', self.read("r.txt").decode())
         self.assertEqual([row["hint"] for row in table(self.read("f.csv")) if row["hint"]], [hint])
@@ -61,17 +78,29 @@ class Texts(ReportCase):
 
 class NewerFields(ReportCase):
     def test_each_format_shows_them(self) -> None:
-        record = saved_records()[0] | {"parts": [{"name": "1!game", "size": 9}], "rescue_map": "game.map",
-                                       "details": {"imd": {"comment": "side <B>"}}}
+        record = saved_records()[0] | {
+            "parts": [{"name": "1!game", "size": 9}],
+            "rescue_map": "game.map",
+            "details": {"imd": {"comment": "side <B>"}},
+        }
         record["files"][0]["content_check"] = "fails"
         self.write("run.jsonl", lines([record]))
-        text = self.output("report", "run.jsonl", "-v", "--files-csv", "f.csv", "--report", "r.dfxml").decode()
-        for words in ("part +1!game", "rescue map +game.map", "imd: comment side <B>", r"\(fails its own check"):
+        text = self.output(
+            "report", "run.jsonl", "-v", "--files-csv", "f.csv", "--report", "r.dfxml"
+        ).decode()
+        for words in (
+            "part +1!game",
+            "rescue map +game.map",
+            "imd: comment side <B>",
+            r"\(fails its own check",
+        ):
             self.assertRegex(text, words)
         self.assertEqual([row["content_check"] for row in table(self.read("f.csv"))][:2], ["fails", ""])
         root = ElementTree.fromstring(self.read("r.dfxml"))
-        self.assertEqual([root.findtext(".//{*}" + name) for name in ("part", "rescue_map", "detail")],
-                         ["1!game", "game.map", "side <B>"])
+        self.assertEqual(
+            [root.findtext(".//{*}" + name) for name in ("part", "rescue_map", "detail")],
+            ["1!game", "game.map", "side <B>"],
+        )
         self.assertIn(b'fl:content_check="fails"', self.read("r.dfxml"))
 
 
@@ -92,31 +121,50 @@ class FreeSpace(ReportCase):
         self.assertEqual(codes(self.audit(disk("fat-360k.img"))), [])
 
     def test_the_record_says_where_each_stretch_lay(self) -> None:
-        before, = self.records("recover", "f.img", "-o", "before")
-        record, = self.records("recover", "f.img", "-o", "out", "--free-space", "--text", "--report", "r.dfxml")
+        (before,) = self.records("recover", "f.img", "-o", "before")
+        (record,) = self.records(
+            "recover", "f.img", "-o", "out", "--free-space", "--text", "--report", "r.dfxml"
+        )
         jsonschema.validate(record, json.loads((ROOT / "docs/report.schema.json").read_text()))
         slack, free = record["free_space"]
-        self.assertEqual([(each["place"], each.get("file"), each["units"], each["offset"], each["output"])
-                          for each in (slack, free)],
-                         [("slack", 0, "2", self.slack_at, "f.img/recovered/free-space/0002-slack.bin"),
-                          ("free", None, "300", self.free_at, "f.img/recovered/free-space/0300-free.bin")])
+        self.assertEqual(
+            [
+                (each["place"], each.get("file"), each["units"], each["offset"], each["output"])
+                for each in (slack, free)
+            ],
+            [
+                ("slack", 0, "2", self.slack_at, "f.img/recovered/free-space/0002-slack.bin"),
+                ("free", None, "300", self.free_at, "f.img/recovered/free-space/0300-free.bin"),
+            ],
+        )
         for each in (slack, free):
             data = self.read("out/" + each["output"])
-            self.assertEqual((data, sha256(data)), (self.image[each["offset"]:][:each["size"]], each["sha256"]))
+            self.assertEqual(
+                (data, sha256(data)), (self.image[each["offset"]:][: each["size"]], each["sha256"])
+            )
         self.assertEqual(self.read("out/" + slack["text_output"]), LETTER.replace(b"\r", b""))
         self.assertEqual((record["space"], len(record["files"])), (before["space"], len(before["files"])))
         self.assertFalse((self.folder / "before/f.img/recovered").exists())
-        self.assertEqual([each.get("img_offset") for each in ElementTree.fromstring(self.read("r.dfxml")).iterfind(".//{*}stretch")],
-                         [str(self.slack_at), str(self.free_at)])
+        self.assertEqual(
+            [
+                each.get("img_offset")
+                for each in ElementTree.fromstring(self.read("r.dfxml")).iterfind(".//{*}stretch")
+            ],
+            [str(self.slack_at), str(self.free_at)],
+        )
 
     def test_archives_and_bags_hold_the_same(self) -> None:
         for out in (["folder"], ["a.zip"], ["a.tar.gz"], ["bag", "--bag"]):
             self.flopsy("recover", "f.img", "--text", "--free-space", "-o", *out, status=0)
         folder = read_tree(self.folder / "folder")
         with zipfile.ZipFile(self.folder / "a.zip") as archive:
-            self.assertEqual({name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}, folder)
+            self.assertEqual(
+                {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}, folder
+            )
         with tarfile.open(self.folder / "a.tar.gz") as tar:
             self.assertEqual({each.name for each in tar if each.isfile()}, set(folder))
         del folder["report.json"]
-        self.assertEqual(sorted(self.read("bag/manifest-sha256.txt").decode().splitlines()),
-                         sorted(f"{sha256(data)}  data/{path}" for path, data in folder.items()))
+        self.assertEqual(
+            sorted(self.read("bag/manifest-sha256.txt").decode().splitlines()),
+            sorted(f"{sha256(data)}  data/{path}" for path, data in folder.items()),
+        )

@@ -115,9 +115,8 @@ static void write_in_free_units(struct floppy *floppy, struct saved *file)
     struct dice dice = { 1 };
     uint8_t *first = floppy_unit(floppy, free_unit(floppy) - 1);
     for (uint32_t at = 0; at < 2 * floppy->unit_size; at++)
-        first[at] = (uint8_t)(0xC0 + roll(&dice, 0x3F));
+        first[at] = (uint8_t)(at % 2 ? 0xC0 + roll(&dice, 0x3F) : roll_between(&dice, 1, 4));
     first[0] = first[floppy->unit_size] = 0xFE;
-    memset(first + 2, 0x01, 8);
 }
 
 static void finds_both_units(const struct floppy *floppy, stretch_list found)

@@ -129,12 +129,12 @@ static size_t count_matches(const char *expression, struct view text)
 TEST(a_long_line_gives_its_match_once_wherever_that_lies)
 {
     struct buffer text = { 0 };
-    for (size_t before = 0; before < 3 * LONGEST_LINE; before += 61) {
+    for (size_t before = 0; before < (size_t)3 * LONGEST_LINE; before += 61) {
         buffer_clear(&text);
         while (text.size < before)
             buffer_text(&text, "─x");
         buffer_text(&text, "Dear Dad");
-        while (text.size < 4 * LONGEST_LINE)
+        while (text.size < (size_t)4 * LONGEST_LINE)
             buffer_text(&text, "─x");
         assert_int_equal(count_matches("Dear Dad", buffer_view(&text)), 1);
         assert_int_equal(count_matches("Dear Dad|$^", buffer_view(&text)), 1); /* which has no sieve */
