@@ -10,12 +10,12 @@
 
 #include <stdlib.h>
 
-/* In bits. */
-enum { STEP_COST = 8, CLEAR_LEAD = 5, IMPOSSIBLE = -(1 << 24) };
+/* In bits. Sectors that are known to be lacking may as well be lacking in several places as in one. */
+enum { STEP_COST = 8, OWED_STEP_COST = 2, CLEAR_LEAD = 5, IMPOSSIBLE = -(1 << 24) };
 
 struct table {
     uint32_t sectors, width;
-    int32_t direction;
+    int32_t direction, step_cost;
     uint32_t first, least; /* the path begins at this sector and distance: all before is the system area */
     int32_t *gains, *there, *onward;
 };
@@ -47,7 +47,7 @@ static void sweep_forward(const struct table *table)
                                    : distance == table->least ? 0
                                                               : IMPOSSIBLE;
             row_of(table, table->there, sector)[distance] =
-                MAX(before, nearer - STEP_COST) + row_of(table, table->gains, sector)[distance];
+                MAX(before, nearer - table->step_cost) + row_of(table, table->gains, sector)[distance];
             nearer = MAX(nearer, before);
         }
     }
@@ -57,13 +57,13 @@ static void sweep_back(const struct table *table, bool is_owed)
 {
     int32_t *last = row_of(table, table->onward, table->sectors - 1);
     for (uint32_t distance = 0; distance + 1 < table->width; distance++)
-        last[distance] = is_owed ? -STEP_COST : 0;
+        last[distance] = is_owed ? -table->step_cost : 0;
     for (uint32_t sector = table->sectors - 1; sector > table->first; sector--) {
         int32_t further = IMPOSSIBLE;
         for (uint32_t distance = table->width; distance-- > 0;) {
             const int32_t after = row_of(table, table->gains, sector)[distance] +
                                   row_of(table, table->onward, sector)[distance];
-            row_of(table, table->onward, sector - 1)[distance] = MAX(after, further - STEP_COST);
+            row_of(table, table->onward, sector - 1)[distance] = MAX(after, further - table->step_cost);
             further = MAX(further, after);
         }
     }
@@ -104,6 +104,7 @@ struct arrangement slide_find(struct arena *arena, const struct slide_search *se
     const uint32_t system = (uint32_t)(volume->units_at / search->dump->sector_size);
     struct table table = { .sectors = dumped_sectors(search->dump),
                            .width = (uint32_t)abs(search->reach) + 1,
+                           .step_cost = search->is_owed ? OWED_STEP_COST : STEP_COST,
                            .direction = search->reach < 0 ? -1 : 1,
                            .least = search->is_pinned ? search->hole_size : 0 };
     table.first = MAX(system - MIN(system, table.least), table.least ? search->hole_at : 0);
@@ -124,5 +125,7 @@ struct arrangement slide_find(struct arena *arena, const struct slide_search *se
     follow_best(&table, shifts, unsure, search->sector_count);
     struct arrangement slide = misdump_slide(arena, search->dump, shifts, search->sector_count);
     slide.unsure = unsure;
+    if (search->is_owed)
+        slide.mistakes = MIN(slide.mistakes, 1);
     return slide;
 }

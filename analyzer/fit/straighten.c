@@ -110,13 +110,14 @@ static void try_early_holes(struct contest *contest, struct slide_search search)
             if (search.hole_size > (search.hole_at ? 1 : MOST_SIZES) && search.hole_size != lacking)
                 continue;
             const struct volume *volume = read_with_hole(contest, &search);
-            const int32_t bits = volume ? volume_fit(volume).bits : INT32_MIN;
-            if (bits > best_bits) {
+            const struct fit fit = volume ? volume_fit(volume) : (struct fit){ .bits = INT32_MIN };
+            /* A hole that spoils a sound system area is not there, however well the files behind it fit. */
+            if (fit.bits > best_bits && fit.system_is_sound >= contest->straight.system_is_sound) {
                 best = search;
-                best_bits = bits;
+                best_bits = fit.bits;
             }
         }
-        const struct volume *volume = best.dump ? read_with_hole(contest, &best) : NULL;
+        const struct volume *volume = best.dump ? read_with_hole(contest, &best) : search.volume;
         if (!volume || volume->units_at <= (uint64_t)search.hole_at * search.dump->sector_size)
             break;
     }
@@ -152,6 +153,9 @@ static bool ends_in_padding(const struct image *dump)
 
 static void try_slides(struct contest *contest, const struct image *dump, const struct volume *volume)
 {
+    /* A layout that had to be guessed, and not even of the dump's size, says nothing of the disk. */
+    if (volume && volume->boot_fault && volume->size * 10 > dump->present * 11)
+        volume = NULL;
     const uint32_t dumped = dumped_sectors(dump), whole = whole_size(dump, volume), lacking = whole - dumped;
     if (whole > LARGEST_FLOPPY / dump->sector_size || dump->present % dump->sector_size != 0)
         return;

@@ -148,7 +148,10 @@ static void read_free_count(struct volume *volume, const uint8_t *boot)
 static void set_image_geometry(struct volume *volume, const struct fat_layout *layout)
 {
     struct image *image = volume->image;
-    if (!image->states && image->headerless && image->sector_size != layout->sector_size) {
+    const bool credible = layout->source <= LAYOUT_MENDED || volume->size == image->present ||
+                          (!volume->map_fault && volume->link_copies == 1 && !fat_of(volume)->senseless[0] &&
+                           !fat_of(volume)->senseless[1]);
+    if (!image->states && image->headerless && image->sector_size != layout->sector_size && credible) {
         image->sector_count =
             (uint32_t)divide_up((uint64_t)image->sector_count * image->sector_size, layout->sector_size);
         image->sector_size = layout->sector_size;

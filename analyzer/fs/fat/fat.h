@@ -92,7 +92,6 @@ struct fat {
     struct fat_layout bpb; /* as the boot sector has it, sensible or not */
     bool has_bpb;
     bool in_doubt;             /* another layout fits as well, and would give other bytes */
-    uint32_t track_stride;     /* bytes from one track to the next, if the image pads them; else 0 */
     link_style primary;        /* the copy that the entries' chains were walked by */
     bool senseless[2];         /* that copy is wiped or overwritten */
     uint32_t noise_sectors[2]; /* of that copy, which hold something else; their cells read as free */

@@ -1,6 +1,7 @@
 #include "analyzer/image/misdump/shape.h"
 
 #include "analyzer/image/atari/atari.h"
+#include "analyzer/image/pc/raw.h"
 
 struct track_place shape_track(const struct shape *shape, uint32_t cylinder, uint32_t head)
 {
@@ -59,8 +60,9 @@ struct shapes shapes_of(const struct image *dump, struct geometry stated)
     if (dump->machine == MACHINE_COMMODORE)
         return commodore_shapes(dump);
     struct shapes shapes = { .track_lengths = { 8, 9, 10, 11, 15, 18, 21, 36 } };
-    add_shape(&shapes, stated, SIDES_ALTERNATE);
-    if (stated.zone_count == 0)
+    const struct geometry sized = raw_geometry(dump->present, dump->sector_size);
+    add_shape(&shapes, stated.zone_count > 0 ? stated : sized, SIDES_ALTERNATE);
+    if (stated.zone_count == 0 && memcmp(&sized, &dump->geometry, sizeof sized) != 0)
         add_shape(&shapes, dump->geometry, SIDES_ALTERNATE);
     return shapes;
 }

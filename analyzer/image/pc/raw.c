@@ -1,4 +1,6 @@
 /* Raw images of FAT disks. The size is only a hint here: the file system's reader finds the layout. */
+#include "analyzer/image/pc/raw.h"
+
 #include "analyzer/image/assembly.h"
 #include "analyzer/image/pc/mbr.h"
 
@@ -27,6 +29,15 @@ static const struct format *format_of_size(uint64_t size)
             return format;
     }
     return NULL;
+}
+
+struct geometry raw_geometry(uint64_t size, uint32_t sector_size)
+{
+    const struct format *format = format_of_size(size);
+    if (!format || format->sector_size != sector_size)
+        return (struct geometry){ 0 };
+    return geometry_uniform((uint32_t)(size / cylinder_size(format)) * format->heads, format->heads,
+                            format->track_sectors);
 }
 
 static bool has_size(uint64_t size)
@@ -101,11 +112,9 @@ static void read_raw(struct probe *probe)
     if (!image)
         return;
     const struct format *format = format_of_size(size);
-    if (format) {
-        const uint32_t tracks = (uint32_t)(size / cylinder_size(format)) * format->heads;
+    if (format)
         image->sector_size = format->sector_size;
-        image->geometry = geometry_uniform(tracks, format->heads, format->track_sectors);
-    }
+    image->geometry = raw_geometry(size, image->sector_size);
     image->sector_count = (uint32_t)MIN(divide_up(size, image->sector_size), UINT32_MAX);
     image->present = MIN(size, (uint64_t)image->sector_count * image->sector_size);
     image->headerless = true;
