@@ -51,31 +51,3 @@ uint8_t *image_copy(const struct image *image, struct arena *arena, uint64_t at,
         copy_range(image, copy, at, size);
     return copy;
 }
-
-struct image *image_thin(const struct image *image, struct arena *arena, uint32_t kept, uint32_t stride)
-{
-    const uint32_t per_track = kept / image->sector_size;
-    const uint32_t tracks = (uint32_t)divide_up((uint64_t)image->sector_count * image->sector_size, stride);
-    struct image *thin = arena_copy(arena, image, sizeof *image);
-    struct source *source = ARENA_NEW(arena, struct source, 1);
-    uint8_t *bytes = arena_bytes(arena, (size_t)tracks * kept);
-    uint8_t *states = arena_bytes(arena, (size_t)tracks * per_track);
-    if (!thin || !source || !bytes || !states)
-        return NULL;
-    for (uint64_t track = 0; track < tracks; track++) {
-        copy_range(image, bytes + track * kept, track * stride, kept);
-        for (uint64_t sector = 0; sector < per_track; sector++)
-            states[track * per_track + sector] =
-                (uint8_t)image_state(image, track * stride + sector * image->sector_size, image->sector_size);
-    }
-    *source = source_of_memory((struct view){ bytes, (size_t)tracks * kept });
-    thin->source = source;
-    thin->origin = 0;
-    thin->present = source->size;
-    thin->head = (struct view){ 0 };
-    thin->in_place = false;
-    thin->states = states;
-    thin->sector_count = tracks * per_track;
-    thin->geometry = geometry_uniform(tracks, 1, per_track);
-    return thin;
-}

@@ -107,9 +107,6 @@ enum sector_state image_state(const struct image *image, uint64_t at, uint64_t s
 /* A copy of the range, with zeros for all that is missing. */
 uint8_t *image_copy(const struct image *image, struct arena *arena, uint64_t at, size_t size);
 
-/* The image that is left when only the first `kept` bytes of every `stride` belong to it. */
-struct image *image_thin(const struct image *image, struct arena *arena, uint32_t kept, uint32_t stride);
-
 struct geometry geometry_uniform(uint32_t tracks, uint32_t heads, uint32_t track_sectors);
 /* `tracks` counts both sides, as Commodore's track numbers do. */
 struct geometry geometry_of_drive(enum drive drive, uint32_t tracks);
