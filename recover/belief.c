@@ -3,7 +3,7 @@
  * be false are taken out of a copy, so that they neither take nor cut true chains: another disk's entries,
  * another disk's map, and the links of units that a copier repeated.
  */
-#include "recover/salvage.h"
+#include "recover/strategy/ends.h"
 
 /* The chain as far as its first `count` units, of which the last has no link. */
 static struct chain *cut(struct salvage *salvage, struct chain *chain, uint32_t count, enum chain_end end)
@@ -70,6 +70,12 @@ static void settle_foreign(struct salvage *salvage, struct claim *claim)
     const struct chain *chain = claim->chain;
     const bool sized = claim->size != NO_SIZE;
     weigh(&claim->evidence, E_FOREIGN_ENTRY);
+    /* One sector can hold entries of both disks. An ending that fits is worth laying out. */
+    if (sized && !claim->whole && chain->units.count > 0 && links_are_foreign(salvage->volume) &&
+        ending_from(salvage->volume, chain->start, claim->size) >= ENDING_NEAR) {
+        claim->units.count = 1;
+        return;
+    }
     if (claim->whole || (claim->entry->origin == ORIGIN_LIVE &&
                          (sized ? chain->units.count >= claim->wanted : chain->end == END_PROPER))) {
         claim->units.count = sized ? claim->wanted : chain->units.count;

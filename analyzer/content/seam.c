@@ -226,7 +226,8 @@ static bool begins_within_basic(enum machine machine, struct view data)
     enum { LINES = 3, LONGEST_LINE = 256, FIRST_LINE = 3 };
     size_t (*const count)(struct view, size_t, size_t) =
         machine == MACHINE_ATARI ? counted_lines : linked_lines;
-    for (size_t at = 0; machine != MACHINE_PC && at < MIN(data.size, LONGEST_LINE); at++)
+    for (size_t at = 0;
+         machine != MACHINE_PC && at < MIN(data.size, machine == MACHINE_ATARI ? SIDE : LONGEST_LINE); at++)
         if (count(data, at, LINES) == LINES)
             return machine == MACHINE_ATARI || at > FIRST_LINE;
     return false;

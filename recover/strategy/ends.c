@@ -73,6 +73,15 @@ enum ending ending_of(const struct volume *volume, unit_list units, uint64_t siz
     return ends_a_line(volume, last, used) ? ENDING_NEAR : slots < padding ? ENDING_LOOSE : ENDING_UNSEEN;
 }
 
+enum ending ending_from(const struct volume *volume, unit_id start, uint64_t size)
+{
+    const uint64_t count = divide_up(size, volume->unit_size), skipped = count - MIN(count, 2);
+    if (count == 0 || start + count > volume->end_unit)
+        return ENDING_UNSEEN;
+    unit_id last_two[] = { (unit_id)(start + skipped), (unit_id)(start + skipped + 1) };
+    return ending_of(volume, (unit_list){ last_two, 2, 2 }, size - skipped * volume->unit_size);
+}
+
 void weigh_ending(struct evidence *evidence, enum ending ending)
 {
     static const enum sign signs[] = {

@@ -10,6 +10,8 @@
 /* How well the slack behind a file of `size` bytes in these units bears that size out. */
 enum ending { ENDING_UNSEEN, ENDING_LOOSE, ENDING_NEAR, ENDING_EXACT };
 enum ending ending_of(const struct volume *volume, unit_list units, uint64_t size);
+/* The same for a file that lies in one piece. */
+enum ending ending_from(const struct volume *volume, unit_id start, uint64_t size);
 void weigh_ending(struct evidence *evidence, enum ending ending);
 bool has_ending(const struct evidence *evidence);
 

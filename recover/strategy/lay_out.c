@@ -170,6 +170,15 @@ void lay_claim(struct ground *ground, struct claim *claim)
     weigh_if(&claim->evidence, E_PINNED, is_pinned(salvage, claim));
 }
 
+static bool survives(const struct salvage *salvage, const struct claim *claim)
+{
+    for (uint32_t i = 0; i < claim->units.count; i++)
+        if (claim->units.at[i] != NO_UNIT ||
+            (claim->overwritten && salvage->spare_from && salvage->spare_from[claim->chain->start + i] > 0))
+            return true;
+    return false;
+}
+
 static void settle(struct salvage *salvage, struct claim *claim)
 {
     const struct evidence *evidence = &claim->evidence;
@@ -177,7 +186,7 @@ static void settle(struct salvage *salvage, struct claim *claim)
                            evidence_has(evidence, E_PARSES) || evidence_has(evidence, E_FOREIGN_LINKS);
 
     if (claim_confidence(claim) == CONFIDENCE_PARTIAL)
-        claim_settle_part(salvage, claim, claim->units.count, HOLD_WEAK);
+        claim_settle_part(salvage, claim, survives(salvage, claim) ? claim->units.count : 0, HOLD_WEAK);
     else if (is_guarded(salvage->volume, claim))
         claim_settle(salvage, claim, HOLD_FIRM);
     else

@@ -239,7 +239,7 @@ static void save(struct harvest *harvest, const struct fragment *fragment, bool 
     const bool complete = fragment->ends && is_all && is_complete(harvest, fragment);
     /* Where the map adds up, it takes more than the look of a text to show that a head is missing. */
     const bool guarded =
-        fragment->allocated && harvest->all_chained && texture_of(volume->fs->machine, data) == TEXTURE_TEXT;
+        fragment->allocated && harvest->all_chained && content_is_text(volume->fs->machine, data);
     claim.evidence = proof.evidence;
     weigh(&claim.evidence, complete ? E_ALL_OF_NUMBER : E_NAMELESS);
     weigh_if(&claim.evidence, E_BREAKS_OFF, !fragment->ends);

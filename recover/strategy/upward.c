@@ -183,15 +183,11 @@ static bool could_end_from(const struct laying *laying, unit_id unit)
 {
     const struct volume *volume = laying->ground->salvage->volume;
     const struct claim *claim = laying->claim;
-    const uint64_t last_two = volume->unit_size + (claim->size - 1) % volume->unit_size + 1;
-    for (uint32_t i = 0; i < MIN(laying->open.count, MOST_READINGS); i++) {
-        const struct way *way = &laying->open.at[i];
-        const uint32_t rest = claim->wanted - way->length;
-        unit_id ends[] = { rest > 1 ? unit + rest - 2 : way->last, unit + rest - 1 };
-        if (unit_exists(volume, ends[1]) &&
-            ending_of(volume, (unit_list){ ends, 2, 2 }, last_two) != ENDING_UNSEEN)
+    for (uint32_t i = 0; i < MIN(laying->open.count, MOST_READINGS); i++)
+        if (ending_from(volume, unit,
+                        claim->size - (uint64_t)laying->open.at[i].length * volume->unit_size) !=
+            ENDING_UNSEEN)
             return true;
-    }
     return false;
 }
 
