@@ -49,12 +49,14 @@ void fuzz_grep(const struct target *target, struct arena *arena, struct view inp
     const enum machine machine = input.data[1] % (MACHINE_PC + 1);
     const enum charset codepage = input.data[1] / (MACHINE_PC + 1) % (CHARSET_DIN66003 + 1);
     const struct view data = { input.data + 2, input.size - 2 };
-    const struct pattern_options options = { .ignore_case = input.data[0] >> 7 };
-    struct pattern pattern;
-    REQUIRE(pattern_make(&pattern, expressions[input.data[0] % COUNT_OF(expressions)], options,
-                         &(struct error){ "" }));
-    const bool sieved = has_hit(arena, &pattern, machine, codepage, data);
-    pattern.sieve = (struct sieve){ 0 };
-    REQUIRE(sieved == has_hit(arena, &pattern, machine, codepage, data));
-    pattern_free(&pattern);
+    /* Making a pattern takes longer than a search. */
+    static struct pattern patterns[2 * COUNT_OF(expressions)];
+    const size_t choice = input.data[0] % COUNT_OF(patterns);
+    const struct pattern_options options = { .ignore_case = choice % 2 };
+    REQUIRE(patterns[choice].expression ||
+            pattern_make(&patterns[choice], expressions[choice / 2], options, &(struct error){ "" }));
+    const struct pattern unsieved = { .expression = patterns[choice].expression,
+                                      .flags = patterns[choice].flags };
+    REQUIRE(has_hit(arena, &patterns[choice], machine, codepage, data) ==
+            has_hit(arena, &unsieved, machine, codepage, data));
 }
