@@ -39,9 +39,10 @@ static void add_loss(struct conversion *conversion, struct arena *arena, const c
 static void add_bad(struct conversion *conversion, struct arena *arena, uint32_t sector,
                     enum sector_state state)
 {
-    struct bad_run *last = conversion->bad.count ? &conversion->bad.at[conversion->bad.count - 1] : NULL;
-    if (last && last->state == state && last->last + 1 == sector)
-        last->last = sector;
+    struct bad_run *runs = conversion->bad.at;
+    const uint32_t count = conversion->bad.count;
+    if (runs && count > 0 && runs[count - 1].state == state && runs[count - 1].last + 1 == sector)
+        runs[count - 1].last = sector;
     else
         (void)LIST_ADD(arena, conversion->bad, (struct bad_run){ sector, sector, state, "" });
 }

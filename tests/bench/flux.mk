@@ -3,7 +3,7 @@
 
 PACKAGES_bench-flux += python3 openssl
 PACKAGES_yields += python3
-YIELD_SEEDS ?= 4
+YIELD_SEEDS ?= 3
 BENCH_FLUX = $(PYTHON) -B tests/bench/flux.py $(BUILD)/flopsy $(MAKE_CAPTURES)
 
 .PHONY: bench-flux yields

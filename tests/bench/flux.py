@@ -13,7 +13,8 @@ CAPTURES = (("fat-360k", "sound"), ("fat-360k", "worn"), ("cbm-1541", "sound"), 
 
 def main(flopsy: str, make_captures: str) -> None:
     print(f"\nOne SuperCard Pro capture of three revolutions, in milliseconds. Medians of {ROUNDS} rounds.\n")
-    print(f"{'audit --format jsonl':<22}{'openssl dgst':>14}{'1 job':>10}{'as a ratio':>12}{f'{JOBS} jobs':>10}")
+    print(f"{'audit --format jsonl':<22}{'openssl dgst':>14}{'1 job':>10}{'as a ratio':>12}"
+          f"{f'{JOBS} jobs':>10}")
     with tempfile.TemporaryDirectory() as folder:
         capture = str(Path(folder, "disk.scp"))
         commands = [Command(["openssl", "dgst", "-sha256", capture])]

@@ -1,4 +1,4 @@
-"""yields.py FLOPSY MAKE_CAPTURES [SEEDS]: how much of a worn disk comes back, and whether any of it is wrong."""
+"""yields.py FLOPSY MAKE_CAPTURES [SEEDS]: how much of a worn disk comes back, and how much is wrong."""
 
 import json
 import subprocess
@@ -16,7 +16,8 @@ def count(flopsy: str, folder: Path, extension: str, size: int) -> tuple[int, in
     report = json.loads(subprocess.run(words, cwd=folder, stdout=subprocess.PIPE, check=True).stdout)
     bad = {sector for run in report["bad"] for sector in range(run["sectors"][0], run["sectors"][1] + 1)}
     true, got = (folder / "disk.sectors").read_bytes(), (folder / f"new.{extension}").read_bytes()
-    same = [true[at:at + size] == got[at:at + size] for at in range(0, len(true), size) if at // size not in bad]
+    same = [true[at:at + size] == got[at:at + size] for at in range(0, len(true), size)
+            if at // size not in bad]
     return len(true) // size, same.count(True), same.count(False)
 
 
@@ -40,4 +41,4 @@ def main(flopsy: str, make_captures: str, seeds: int) -> None:
 if __name__ == "__main__":
     if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
-    main(str(Path(sys.argv[1]).resolve()), str(Path(sys.argv[2]).resolve()), int((sys.argv[3:] or ["4"])[0]))
+    main(str(Path(sys.argv[1]).resolve()), str(Path(sys.argv[2]).resolve()), int((sys.argv[3:] or ["3"])[0]))

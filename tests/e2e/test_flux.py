@@ -29,7 +29,8 @@ class Flux(Captures):
                 archive.write(path, path.name)
         for path in ("set", "set.zip"):
             record = self.audit(path, program=RELEASE)
-            self.assertEqual((record["container"], record["verdict"], codes(record)), ("kryoflux", "clean", []))
+            self.assertEqual((record["container"], record["verdict"], codes(record)),
+                             ("kryoflux", "clean", []))
             self.assertEqual(record["details"]["flux"]["sectors_read_at_once"], 683)
             self.assertEqual({file["sha256"] for file in record["files"]},
                              set(map(sha256, truth("cbm-1541.d64").values())))
@@ -41,7 +42,8 @@ class Flux(Captures):
         self.assertIn("image.worn", codes(record))
         self.assertEqual(flux["coding"], "FM")
         self.assertGreater(flux["sectors_that_took_work"], 200)
-        self.assertEqual(flux["sectors_that_took_work"], sum(flux[key] for key in flux if key.startswith("by_")))
+        self.assertEqual(flux["sectors_that_took_work"],
+                         sum(flux[key] for key in flux if key.startswith("by_")))
         for name, data in truth("atari-dos20s.atr").items():
             if files(record).get(name, {}).get("confidence") in ("intact", "rebuilt"):
                 self.assertEqual(files(record)[name]["sha256"], sha256(data))

@@ -16,7 +16,8 @@ def capture_seeds(build: Path) -> dict[str, list[bytes]]:
         for wear in ("sound", "poor"):
             with tempfile.TemporaryDirectory() as folder:
                 names = [f"x.{extension}" for extension in extensions]
-                subprocess.run([build / "make-captures", disk, wear, "0", "1", *names], cwd=folder, check=True)
+                subprocess.run([build / "make-captures", disk, wear, "0", "1", *names],
+                               cwd=folder, check=True)
                 for path in Path(folder).iterdir():
                     extension, data = path.suffix[1:], path.read_bytes()
                     found = seeds.setdefault(TARGETS.get(extension, extension), set())
