@@ -2,6 +2,12 @@
 
 #include <inttypes.h>
 
+/* A directory that names its own place is there, whatever chain has strayed into it. */
+static bool belongs_to_another(const struct volume *volume, unit_id unit)
+{
+    return volume->owner[unit] && (!volume->fs->begins_directory || volume->options->quick);
+}
+
 static void descend(struct tree *tree, struct entry *entry)
 {
     struct volume *volume = tree->volume;
@@ -12,7 +18,7 @@ static void descend(struct tree *tree, struct entry *entry)
         return;
     unit_id parent;
     if (entry->origin != ORIGIN_LIVE && entry->origin != ORIGIN_ORPHAN &&
-        (volume->owner[start] || !tree->reader->begins_at(volume, start, &parent)))
+        (belongs_to_another(volume, start) || !tree->reader->begins_at(volume, start, &parent)))
         return;
     tree->reader->read(tree, entry);
     tree->seen[start] = true;
@@ -40,7 +46,7 @@ void tree_adopt(struct tree *tree, unit_id unit)
 static bool is_unnamed_directory(const struct tree *tree, unit_id unit, unit_id *parent)
 {
     const struct volume *volume = tree->volume;
-    if (!unit_exists(volume, unit) || tree->seen[unit] || volume->owner[unit] ||
+    if (!unit_exists(volume, unit) || tree->seen[unit] || belongs_to_another(volume, unit) ||
         volume->roles[unit] == UNIT_SYSTEM)
         return false;
     if (volume->options->quick && volume->map[unit] == ALLOC_FREE)
