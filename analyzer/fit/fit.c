@@ -57,10 +57,11 @@ struct fit structure_fit(const struct volume *volume)
     /* Where sectors are missing, that is the likelier cause. */
     const struct image *image = volume->image;
     add_fault(&fit, volume->directory_faults.count > 0, STRUCTURE_IS_FAULTY / (image->states ? 2 : 1));
-    add_fault(&fit, volume->boot_fault, image_state(image, 0, 1) == SECTOR_MISSING ? 0 : STRUCTURE_IS_FAULTY);
+    const bool bad_boot = volume->boot_fault && image_state(image, 0, 1) != SECTOR_MISSING;
+    add_fault(&fit, bad_boot, STRUCTURE_IS_FAULTY);
     const bool bad_map = volume->map_fault || volume->detour || volume->link_copies > 1;
     add_fault(&fit, bad_map, STRUCTURE_IS_FAULTY);
-    fit.system_is_sound = !bad_map && !volume->boot_fault;
+    fit.system_is_sound = !bad_map && !bad_boot;
     EACH (fault, volume->directory_faults)
         fit.system_is_sound &= fault->directory != NULL;
     return fit;

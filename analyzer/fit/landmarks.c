@@ -20,6 +20,7 @@ enum {
     NAMES_ITSELF = 12,
     IS_NO_DIRECTORY = -6,
     LINKS_AS_EXPECTED = 3,
+    WAS_READ_THERE = 12,
 };
 
 enum { MOST_LANDMARKS = 2048, SIBLING_DISTANCE = 16, CTRL_Z = 0x1A };
@@ -125,6 +126,8 @@ int32_t landmark_weigh(const struct volume *volume, const struct landmark *landm
         return weigh_tail(volume, landmark, bytes, offset);
     case LANDMARK_DIRECTORY:
         return volume->fs->begins_directory(volume, bytes, landmark->unit) ? NAMES_ITSELF : IS_NO_DIRECTORY;
+    case LANDMARK_SYSTEM:
+        return offset == 0 ? WAS_READ_THERE : 0;
     case LANDMARK_LINK:
         break;
     }
@@ -197,12 +200,26 @@ static void add_lost_chains(const struct volume *volume, landmark_list *landmark
                      landmark_at(volume, LANDMARK_HEAD, NULL, fragment->units.at[0], 0));
 }
 
+/* The root and the map before it lie in the middle of such a disk, and must stay where they were found. */
+static void add_links(const struct volume *volume, landmark_list *landmarks)
+{
+    enum { MAP_SECTORS = 3 };
+    const uint64_t root =
+        volume->entries.count ? volume->entries.at[0]->slot_at / volume->image->sector_size : 0;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++) {
+        struct landmark landmark = landmark_at(volume, LANDMARK_LINK, NULL, unit, 0);
+        if (landmark.sector == root ||
+            (root - landmark.sector <= MAP_SECTORS && volume->roles[unit] != UNIT_DATA))
+            landmark.kind = LANDMARK_SYSTEM;
+        LIST_ADD(volume->arena, *landmarks, landmark);
+    }
+}
+
 landmark_list landmarks_of(const struct volume *volume)
 {
     landmark_list landmarks = { 0 };
     if (volume->fs->links_in_units) {
-        for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
-            LIST_ADD(volume->arena, landmarks, landmark_at(volume, LANDMARK_LINK, NULL, unit, 0));
+        add_links(volume, &landmarks);
         return landmarks;
     }
     EACH (each, volume->entries) {

@@ -7,7 +7,7 @@
 
 #include "analyzer/filesystem.h"
 
-enum landmark_kind { LANDMARK_HEAD, LANDMARK_TAIL, LANDMARK_DIRECTORY, LANDMARK_LINK };
+enum landmark_kind { LANDMARK_HEAD, LANDMARK_TAIL, LANDMARK_DIRECTORY, LANDMARK_LINK, LANDMARK_SYSTEM };
 
 struct landmark {
     enum landmark_kind kind;

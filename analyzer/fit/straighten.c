@@ -98,23 +98,32 @@ static const struct volume *read_with_hole(struct contest *contest, const struct
     return read_arranged(contest, &slide);
 }
 
+/* The smallest hole that makes the system area sound is best, however well a larger one suits the files. */
+static int64_t rank_hole(struct contest *contest, const struct slide_search *search)
+{
+    const struct volume *volume = read_with_hole(contest, search);
+    const struct fit fit = volume ? volume_fit(volume) : (struct fit){ 0 };
+    if (!volume || fit.system_is_sound < contest->straight.system_is_sound)
+        return 0;
+    const bool mends = fit.system_is_sound && volume->units_at > 0;
+    return (int64_t)INT32_MAX * (1 + (mends ? 1 + LONGEST_SLIDE - search->hole_size : 0)) + fit.bits;
+}
+
 /* Sectors that are left out before or in the directory hide the landmarks, so they are found by trial. */
 static void try_early_holes(struct contest *contest, struct slide_search search)
 {
     enum { MOST_SIZES = 8 };
     const uint32_t lacking = (uint32_t)search.reach;
     struct slide_search best = { 0 };
-    int32_t best_bits = INT32_MIN;
+    int64_t best_rank = 0;
     for (search.hole_at = 0; search.hole_at < LONGEST_SYSTEM_AREA; search.hole_at++) {
         for (search.hole_size = 1; search.hole_size <= lacking; search.hole_size++) {
             if (search.hole_size > (search.hole_at ? 1 : MOST_SIZES) && search.hole_size != lacking)
                 continue;
-            const struct volume *volume = read_with_hole(contest, &search);
-            const struct fit fit = volume ? volume_fit(volume) : (struct fit){ .bits = INT32_MIN };
-            /* A hole that spoils a sound system area is not there, however well the files behind it fit. */
-            if (fit.bits > best_bits && fit.system_is_sound >= contest->straight.system_is_sound) {
+            const int64_t rank = rank_hole(contest, &search);
+            if (rank > best_rank) {
                 best = search;
-                best_bits = fit.bits;
+                best_rank = rank;
             }
         }
         const struct volume *volume = best.dump ? read_with_hole(contest, &best) : search.volume;
