@@ -254,6 +254,19 @@ static struct view run_passes(struct repair *repair, struct arena *arena, const 
     return (struct view){ 0 };
 }
 
+/* One that was not undone, and touches a file. Neither keeping nor marking such files would be honest. */
+static const struct finding *suspected_misdump(const struct autopsy *autopsy)
+{
+    const struct volume *volume = autopsy->disk.volume;
+    EACH (finding, autopsy->audit.findings)
+        EACH (range, finding->units)
+            for (unit_id unit = range->first;
+                 finding->id == F_MISDUMPED && !volume->image->misdump.undone && unit <= range->last; unit++)
+                if (volume->owner[unit])
+                    return finding;
+    return NULL;
+}
+
 bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
                  const struct repair_options *options, struct error *error)
 {
@@ -264,9 +277,9 @@ bool repair_disk(struct repair *repair, struct arena *arena, const struct autops
     if (!family_of(volume))
         return fail(error, "repair cannot write this file system (%s, %s), but recover saves its files",
                     volume->name, volume->variant);
-    EACH (finding, autopsy->audit.findings)
-        if (finding->id == F_MISDUMPED && !volume->image->misdump.undone)
-            return fail(error, "its sectors may be out of order: %s", finding->message);
+    const struct finding *suspicion = suspected_misdump(autopsy);
+    if (suspicion)
+        return fail(error, "its files may be out of order: %s", suspicion->message);
     const char *objection = family_of(volume)->objection ? family_of(volume)->objection(volume) : NULL;
     if (objection)
         return fail(error, "%s", objection);
