@@ -36,15 +36,18 @@ static void add_loss(struct conversion *conversion, struct arena *arena, const c
     (void)LIST_ADD(arena, conversion->losses, sentence);
 }
 
-static void add_bad(struct conversion *conversion, struct arena *arena, uint32_t sector,
-                    enum sector_state state)
+static void add_bad_run(struct conversion *conversion, struct arena *arena, const struct image *image,
+                        struct bad_run run)
 {
-    struct bad_run *runs = conversion->bad.at;
-    const uint32_t count = conversion->bad.count;
-    if (runs && count > 0 && runs[count - 1].state == state && runs[count - 1].last + 1 == sector)
-        runs[count - 1].last = sector;
-    else
-        (void)LIST_ADD(arena, conversion->bad, (struct bad_run){ sector, sector, state, "" });
+    run.place = sector_label(arena, image, run.first);
+    if (run.last > run.first)
+        run.place = arena_printf(arena, "%s-%s", run.place, sector_label(arena, image, run.last));
+    (void)LIST_ADD(arena, conversion->bad, run);
+}
+
+static enum sector_state state_of(const struct image *image, uint32_t sector)
+{
+    return image_state(image, (uint64_t)sector * image->sector_size, image->sector_size);
 }
 
 /* Returns the state of each sector. */
@@ -52,18 +55,13 @@ static const uint8_t *list_bad_sectors(struct conversion *conversion, struct are
                                        const struct image *image)
 {
     uint8_t *states = arena_bytes(arena, image->sector_count);
-    for (uint32_t sector = 0; states && sector < image->sector_count; sector++) {
-        const enum sector_state state =
-            image_state(image, (uint64_t)sector * image->sector_size, image->sector_size);
-        states[sector] = (uint8_t)state;
-        conversion->counts[state]++;
+    for (uint32_t first = 0, end; states && first < image->sector_count; first = end) {
+        const enum sector_state state = state_of(image, first);
+        for (end = first; end < image->sector_count && state_of(image, end) == state; end++)
+            states[end] = (uint8_t)state;
+        conversion->counts[state] += end - first;
         if (state != SECTOR_GOOD)
-            add_bad(conversion, arena, sector, state);
-    }
-    EACH (run, conversion->bad) {
-        run->place = sector_label(arena, image, run->first);
-        if (run->last > run->first)
-            run->place = arena_printf(arena, "%s-%s", run->place, sector_label(arena, image, run->last));
+            add_bad_run(conversion, arena, image, (struct bad_run){ first, end - 1, state, NULL });
     }
     return states;
 }

@@ -44,13 +44,13 @@ static void list_moves(struct moves *moves, uint8_t from, struct state state, st
 void moves_list(struct moves *moves, const struct coding *coding)
 {
     moves->coding = coding;
-    for (uint8_t phase = 0; phase < coding->word_cells; phase++)
-        moves->after_hole[phase] =
-            number_state(moves, advance(coding, (struct state){ phase, UINT16_MAX }, 1));
     struct state first = { 0, coding->follow[1] };
     for (uint32_t left = coding->lead_cells % coding->word_cells; left > 0; left--)
         first = advance(coding, first, coding->sync >> (left - 1) & 1);
     moves->first_state = number_state(moves, first);
+    for (uint8_t phase = 0; phase < coding->word_cells; phase++)
+        moves->after_hole[phase] =
+            number_state(moves, advance(coding, (struct state){ phase, UINT16_MAX }, 1));
     for (uint8_t state = 0; state < moves->state_count; state++)
         for (uint32_t lost = 0; lost <= MOST_LOST; lost++)
             list_moves(moves, state, moves->states[state], (struct move){ 0 }, 0, lost);

@@ -166,6 +166,7 @@ static void write_track(struct buffer *out, const struct track *track)
     uint8_t header[TRACK_HEADER] = { (uint8_t)((first->mode ? first->mode : MODE_MFM_250) - MODE_FM_500),
                                      track->cylinder, track->head, (uint8_t)track->count, first->size_code };
     uint8_t numbers[UINT8_MAX], cylinders[UINT8_MAX], heads[UINT8_MAX], sizes[2 * UINT8_MAX];
+    bool mixed_sizes = false;
     for (size_t i = 0; i < track->count; i++) {
         const struct dumped_sector *sector = track->sectors[i];
         numbers[i] = sector->number;
@@ -174,13 +175,15 @@ static void write_track(struct buffer *out, const struct track *track)
         put_le16(sizes + 2 * i, (uint32_t)SMALLEST_SECTOR << sector->size_code);
         header[TRACK_HEAD] |= (uint8_t)((cylinders[i] != track->cylinder ? HAS_CYLINDER_MAP : 0) |
                                         (sector->other_head ? HAS_HEAD_MAP : 0));
-        header[TRACK_SIZE_CODE] |= sector->size_code != first->size_code ? HAS_SIZE_MAP : 0;
+        mixed_sizes |= sector->size_code != first->size_code;
     }
+    if (mixed_sizes)
+        header[TRACK_SIZE_CODE] = HAS_SIZE_MAP;
     buffer_add(out, header, sizeof header);
     buffer_add(out, numbers, track->count);
     buffer_add(out, cylinders, header[TRACK_HEAD] & HAS_CYLINDER_MAP ? track->count : 0);
     buffer_add(out, heads, header[TRACK_HEAD] & HAS_HEAD_MAP ? track->count : 0);
-    buffer_add(out, sizes, header[TRACK_SIZE_CODE] == HAS_SIZE_MAP ? 2 * track->count : 0);
+    buffer_add(out, sizes, mixed_sizes ? 2 * track->count : 0);
     for (uint32_t i = 0; i < track->count; i++)
         write_record(out, track->sectors[i]);
 }
