@@ -148,9 +148,9 @@ TEST(a_geos_record_may_have_more_than_255_blocks)
         const struct file *file = exam_file(exam, "Setup");
         assert_int_equal(file->confidence, CONFIDENCE_INTACT);
         /* The count's low byte is where Convert has it, and its high byte at the end of the first block. */
-        assert_int_equal(file->data.data[2 * 254] + 256 * file->data.data[127], lengths[i]);
-        assert_int_equal(file->data.size, 3 * 254 + saved->data.size);
-        assert_memory_equal(file->data.data + 3 * 254, saved->data.data, saved->data.size);
+        assert_int_equal(file->data.data[508] + 256 * file->data.data[127], lengths[i]);
+        assert_int_equal(file->data.size, (size_t)3 * 254 + saved->data.size);
+        assert_memory_equal(file->data.data + (size_t)3 * 254, saved->data.data, saved->data.size);
         has_nothing_to_mend(exam, floppy);
         exam_free(exam);
         floppy_free(floppy);
