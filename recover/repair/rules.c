@@ -56,6 +56,33 @@ static bool has_strayed(const struct volume *volume, const struct file *file)
     return in_free_space && !is_as_linked(file);
 }
 
+/* The false count or file number that a finding is about, each in a range of its own; or -1. */
+static int64_t false_value(const struct finding *finding)
+{
+    const struct chain *data = finding->entry ? entry_chain(finding->entry, CHAIN_DATA) : NULL;
+    if (data && finding->id == F_LENGTH_MISMATCH && data->entry->listed_bytes == NO_SIZE)
+        return data->entry->listed_units;
+    return data && finding->id == F_WRONG_FILE_NUMBER ? -2 - (int64_t)data->tag : -1;
+}
+
+/* Demos list every file with the year for its length, and some DOSes give every file the number 0. */
+static bool is_habit(const struct audit *audit, const struct finding *finding)
+{
+    enum { ENOUGH = 3, COMPARED = 256 };
+    const int64_t value = false_value(finding);
+    uint32_t same = 0;
+    for (uint32_t i = 0; value != -1 && i < MIN(audit->findings.count, COMPARED); i++)
+        same += audit->findings.at[i].severity == SEV_WARNING && false_value(&audit->findings.at[i]) == value;
+    return same >= ENOUGH;
+}
+
+bool finding_bars_copy(const struct audit *audit, const struct finding *finding)
+{
+    if (finding->severity != SEV_ERROR || finding->id == F_CONTENT_DAMAGED)
+        return false;
+    return finding->id != F_LENGTH_MISMATCH || !is_habit(audit, finding);
+}
+
 /* An error that names no file, and yet puts the bytes of any in doubt. */
 static bool doubts_all(const struct finding *finding)
 {
@@ -92,8 +119,8 @@ static bool judge_entries(struct rules *rules)
             finding->id == F_CONTENT_DAMAGED)
             continue;
         struct standing *standing = &rules->entries[finding->entry->index];
-        accused[finding->entry->index] |=
-            finding_bars_copy(finding) || (finding->id == F_LENGTH_MISMATCH && counts_are_true);
+        accused[finding->entry->index] |= finding_bars_copy(&autopsy->audit, finding) ||
+                                          (finding->id == F_LENGTH_MISMATCH && counts_are_true);
         standing->troubled = true;
         standing->nameless |= finding->id == F_DUPLICATE_NAME || finding->entry->flaw ||
                               (finding->entry->kind == ENTRY_DIRECTORY && finding->severity == SEV_ERROR);
@@ -129,27 +156,6 @@ bool entry_is_loaders(const struct volume *volume, const struct entry *entry)
            volume->map[start] != ALLOC_FREE && !volume->owner[start];
 }
 
-/* Demos list every file with the year for its length, and some DOSes give every file the number 0. */
-static bool has_habit(const struct audit *audit)
-{
-    enum { ENOUGH = 3, COMPARED = 32 };
-    int64_t values[COMPARED];
-    uint32_t count = 0;
-    EACH (finding, audit->findings) {
-        const struct chain *data = finding->entry ? entry_chain(finding->entry, CHAIN_DATA) : NULL;
-        const bool counted = finding->id == F_LENGTH_MISMATCH && data && data->entry->listed_bytes == NO_SIZE;
-        if (count == COMPARED || !(counted || (finding->id == F_WRONG_FILE_NUMBER && data)))
-            continue;
-        values[count++] = counted ? data->entry->listed_units : -2 - (int64_t)data->tag;
-        uint32_t same = 0;
-        for (uint32_t i = 0; i < count; i++)
-            same += values[i] == values[count - 1];
-        if (same >= ENOUGH)
-            return true;
-    }
-    return false;
-}
-
 static void find_loader(struct rules *rules, const struct family *family, bool has_raw_data)
 {
     struct volume *volume = rules->autopsy->disk.volume;
@@ -168,7 +174,6 @@ static void find_loader(struct rules *rules, const struct family *family, bool h
                                                 : volume_has_lost_chains(volume));
     rules->has_loader =
         raw >= LOADER_LEAST_UNITS || has_directory || handmade || (has_raw_data && !has_files);
-    rules->has_habit = has_habit(&rules->autopsy->audit);
     rules->keeps_map = volume->map_fault && (has_raw_data || has_directory || handmade || rules->has_habit) &&
                        family->map_holds_data && family->map_holds_data(volume);
     /* A disk that has no files has no use for a map, not even in place of a blank sector. */
@@ -266,8 +271,9 @@ bool rules_make(struct rules *rules, const struct autopsy *autopsy, bool undelet
         return false;
     bool lost_entries = false;
     EACH (finding, autopsy->audit.findings) {
-        rules->damaged |= finding_bars_copy(finding);
-        lost_entries |= finding_bars_copy(finding) && finding->id == F_DIRECTORY_BROKEN;
+        rules->damaged |= finding_bars_copy(&autopsy->audit, finding);
+        rules->has_habit |= is_habit(&autopsy->audit, finding);
+        lost_entries |= finding_bars_copy(&autopsy->audit, finding) && finding->id == F_DIRECTORY_BROKEN;
     }
     const bool has_raw_data = volume_has_raw_data(volume);
     find_loader(rules, family, has_raw_data);

@@ -42,10 +42,7 @@ static inline bool rules_spare_oddities(const struct rules *rules)
 }
 
 /* Whether an error is one that repair must get rid of. */
-static inline bool finding_bars_copy(const struct finding *finding)
-{
-    return finding->severity == SEV_ERROR && finding->id != F_CONTENT_DAMAGED;
-}
+bool finding_bars_copy(const struct audit *audit, const struct finding *finding);
 
 /* Whether rule 2 covers any of these bytes. */
 bool rules_fix(const struct rules *rules, uint64_t at, uint64_t size);

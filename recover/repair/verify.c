@@ -86,7 +86,7 @@ bool rules_hold(const struct rules *rules, struct view sectors, const struct aut
                 struct error *error)
 {
     EACH (finding, copy->audit.findings)
-        if (finding_bars_copy(finding))
+        if (finding_bars_copy(&copy->audit, finding))
             return fail(error, "the repaired disk would still be damaged: %s", finding->message);
     if (rules_full_size(copy->disk.volume) > sectors.size)
         return fail(error, "the repaired disk would have %zu bytes, which no disk of its kind has",

@@ -47,7 +47,7 @@ static void make_disk(struct trial *trial, enum family family, uint32_t seed)
 static bool shows_damage(const struct exam *exam)
 {
     EACH (finding, exam->autopsy.audit.findings)
-        if (finding_bars_copy(finding) || finding->id == F_USED_MARKED_FREE)
+        if (finding_bars_copy(&exam->autopsy.audit, finding) || finding->id == F_USED_MARKED_FREE)
             return true;
     return false;
 }
