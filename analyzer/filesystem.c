@@ -120,11 +120,12 @@ struct disk disk_open(struct arena *arena, struct source *source, const char *na
         return (struct disk){ DISK_NOT_A_DISK, NULL, NULL, "not a disk image: the file is empty" };
     const image_list readings = container_readings(arena, source, name, &options->limits);
     struct disk disk = open_best(arena, readings, options);
-    struct image *straightened = straighten(arena, &disk, readings, options);
+    bool settled;
+    struct image *straightened = straighten(arena, &disk, readings, options, &settled);
     if (straightened)
         disk = disk_of_image(arena, straightened, options);
     if (disk.volume)
-        find_foreign(disk.volume);
+        find_foreign(disk.volume, settled);
     return disk;
 }
 

@@ -47,7 +47,7 @@ static int32_t weigh_head(const struct volume *volume, const struct landmark *he
     const uint8_t *sibling = head->sibling ? sector_bytes(volume->image, head->sibling, offset) : NULL;
     if (sibling && memcmp(bytes, sibling, MAGIC) == 0 && !bytes_uniform(bytes + 1, MAGIC - 1) &&
         memcmp(bytes, bytes + MAGIC, MAGIC) != 0)
-        return BEGINS_LIKE_SIBLING;
+        return content_is_text(machine, start) ? BEGINS_AS_NAMED : BEGINS_LIKE_SIBLING;
     const enum name_fit fit =
         head->entry ? content_fits_name(machine, head->entry->name, start) : NAME_SILENT;
     return fit == NAME_FITS ? BEGINS_AS_NAMED : fit == NAME_MISFITS ? BEGINS_OTHERWISE : 0;

@@ -248,11 +248,12 @@ static void judge_map(struct volume *volume)
         volume->foreign_map = arena_printf(volume->arena, "the %s agrees with those entries", map);
 }
 
-void find_foreign(struct volume *volume)
+void find_foreign(struct volume *volume, bool entries_fit)
 {
     if (volume->over_limit)
         return;
-    judge_directory(volume);
+    if (!entries_fit)
+        judge_directory(volume);
     if (!volume->map_fault && volume->link_copies == 1)
         judge_map(volume);
 }

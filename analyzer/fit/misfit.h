@@ -7,7 +7,7 @@
 
 #include "analyzer/filesystem.h"
 
-/* Sets `foreign_directory`, `foreign_map`, and `foreign` in the entries. */
-void find_foreign(struct volume *volume);
+/* Sets `foreign_directory`, `foreign_map`, and `foreign` in the entries, unless those are known to fit. */
+void find_foreign(struct volume *volume, bool entries_fit);
 
 #endif

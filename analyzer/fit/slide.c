@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 /* In bits. Sectors that are known to be lacking may as well be lacking in several places as in one. */
-enum { STEP_COST = 8, OWED_STEP_COST = 2, CLEAR_LEAD = 5, IMPOSSIBLE = -(1 << 24) };
+enum { STEP_COST = 8, OWED_STEP_COST = 2, CLEAR_LEAD = 7, IMPOSSIBLE = -(1 << 24) };
 
 struct table {
     uint32_t sectors, width;

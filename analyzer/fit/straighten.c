@@ -17,6 +17,7 @@ enum {
 enum {
     LARGEST_FLOPPY = 4 << 20,
     LONGEST_SYSTEM_AREA = 36,
+    MOST_LEFT_BROKEN = 2,
     LONGEST_OWED = 18,   /* a dump that lacks more than a track was more likely broken off */
     UNPROMPTED_SLIDE = 4 /* a dump may have been padded to its size afterwards */
 };
@@ -82,7 +83,11 @@ static void try_slide(struct contest *contest, const struct slide_search *search
     const struct arrangement slide = slide_find(contest->arena, search);
     if (slide.mistakes > 0)
         try_arrangement(contest, &slide);
-    else if (search->volume == contest->volume && search->is_owed && !search->volume->fs->links_in_units)
+    if (search->volume != contest->volume || !search->is_owed || !slide.from)
+        return;
+    /* Whole chains show by their own links that they have not slid. */
+    const bool linked = search->volume->fs->links_in_units;
+    if (linked ? contest->straight.faults > 0 : slide.mistakes == 0)
         contest->unslid = slide;
 }
 
@@ -240,6 +245,10 @@ static void mark_unsure(struct contest *contest, struct image *image, const stru
     EACH (trial, contest->trials)
         if (trial != chosen && trial->fit.bits + CLEAR_LEAD > bits)
             mark_differences(contest, image, unsure, &trial->arrangement);
+    const struct fit *fit = chosen ? &chosen->fit : &contest->straight;
+    /* A slide that leaves files broken has not been placed well, and nothing says where it is wrong. */
+    if (own->unsure && fit->faults + fit->misses > MOST_LEFT_BROKEN + image->misdump.lost)
+        memset(unsure, true, image->sector_count);
     if (!bytes_all(unsure, image->sector_count, false))
         image->misdump.unsure = unsure;
 }
@@ -283,9 +292,10 @@ static bool is_beyond_doubt(const struct contest *contest, bool quick)
 }
 
 struct image *straighten(struct arena *arena, const struct disk *disk, image_list readings,
-                         const struct read_options *options)
+                         const struct read_options *options, bool *settled)
 {
     const struct volume *volume = disk->volume;
+    *settled = false;
     if (disk->kind == DISK_UNSUPPORTED || disk->kind == DISK_UNREADABLE ||
         (volume && (volume->over_limit || volume->image->present > LARGEST_FLOPPY)))
         return NULL;
@@ -296,7 +306,8 @@ struct image *straighten(struct arena *arena, const struct disk *disk, image_lis
                                .size_fits = volume ? size_fits(volume) : true };
     if (volume) {
         contest.straight = options->quick && contest.size_fits ? structure_fit(volume) : volume_fit(volume);
-        if (is_beyond_doubt(&contest, options->quick))
+        *settled = is_beyond_doubt(&contest, options->quick);
+        if (*settled)
             return NULL;
         if (options->quick)
             contest.straight = volume_fit(volume);

@@ -57,7 +57,10 @@ enum slot_kind fat_slot_kind(const struct fat_layout *layout, const uint8_t *slo
     if (fat_slot_dots(slot))
         return SLOT_DOT;
     const uint32_t start = fat_slot_start(layout, slot);
-    const int defects = has_control(slot) + (attributes >= 0x40) +
+    /* A name may hold control codes for show, but not with nothing at all behind it. */
+    const bool is_bare =
+        bytes_all(slot + FAT_TIME, FAT_ENTRY_SIZE - FAT_TIME, 0) && !(attributes & FAT_LABEL);
+    const int defects = has_control(slot) * (1 + is_bare) + (attributes >= 0x40) +
                         (start == 1 || start >= layout->end_cluster) +
                         (le32(slot + FAT_SIZE) > (uint64_t)layout->sectors * layout->sector_size);
     if (defects > 1 || bytes_uniform(slot, FAT_ENTRY_SIZE))
