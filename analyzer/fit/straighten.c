@@ -315,7 +315,7 @@ struct image *straighten(struct arena *arena, const struct disk *disk, image_lis
     contest.options.quick = true;
     arena_init(&contest.scratch, arena->limit - MIN(arena->used, arena->limit));
     EACH (dump, readings)
-        if (*dump == disk->image || contest.straight.hits == 0)
+        if (*dump == disk->image || contest.straight.hits == 0 || !contest.size_fits)
             try_dump(&contest, *dump);
     arena->exhausted |= contest.scratch.exhausted;
     arena_free(&contest.scratch);
