@@ -32,7 +32,9 @@ static void add(struct probe *probe, uint32_t sector_size, uint64_t size, bool u
 static uint64_t nearest_size(struct probe *probe, uint64_t smaller, uint64_t larger)
 {
     const uint64_t size = probe->source->size;
-    if (size <= smaller || probe_padding_from(probe, smaller))
+    /* Blank sectors that nearly make up the larger disk are that disk's, and no padding. */
+    const bool nearly_larger = size < larger && size * 20 > larger * 19;
+    if (size <= smaller || (!nearly_larger && probe_padding_from(probe, smaller)))
         return smaller;
     if (size <= larger || probe_padding_from(probe, larger))
         return larger;
