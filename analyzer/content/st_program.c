@@ -20,6 +20,8 @@ static void validate(struct view data, struct content *content)
     const uint32_t loaded = be32(data.data + TEXT) + be32(data.data + DATA),
                    memory = loaded + be32(data.data + BSS);
     size_t at = HEADER_SIZE + (size_t)loaded + be32(data.data + SYMBOLS), fixups = 0;
+    if (at + loaded == data.size) /* an object file, with a word of relocation for each of its own */
+        return;
     if (be16(data.data + ABSOLUTE) != 0 || at + ADDRESS_SIZE > data.size) { /* TOS does without the list */
         content_ends(content, data, at, FIT_PLAUSIBLE);
         return;

@@ -68,7 +68,7 @@ static inline bool content_needs(struct content *content, struct view data, uint
 /* How much may be unpacked to check a file. What is beyond it stays unchecked, so a bomb proves nothing. */
 static inline uint64_t content_budget(struct view data)
 {
-    return (uint64_t)data.size * 32 + (2 << 20);
+    return (uint64_t)data.size * 32 + MIN((uint64_t)data.size * 224, 2 << 20);
 }
 
 /* The CRC of ARC and LHA: polynomial $A001, whose table is regular enough to be worked out. */

@@ -240,6 +240,21 @@ static void add_subject(struct survey *survey, struct file *file)
     LIST_ADD(survey->arena, survey->subjects, subject);
 }
 
+/* Files that share their sectors can add up to far more than the disk. Doubtful ones must not crowd out the
+ * rest. */
+static void add_subjects(struct survey *survey, file_list files)
+{
+    enum { TIMES_THE_DISK = 8 };
+    uint64_t spent[2] = { 0 };
+    EACH (file, files) {
+        uint64_t *own = &spent[file_is_vouched(file)];
+        if (file->nothing_left || file->data.size == 0 || *own > TIMES_THE_DISK * survey->image->present)
+            continue;
+        *own += file->data.size;
+        add_subject(survey, file);
+    }
+}
+
 void verify_files(struct volume *volume, file_list files, struct audit *audit)
 {
     struct survey survey = { .arena = volume->arena,
@@ -251,9 +266,7 @@ void verify_files(struct volume *volume, file_list files, struct audit *audit)
         return;
     EACH (finding, audit->findings)
         check.complaints += finding->severity > SEV_NOTE;
-    EACH (file, files)
-        if (!file->nothing_left && file->data.size > 0)
-            add_subject(&survey, file);
+    add_subjects(&survey, files);
     find_patterns(&survey);
     find_stuck_bytes(&survey);
     EACH (subject, survey.subjects)
