@@ -3,7 +3,7 @@
 #include "analyzer/content/validator.h"
 
 enum { MARK = 0xFFFF, MARK_SIZE = 2, SEGMENT_HEADER = 4, RUN_VECTOR = 0x02E0, INIT_VECTOR = 0x02E2 };
-enum { FIRST_FREE_PAGE = 0x0200, RAM_END = 0xC000, LONGEST_PADDING = 256 };
+enum { FIRST_FREE_PAGE = 0x0200, RAM_END = 0xC000, LONGEST_PADDING = 256, SPARE_BYTES = 8 };
 
 static bool sniff(struct view head, struct content *content)
 {
@@ -46,7 +46,8 @@ static void validate(struct view data, struct content *content)
             at = end;
             continue;
         }
-        if (runs) /* as a rule the last segment */
+        /* The run address is as a rule the last segment, and editors add a few bytes of their own. */
+        if (runs || (at > 0 && data.size - at <= SPARE_BYTES))
             content_ends(content, data, at, FIT_PLAUSIBLE);
         else if (calls && senseless) /* the code that it calls may read the rest in its own way */
             content->valid = content->reached = at;

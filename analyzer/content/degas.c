@@ -29,7 +29,7 @@ static bool sniff(struct view head, struct content *content)
 {
     (void)content;
     if (head.size <= HEADER_SIZE || head.data[0] != PACKED || head.data[1] > HIGH_RESOLUTION ||
-        bytes_uniform(head.data + PALETTE, 2 * COLOURS))
+        bytes_uniform(head.data + PALETTE, HEADER_SIZE - PALETTE))
         return false;
     /* The chip ignores the top four bits of a colour, so they are all clear, or else all set. */
     for (size_t i = 0; i < COLOURS; i++)

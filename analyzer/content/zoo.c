@@ -37,7 +37,7 @@ static void validate(struct view data, struct content *content)
         /* Comments lie between the members, under no checksum. The last entry is empty, and varies in size.
          */
         if (le32(entry + NEXT) == 0) {
-            content_ends(content, data, data.size - at < 2 * ENTRY_SIZE ? data.size : at + ENTRY_SIZE,
+            content_ends(content, data, data.size - at < (size_t)2 * ENTRY_SIZE ? data.size : at + ENTRY_SIZE,
                          FIT_PARSES);
             return;
         }

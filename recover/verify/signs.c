@@ -136,13 +136,15 @@ static void find_edges(const struct survey *survey, const struct subject *subjec
 static void add_sign(const struct survey *survey, struct subject *subject, uint32_t index, struct sign sign)
 {
     const struct slice *slice = &subject->slices.at[index];
-    struct sign *last = subject->signs.count ? &subject->signs.at[subject->signs.count - 1] : NULL;
-    if (last && last->place.offset + last->place.size == slice->offset && last->kind == sign.kind &&
-        last->fill == sign.fill && last->distance == sign.distance) {
-        last->count++;
-        last->place.size += slice->size;
-        last->foreign &= sign.foreign;
-        return;
+    if (subject->signs.count > 0) {
+        struct sign *last = &subject->signs.at[subject->signs.count - 1];
+        if (last->place.offset + last->place.size == slice->offset && last->kind == sign.kind &&
+            last->fill == sign.fill && last->distance == sign.distance) {
+            last->count++;
+            last->place.size += slice->size;
+            last->foreign &= sign.foreign;
+            return;
+        }
     }
     sign.first = index;
     sign.count = 1;

@@ -114,6 +114,14 @@ static bool reaches_sector_end(const struct subject *subject)
     return false;
 }
 
+/* It is what it seems from end to end, and only its name is off. */
+static bool is_renamed(const struct subject *subject)
+{
+    const struct content *content = &subject->content;
+    return subject->placeholder || (content->fit >= FIT_PLAUSIBLE && !content->sparse &&
+                                    (content->length == 0 || content->length == subject->file->data.size));
+}
+
 static void charge_checks(struct arena *arena, const struct subject *subject, struct charge *charge)
 {
     const struct content *content = &subject->content;
@@ -136,7 +144,7 @@ static void charge_checks(struct arena *arena, const struct subject *subject, st
                                        content->cut_short ? "it begins as %s, but ends early, at byte %zu"
                                                           : "it begins as %s, but is none from byte %zu on",
                                        content->description, content->valid);
-    } else if (subject->misnamed && !subject->placeholder && charge_add(arena, charge, WEIGHT_ODD, place)) {
+    } else if (subject->misnamed && !is_renamed(subject) && charge_add(arena, charge, WEIGHT_ODD, place)) {
         charge->why = "it does not begin as its extension says";
     }
 }
