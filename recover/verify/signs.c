@@ -5,6 +5,7 @@
 
 enum { FILLER_PC = 0xF6, FILLER_CPM = 0xE5 /* and the ST's */, PHRASE = 16 };
 enum { TELLING_BYTES = 32, LINE_SEARCH = 2048, PLAIN_SHORE = 16, SHORTEST_LINE = 32 };
+enum { MOST_PLAIN = 24 }; /* of the telling bytes at an edge of noise; with more it is a few control codes */
 /* A sign is sharp if fewer bytes than this carry it on past its sector. Text often matches by chance. */
 enum { OVERHANG = 4, REPEAT_OVERHANG = 8, TEXT_REPEAT_OVERHANG = 64 };
 
@@ -109,9 +110,11 @@ static void find_edges(const struct survey *survey, const struct subject *subjec
     if (sign->kind == SIGN_NOISE) {
         const size_t shore = (size_t)MIN(PLAIN_SHORE, data.size - to);
         leaks_back = count_plain(machine, data, from - PLAIN_SHORE, PLAIN_SHORE) < PLAIN_SHORE ||
-                     count_plain(machine, data, from, OVERHANG) == OVERHANG;
+                     count_plain(machine, data, from, OVERHANG) == OVERHANG ||
+                     count_plain(machine, data, from, TELLING_BYTES) > MOST_PLAIN;
         leaks_on = count_plain(machine, data, to, shore) < shore ||
-                   count_plain(machine, data, to - OVERHANG, OVERHANG) == OVERHANG;
+                   count_plain(machine, data, to - OVERHANG, OVERHANG) == OVERHANG ||
+                   count_plain(machine, data, to - TELLING_BYTES, TELLING_BYTES) > MOST_PLAIN;
     } else if (sign->kind == SIGN_REPEAT) {
         const uint64_t overhang = subject->makeup == MAKEUP_TEXT ? TEXT_REPEAT_OVERHANG : REPEAT_OVERHANG;
         const uint64_t period = (uint64_t)sign->distance * survey->payload;
