@@ -12,6 +12,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import specimens
 from archival_seeds import archival_seeds
 from capture_seeds import capture_seeds
 from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
@@ -99,7 +100,7 @@ def content_seeds(build: Path) -> list[bytes]:
     samples = (Path(__file__).parent.parent / "unit" / "content_samples.h").read_text()
     seeds = [bytes.fromhex(value.replace('"', "")) for value in re.findall(r"_hex\[] =([^;]+)", samples)]
     saved = (build / "catalogue" / "truth").rglob("*")
-    return seeds + sorted({path.read_bytes()[:1024] for path in saved if path.is_file()})
+    return seeds + specimens.seeds() + sorted({path.read_bytes()[:1024] for path in saved if path.is_file()})
 
 
 def readable_seeds(build: Path) -> list[bytes]:
