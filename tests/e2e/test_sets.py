@@ -169,6 +169,17 @@ class Sets(SetCase):
             [(f"box/{prefix}00.0.raw", "kryoflux", 4) for prefix in ("", "Twin", "disk1", "twin", "x")],
         )
 
+    def test_a_capture_of_any_size_is_read_and_hashed_in_pieces(self) -> None:
+        (self.folder / "box").mkdir()
+        command = [BUILD / "make-captures", "fat-360k", "none", "0", "40", "box/t.raw", "t.scp"]
+        subprocess.run(command, cwd=self.folder, check=True)
+        contents = [b"".join(read_tree(self.folder / "box").values()), (self.folder / "t.scp").read_bytes()]
+        records = self.records("audit", "box", "t.scp", "--max-image-size", "1M", status=0)
+        self.assertEqual(
+            [(record["size"], record["sha256"], vouched(record)) for record in records],
+            [(len(data), sha256(data), true_digests(IMAGE)) for data in contents],
+        )
+
 
 class Maps(SetCase):
     def setUp(self) -> None:

@@ -80,7 +80,7 @@ static void plain_headers_are_taken_off(void **state)
         struct specimen *s = pc_disk(state);
         kinds[i].encode(&s->file, &s->platter);
         assert_null(specimen_read_whole(s, kinds[i].container)->suspect);
-        assert_int_equal(s->readings.count, 1);
+        assert_null(specimen_reading(s, "raw", 512));
         s->file.size -= 1000;
         const struct image *image = specimen_read(s, NULL);
         assert_non_null(image->cut_short);

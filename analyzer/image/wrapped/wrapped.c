@@ -59,8 +59,20 @@ static void place_runs(const struct wrapping *wrapping, struct assembly *disk)
     image->omits_free_space = !image->cut_short;
 }
 
+/* Read as raw, a header would pass for a wiped boot sector. Another machine's disk may only happen to begin
+ * so. */
+static void drop_raw_readings(image_list *readings)
+{
+    uint32_t kept = 0;
+    EACH (image, *readings)
+        if ((*image)->machine != MACHINE_PC)
+            readings->at[kept++] = *image;
+    readings->count = kept;
+}
+
 static void add_reading(struct probe *probe, const char *container, const struct wrapping *wrapping)
 {
+    drop_raw_readings(&probe->readings);
     struct image *image = probe_add(probe, container, MACHINE_PC);
     if (!image)
         return;
@@ -126,7 +138,6 @@ static void read_unknown(struct probe *probe)
         if (at + bytes != size)
             wrapping.unsupported = arena_printf(
                 probe->arena, "a container of unknown kind, with the start of a FAT disk at byte %zu", at);
-        probe->readings.count = 0;
         add_reading(probe, "wrapped", &wrapping);
         return;
     }
@@ -142,8 +153,6 @@ static void read_wrapped(struct probe *probe)
             continue;
         struct wrapping wrapping = { probe->arena, source_all(probe->source), .sector_size = USUAL_SECTOR };
         wrappers[i]->unwrap(&wrapping);
-        /* Read as raw, the header would pass for a wiped boot sector. */
-        probe->readings.count = 0;
         add_reading(probe, wrappers[i]->container, &wrapping);
         return;
     }
