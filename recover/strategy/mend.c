@@ -269,16 +269,43 @@ static void grant(struct salvage *salvage, const struct suit *suit, const struct
     claim_settle(salvage, claim, suit->graph->among_free ? HOLD_WEAK : HOLD_FIRM);
 }
 
-/* A whole chain that crosses no other is put in doubt by a rival, but only its content can displace it. */
-static bool is_idle_splice(const struct volume *volume, const struct claim *claim,
-                           const struct reading *reading)
+static bool stands_alone(const struct volume *volume, const struct claim *claim)
 {
-    if (!claim->whole || claim->entry->origin != ORIGIN_LIVE || units_equal(reading->units, claim->units))
-        return false;
     EACH (unit, claim->units)
         if (volume->owner_count[*unit] > 1 + claim->twins)
             return false;
-    return !evidence_has(&reading->evidence, E_CHECKSUMS_HOLD) && !evidence_has(&reading->evidence, E_PARSES);
+    return claim->entry->origin == ORIGIN_LIVE && claim->chain->end == END_PROPER;
+}
+
+static bool takes_from_others(const struct volume *volume, const struct claim *claim,
+                              const struct reading *reading)
+{
+    EACH (unit, reading->units) {
+        const struct chain *owner = *unit != NO_UNIT ? volume->owner[*unit] : NULL;
+        if (owner && owner != claim->chain && owner->end == END_PROPER)
+            return true;
+    }
+    return false;
+}
+
+/*
+ * A chain that ends properly and crosses no other is not respliced if it is whole or merely long, nor at the
+ * cost of another like it: false counts are too common. A rival still puts it in doubt, and content can
+ * overrule this.
+ */
+static bool is_idle_splice(const struct salvage *salvage, const struct claim *claim,
+                           const struct reading *reading)
+{
+    const struct volume *volume = salvage->volume;
+    if (units_equal(reading->units, claim->units) || !stands_alone(volume, claim) ||
+        evidence_has(&reading->evidence, E_CHECKSUMS_HOLD) || evidence_has(&reading->evidence, E_PARSES))
+        return false;
+    if (claim->whole)
+        return true;
+    const enum tear tear =
+        entry_tear(volume, &salvage->unowned, claim->entry, claim->units.count, claim->wanted);
+    return (tear == TEAR_NONE && claim->units.count > claim->wanted) ||
+           (tear != TEAR_CROSSED && takes_from_others(volume, claim, reading));
 }
 
 /* How much weight the suit loses if it cannot have the units that are taken now. */
@@ -329,7 +356,7 @@ static void hear(struct salvage *salvage, struct suit *suit, const struct suit *
         weigh(&claim->evidence, E_LINKS_IGNORED);
         weigh_if(&claim->evidence, E_AT_ODDS, claim->chain->end == END_PROPER);
     } else if (reading && !is_as_read(reading) && reading->units.count == claim->wanted &&
-               !is_idle_splice(salvage->volume, claim, reading))
+               !is_idle_splice(salvage, claim, reading))
         grant(salvage, suit, reading);
 }
 
