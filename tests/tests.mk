@@ -70,3 +70,8 @@ $(BUILD)/lint/%.py.ok: %.py | $(AFTER_SETUP)
 	@$(PYTHON) -m flake8 --max-line-length 110 $<
 	@touch $@
 lint: $(PYTHON_CODE:%=$(BUILD)/lint/%.ok)
+
+# What the scorecard and its cases need, where they lie beside the tree.
+PACKAGES_scorecard-tools += python3 mtools cbmconvert strace
+.PHONY: scorecard-tools
+scorecard-tools: $(BUILD)/flopsy
