@@ -151,6 +151,8 @@ static bool prepare(struct batch *batch, struct error *error)
         !sinks_start(&run->sinks, options, error) || (options->output && !add_output_report(run, error)))
         return false;
     note_outputs(run);
+    /* An archive or a bag is filled anew, and an older record would not describe its files. */
+    run->resume.mixes_releases = run->may_skip_work;
     run->record_options = (struct record_options){
         .digests = options->digests,
         .catalogue = batch->catalogue,

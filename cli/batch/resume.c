@@ -79,13 +79,48 @@ bool resume_covers(const struct resume *resume, const char *path)
     return strncmp(own, next, strlen(own)) != 0 || next[strlen(own)] != '/';
 }
 
+static bool agree_in(const json_t *a, const json_t *b, const char *const keys[])
+{
+    for (; *keys; keys++) {
+        const json_t *in_a = json_object_get(a, *keys), *in_b = json_object_get(b, *keys);
+        if ((in_a || in_b) && !json_equal(in_a, in_b))
+            return false;
+    }
+    return true;
+}
+
+/* Two releases may judge one image differently. What the input and the options decide must still agree. */
+static bool had_same_task(const json_t *saved, const json_t *fresh)
+{
+    static const char *const of_image[] = { "size", "sha256", "sha1", "md5", "crc32", "quick", NULL };
+    static const char *const same_file[] = { "raw_name", "origin", "confidence", "sha256", NULL };
+    static const char *const of_file[] = { "output", "text_output", NULL };
+    const json_t *files = json_object_get(saved, "files");
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const json_t *old = json_array_get(files, i),
+                     *new = json_array_get(json_object_get(fresh, "files"), i);
+        if (agree_in(old, new, same_file) && !agree_in(old, new, of_file))
+            return false;
+    }
+    return agree_in(saved, fresh, of_image) &&
+           !json_object_get(saved, "catalogue") == !json_object_get(fresh, "catalogue");
+}
+
+static bool stands_for(const struct resume *resume, const json_t *fresh)
+{
+    const json_t *saved = resume->current;
+    if (resume->mixes_releases && strcmp(text_of(saved, "release"), text_of(fresh, "release")) != 0)
+        return had_same_task(saved, fresh);
+    return json_equal(fresh, saved);
+}
+
 bool resume_agrees(const struct resume *resume, const char *path, const json_t *fresh, struct error *error)
 {
     const char *name = resume->reader.name;
     if (!record_has_path(resume->current, path))
         return fail(error, "%s: cannot be resumed with other inputs: it has %s where this run has %s", name,
                     text_of(resume->current, "path"), path);
-    if (fresh && !was_unreadable(resume->current) && !json_equal(fresh, resume->current))
+    if (fresh && !was_unreadable(resume->current) && !stands_for(resume, fresh))
         return fail(error, "%s: cannot be resumed: %s, the options or flopsy itself changed since", name,
                     path);
     return true;

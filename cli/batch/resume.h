@@ -11,6 +11,7 @@
 struct resume {
     struct record_reader reader;
     uint64_t records, taken;
+    bool mixes_releases; /* saved records may stand for work that this release would do otherwise */
     json_t *current, *following;
 };
 
@@ -26,7 +27,7 @@ static inline bool resume_is_active(const struct resume *resume)
 /* Whether the next saved record is all that there is to know of this input, so that it need not be read. */
 bool resume_covers(const struct resume *resume, const char *path);
 
-/* Whether the next saved record is for this path, and equals `fresh` unless that is NULL. */
+/* Whether the next saved record is for this path, and agrees with `fresh` unless that is NULL. */
 bool resume_agrees(const struct resume *resume, const char *path, const json_t *fresh, struct error *error);
 
 /*

@@ -137,17 +137,16 @@ class DiskTable {
 
   // The URL holds what is shown, so that a bookmark, a reload or the Back button comes to the same.
   remember() {
-    if (this.remembering) return;
-    this.remembering = true;
-    queueMicrotask(() => {
-      this.remembering = false;
+    // A browser drops changes of the URL that come as fast as keys do.
+    clearTimeout(this.remembering);
+    this.remembering = setTimeout(() => {
       const state = new URLSearchParams(FILTERS.map(id => [id, byId(id).value]).filter(([, value]) => value));
       if (this.column !== COLUMNS[0] || this.reversed) state.set('sort', (this.reversed ? '-' : '') + this.column.title);
       if (this.page) state.set('page', String(this.page + 1));
       if (this.rows.length > 1) this.shown.filter(row => this.open.has(row)).forEach(row => state.append('disk', row.path));
       const hash = String(state) && `#${state}`;
       if (hash !== location.hash) history.replaceState(null, '', hash || location.pathname + location.search);
-    });
+    }, 100);
   }
 
   restore() {

@@ -186,6 +186,7 @@ class Page(ReportCase):
         self.saying("th button", "Disk").click()
         self.saying("th button", "Disk").click()
         self.saying(".line", "fat-cross-link").click()
+        WebDriverWait(self.browser, 60, 0.05).until(lambda _: "disk=" in self.browser.current_url)
         paths, url = self.paths(), self.browser.current_url
         for way in ("about:blank", start + "#verdict=clean"):  # loaded anew, and only the fragment changed
             self.browser.get(way)
@@ -196,7 +197,8 @@ class Page(ReportCase):
             self.assertEqual(self.browser.current_url, url)
         self.browser.get("about:blank")
         self.browser.get(start + "#trait=__proto__&verdict=%3Cb%3E&page=99&sort=x&disk=%ff")
-        self.assertEqual((self.one("#count").text, self.browser.current_url), ("16 disks", start))
+        self.assertEqual(self.one("#count").text, "16 disks")
+        WebDriverWait(self.browser, 60, 0.05).until(lambda _: self.browser.current_url == start)
 
     def test_the_filtered_list_is_exported(self) -> None:
         saved = saved_records()
