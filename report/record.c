@@ -162,6 +162,7 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     const struct volume *volume = autopsy->disk.volume;
     json_t *record = json_object();
     put_number(&builder, record, "schema", RECORD_SCHEMA);
+    put_text(&builder, record, "release", FLOPSY_VERSION);
     put_text(&builder, record, "path", path);
     if (!is_utf8(view_of_text(path)))
         put_hex(&builder, record, "raw_path", view_of_text(path));

@@ -149,7 +149,7 @@ static const struct schema
 #define DIGESTS MAY("sha256", &hex), MAY("sha1", &hex), MAY("md5", &hex), MAY("crc32", &hex)
 
 static const struct schema *const record_schema = OBJECT(
-    MUST("path", &text), MAY("raw_path", &hex), MAY("size", &number), DIGESTS,
+    MAY("release", &text), MUST("path", &text), MAY("raw_path", &hex), MAY("size", &number), DIGESTS,
     MAY("parts", ARRAY_OF(OBJECT(MUST("name", &text), MUST("size", &number), DIGESTS))),
     MAY("rescue_map", &text),
     MAY("container", &word), MAY("filesystem", &word), MAY("variant", &text),
