@@ -35,8 +35,8 @@ static void weigh_chain(const struct volume *volume, struct fit *fit, const stru
     const bool beside_data = volume->fs->links_in_units || chain->linkage == BY_INDEX;
     if (!chain_is_whole(chain)) {
         /* A dump that lacks the link cannot be blamed for it. */
-        if (chain->end != END_UNREADABLE)
-            add_fault(fit, true, CHAIN_BREAKS);
+        add_fault(fit, chain->end != END_UNREADABLE, CHAIN_BREAKS);
+        fit->broken += chain->end != END_UNREADABLE && beside_data;
     } else if (chain->units.count > 0) {
         count(fit, beside_data && chain->units.count > 1 ? CHAIN_RUNS_THROUGH : CHAIN_FITS_TABLE);
     }

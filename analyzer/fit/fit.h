@@ -8,7 +8,8 @@ struct fit {
     int32_t bits;
     uint32_t hits, misses; /* files and directories that clearly do, and do not, lie where they should */
     uint32_t faults;       /* of the structure itself */
-    bool system_is_sound;  /* none of them is in the boot sector, the map or the root */
+    uint32_t broken;       /* those of them that are chains whose links lie beside the data */
+    bool system_is_sound;  /* no fault is in the boot sector, the map or the root */
 };
 
 /* Reads nothing of the files. */

@@ -247,7 +247,8 @@ static void mark_unsure(struct contest *contest, struct image *image, const stru
             mark_differences(contest, image, unsure, &trial->arrangement);
     const struct fit *fit = chosen ? &chosen->fit : &contest->straight;
     /* A slide that leaves files broken has not been placed well, and nothing says where it is wrong. */
-    if (own->unsure && fit->faults + fit->misses > MOST_LEFT_BROKEN + image->misdump.lost)
+    if (own->unsure &&
+        (fit->broken > 0 || fit->faults + fit->misses > MOST_LEFT_BROKEN + image->misdump.lost))
         memset(unsure, true, image->sector_count);
     if (!bytes_all(unsure, image->sector_count, false))
         image->misdump.unsure = unsure;
