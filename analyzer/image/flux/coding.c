@@ -92,8 +92,8 @@ static uint32_t decode_gcr(const struct coding *coding, const uint8_t *cells, ui
 {
     uint8_t nibbles[32];
     memset(nibbles, NO_NIBBLE, sizeof nibbles);
-    for (uint8_t nibble = 0; nibble < MOST_WORDS; nibble++)
-        nibbles[coding->words[nibble]] = nibble;
+    for (uint32_t nibble = 0; nibble < MOST_WORDS; nibble++)
+        nibbles[coding->words[nibble]] = (uint8_t)nibble;
     uint32_t faults = 0;
     for (uint32_t i = 0, cell = 0; i < size; i++, cell += 10) {
         const uint32_t words = (uint32_t)be16(cells + cell / 8) >> (6 - cell % 8);

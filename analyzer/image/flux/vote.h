@@ -25,6 +25,6 @@ struct vote {
 void vote_start(struct vote *vote, const struct flux *flux, const struct coding *coding,
                 const struct clock *read, uint32_t cells);
 /* Adds another, unless it is too unlike those before. */
-void vote_add(struct vote *vote, const struct flux *flux, const struct clock *read);
+void vote_add(struct vote *vote, const struct flux *flux, const struct clock *clock);
 
 #endif
