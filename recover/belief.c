@@ -159,6 +159,15 @@ static bool map_frees_files(const struct volume *volume)
     return freed >= ENOUGH;
 }
 
+static bool has_indexed_files(const struct volume *volume)
+{
+    EACH (entry, volume->entries)
+        EACH (chain, (*entry)->chains)
+            if ((*chain)->linkage == BY_INDEX)
+                return true;
+    return false;
+}
+
 bool believe(struct salvage *salvage, struct volume *read)
 {
     struct volume *volume = salvage->volume = arena_copy(salvage->arena, read, sizeof *read);
@@ -175,6 +184,9 @@ bool believe(struct salvage *salvage, struct volume *read)
         volume->map_fault = volume->foreign_map;
         volume->link_copies = 1;
     }
+    /* Files that list their own units need no table of links, and so lose nothing else with the map. */
+    if (volume->foreign_map && has_indexed_files(volume))
+        volume->foreign_map = NULL;
     bool as_walked = !volume->foreign_map && !volume->foreign_directory;
     EACH (entry, volume->entries)
         if ((*entry)->kind == ENTRY_FILE && !salvage->arena->exhausted)

@@ -246,7 +246,7 @@ static bool end_alike(const struct volume *volume, const struct turn *a, const s
 
 static bool needs_laying(struct salvage *salvage, struct claim *claim)
 {
-    if (claim->settled || (claim->wanted > 0 && claim->units.count > 0))
+    if (claim->settled || (claim->wanted > 0 && claim->units.count > 0 && claim->units.at[0] != NO_UNIT))
         return !claim->settled;
     claim->units.count = 0;
     if (claim->wanted > 0) {
