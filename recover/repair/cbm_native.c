@@ -4,19 +4,22 @@
 
 enum { SLOTS_A_BLOCK = CBM_BLOCK / CBM_SLOT, FORMAT_MARK = 2, TRACK_BITS = 32 };
 
-static bool lists_from(const struct plan *plan, const struct item *directory, unit_id block)
+/* The hidden entries of a live directory lie in blocks that have dropped out of its chain. */
+static void add_strays(struct plan *plan, const struct item *directory, unit_list *blocks)
 {
-    bool wanted = false;
     EACH (each, plan->items) {
         struct item *item = *each;
-        if (!item_has_slot(item) || item->entry->slot_at / CBM_BLOCK != block || item->parent != directory)
+        if (item->origin != ORIGIN_HIDDEN || item->parent != directory || !item_has_slot(item))
             continue;
-        /* The subdirectories of a stray block are listed anew, from their headers. */
-        if (item->entry->kind == ENTRY_DECORATION)
-            item->listed &= (item->entry->raw.data[CBM_TYPE] & CBM_TYPE_MASK) != CBM_DIRECTORY;
-        wanted |= item->listed || (directory->folder->faulty && plan->volume->map[block] == ALLOC_USED);
+        const unit_id block = (unit_id)(item->entry->slot_at / CBM_BLOCK);
+        const bool wanted =
+            item->listed || (directory->folder->faulty && plan->volume->map[block] == ALLOC_USED);
+        if (wanted && blocks->count > 0 && blocks->at[blocks->count - 1] != block)
+            LIST_ADD(plan->arena, *blocks, block);
+        /* The subdirectories of such a block are listed anew, from their headers. */
+        if ((item->entry->raw.data[CBM_TYPE] & CBM_TYPE_MASK) == CBM_DIRECTORY)
+            item->listed = false;
     }
-    return wanted;
 }
 
 static void open_folder(struct plan *plan, struct item *directory)
@@ -29,9 +32,8 @@ static void open_folder(struct plan *plan, struct item *directory)
         LIST_ADD(plan->arena, blocks, *block);
     if (blocks.count == 0)
         LIST_ADD(plan->arena, blocks, entry ? NO_UNIT : cbm->model->directory_sector);
-    EACH (block, plan->volume->stray_directory)
-        if (lists_from(plan, directory, *block))
-            LIST_ADD(plan->arena, blocks, *block);
+    if (!entry || directory->folder->faulty)
+        add_strays(plan, directory, &blocks);
     if (entry && blocks.count == 1)
         LIST_ADD(plan->arena, blocks, NO_UNIT);
     strand_add(plan, directory, CHAIN_DIRECTORY, &blocks);
