@@ -159,7 +159,7 @@ TEST(a_geos_record_may_have_more_than_255_blocks)
 
 DISK_CASE(geos_index_with_an_odd_second_byte)
 {
-    floppy_unit(floppy, save_vlir(floppy, 600, 900)->extras.at[1])[1] = 0x98;
+    floppy_unit(floppy, save_vlir(floppy, 600, 200)->extras.at[1])[1] = 0x98;
 }
 EXPECT(geos_index_with_an_odd_second_byte, "cbm-1541 cbm-1581", "clean", "", .check = has_nothing_to_mend);
 
