@@ -1,4 +1,4 @@
-"""The packers of the 1980s and 90s that Debian no longer has. They pack poorly, but use every kind of code."""
+"""The packers of the 1980s and 90s that Debian lacks. They pack poorly, but use every kind of code."""
 
 import struct
 import zlib
@@ -100,7 +100,8 @@ def shrink(data: bytes) -> bytes:
 
 
 def old_zip(data: bytes, method: int, flags: int, packed: bytes) -> bytes:
-    shared = struct.pack("<3HI3I2H", 10, flags, method, 0x1A410000, zlib.crc32(data), len(packed), len(data), 1, 0)
+    shared = struct.pack("<3HI3I2H", 10, flags, method, 0x1A410000, zlib.crc32(data), len(packed),
+                         len(data), 1, 0)
     local, central = b"PK\3\4" + shared + b"A" + packed, b"PK\1\2\n\0" + shared + bytes(14) + b"A"
     return local + central + struct.pack("<4sI2H2IH", b"PK\5\6", 0, 1, 1, len(central), len(local), 0)
 
@@ -124,7 +125,8 @@ def lh5(data: bytes) -> bytes:
 
 def lha(data: bytes) -> bytes:
     packed = lh5(data)
-    header = b"-lh5-" + struct.pack("<3I3BcH", len(packed), len(data), 0x1A410000, 32, 0, 1, b"A", crc16(data))
+    header = struct.pack("<5s3I3BcH", b"-lh5-", len(packed), len(data), 0x1A410000, 32, 0, 1, b"A",
+                         crc16(data))
     return bytes([len(header), sum(header) % 256]) + header + packed + b"\0"
 
 
@@ -149,8 +151,8 @@ def zoo_lzw(data: bytes) -> bytes:
 def zoo(data: bytes, method: int) -> bytes:
     mark, packed = b"\xDC\xA7\xC4\xFD", zoo_lzw(data) if method == 1 else lh5(data) + bytes(2)
     header = b"ZOO 2.00 Archive.\x1A\0\0" + mark + struct.pack("<iiBB", 34, -34, 1, 1)
-    entry = struct.pack("<4s2B2IIH2I4BIH13s", mark, 1, method, 90 + len(packed), 90, 0x1A41, crc16(data), len(data),
-                        len(packed), 1, 0, 0, 0, 0, 0, b"A")
+    entry = struct.pack("<4s2B2IIH2I4BIH13s", mark, 1, method, 90 + len(packed), 90, 0x1A41, crc16(data),
+                        len(data), len(packed), 1, 0, 0, 0, 0, 0, b"A")
     return header + entry + b"@)#(\0" + packed + mark.ljust(51, b"\0")
 
 

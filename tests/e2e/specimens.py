@@ -17,12 +17,14 @@ def noise(seed: int, size: int) -> bytes:
 
 
 def stub(size: int, new_header: bytes = b"") -> bytes:
-    header = struct.pack("<2s4H14xH34xI", b"MZ", size % 512, -(-size // 512), 0, 4, 64, size if new_header else 0)
+    header = struct.pack("<2s4H14xH34xI", b"MZ", size % 512, -(-size // 512), 0, 4, 64,
+                         size if new_header else 0)
     return header + noise(1, size - 64) + new_header
 
 
 def ne() -> bytes:
-    header = struct.pack("<2s26xH4x3H10xH12x", b"NE", 1, 64, 72, 72, 4) + struct.pack("<4H", 32, 3000, 0x100, 0)
+    header = struct.pack("<2s26xH4x3H10xH12x", b"NE", 1, 64, 72, 72, 4)
+    header += struct.pack("<4H", 32, 3000, 0x100, 0)
     return stub(128, header).ljust(512, b"\0") + noise(2, 3000) + struct.pack("<HB7x", 1, 3)
 
 
@@ -61,4 +63,5 @@ def seeds() -> list[bytes]:
             (6, 6, old_packers.implode(text, True))]
     return [*(old_packers.old_zip(text, *member) for member in zips), old_packers.zoo(text, 1),
             old_packers.zoo(text, 2), old_packers.kwaj(text), stub(100) + old_packers.lha(text),
-            old_packers.lha(text), ne(), pe(), stub(128, b"LE".ljust(200, b"\0")), omf(), dbase(), degas(), pcx()]
+            old_packers.lha(text), ne(), pe(), stub(128, b"LE".ljust(200, b"\0")),
+            omf(), dbase(), degas(), pcx()]

@@ -13,7 +13,8 @@ SECTOR = 512
 
 class Content(Case):
     def disk(self, name: str, members: dict[str, bytes]) -> bytes:
-        subprocess.run(["mformat", "-C", "-f", "720", "-N", "1", "-i", name, "::"], cwd=self.folder, check=True)
+        subprocess.run(["mformat", "-C", "-f", "720", "-N", "1", "-i", name, "::"], cwd=self.folder,
+                       check=True)
         sources = [self.write(f"{name}.in/{member}", data) for member, data in members.items()]
         subprocess.run(["mcopy", "-i", name, *sources, "::"], cwd=self.folder, check=True)
         return (self.folder / name).read_bytes()
@@ -83,11 +84,12 @@ class Content(Case):
 
     def test_ordinary_abuse_keeps_the_promise(self) -> None:
         text = prose(2, 9000)
-        locked = b"".join(b"\x1a\2" + name.ljust(13, b"\0") + struct.pack("<IIHI", 900, 0, 1, 900) + noise(6, 900)
-                          for name in (b"A", b"B")) + b"\x1a\0"
+        locked = b"".join(b"\x1a\2" + name.ljust(13, b"\0") + struct.pack("<IIHI", 900, 0, 1, 900)
+                          + noise(6, 900) for name in (b"A", b"B")) + b"\x1a\0"
         odd = {"HALF.ZIP": packers.zip_of({"A": text})[:2000], "LOCKED.ARC": locked, "SPLIT.EXE": ne()[:2000],
                "RENAMED.EXE": b"\xe9" + noise(7, 900)}
-        plain = {"PADDED.ZIP": packers.zip_of({"A": text}) + b"\x1a" * 77, "LOCKED.ARJ": self.arj(text, "-gsecret"),
+        plain = {"PADDED.ZIP": packers.zip_of({"A": text}) + b"\x1a" * 77,
+                 "LOCKED.ARJ": self.arj(text, "-gsecret"),
                  "OVERLAY.EXE": stub(1024) + noise(8, 1024) + bytes(1024) + noise(9, 900),
                  "PATCHED.EXE": pe()[:-1] + b"!", "PATCHED.OBJ": omf()[:900] + b"!" + omf()[901:]}
         self.disk("a.img", odd | plain)
@@ -107,7 +109,8 @@ class Content(Case):
             "A.NEO": (bytes(4) + noise(2, 32124), "neochrome", None),
             "A.PCX": (pcx(), "pcx", "parses"),
             "A.COM": (b"\xe9" + noise(3, 900), "com", None),
-            "A.SYS": (struct.pack("<i3H8s", -1, 0x8000, 30, 40, b"CON     ") + noise(4, 900), "dos-driver", None),
+            "A.SYS": (struct.pack("<i3H8s", -1, 0x8000, 30, 40, b"CON     ") + noise(4, 900),
+                      "dos-driver", None),
             "A.PIC": (b"\xfd" + struct.pack("<3H", 0xB800, 0, 4000) + noise(5, 4000), "bsave", None),
             "A.WK1": (b"\0\0\2\0\6\4" + noise(6, 900), "lotus-123", None),
             "A.DAT": (b"\xe9" + noise(3, 900), None, None),
@@ -122,12 +125,13 @@ class Content(Case):
 
     def worn_disks(self) -> dict[str, bytes]:
         """Writes good.img, and one.img and two.img, which are spoilt in different sectors of every file."""
-        members = {"A.ZIP": packers.zip_of({"A": prose(1, 30000), "B": prose(2, 30000)}), "A.TXT": prose(3, 9000),
-                   "A.COM": b"\xe9" + noise(4, 9000)}
+        members = {"A.ZIP": packers.zip_of({"A": prose(1, 30000), "B": prose(2, 30000)}),
+                   "A.TXT": prose(3, 9000), "A.COM": b"\xe9" + noise(4, 9000)}
         image = self.disk("good.img", members)
         for name, sector in (("one.img", 4), ("two.img", 11)):
             worn = self.spoil(image, members["A.ZIP"], 3 * sector, noise(5, SECTOR))
-            worn = self.spoil(worn, members["A.TXT"], sector, members["A.TXT"][(sector - 1) * SECTOR:][:SECTOR])
+            worn = self.spoil(worn, members["A.TXT"], sector,
+                              members["A.TXT"][(sector - 1) * SECTOR:][:SECTOR])
             self.write(name, self.spoil(worn, members["A.COM"], sector, bytes(SECTOR)))
         return members
 

@@ -1,4 +1,5 @@
 /* Sectors that were replaced without a word, and sound files that only look as if they had been. */
+#include "analyzer/content/content.h"
 #include "tests/support/cases.h"
 
 #include <string.h>
@@ -292,6 +293,38 @@ DISK_CASE(copies_of_a_file_lie_side_by_side)
     floppy_save(floppy, "TWO.TXT", first->data);
 }
 EXPECT(copies_of_a_file_lie_side_by_side, "fat-1440k", "clean", "");
+
+static const char *kind_of(enum machine machine, const char *name, const uint8_t *bytes, size_t size)
+{
+    const char *type = content_examine(machine, name, (struct view){ bytes, size }).type;
+    return type ? type : "";
+}
+
+TEST(size_name_and_load_address_tell_kinds_without_a_signature)
+{
+    static const uint8_t code[] = { 0xE8, 0xA9, 1, 0x8D, 0x20, 0xD0, 0x20, 0xD2, 0xFF, 0xC8, 0xD0, 0xF4 };
+    static uint8_t bytes[10003] = { 0x00, 0x60, 0x03 };
+    assert_string_equal(kind_of(MACHINE_COMMODORE, "PIC", bytes, sizeof bytes), "koala");
+    assert_string_equal(kind_of(MACHINE_COMMODORE, "PIC", bytes, sizeof bytes - 10), "");
+    assert_string_equal(kind_of(MACHINE_ATARI, "GOTHIC.FNT", bytes, 1024), "atari-font");
+    assert_string_equal(kind_of(MACHINE_ATARI, "GOTHIC.DAT", bytes, 1024), "");
+    for (size_t i = 0; i < 200; i++)
+        bytes[2 + i] = code[i % sizeof code];
+    assert_string_equal(kind_of(MACHINE_COMMODORE, "TOOL", bytes, 200), "cbm-program");
+    assert_string_equal(kind_of(MACHINE_ATARI, NULL, bytes + 2, 200), "6502-code");
+    bytes[2 + sizeof code] = 0x02; /* no instruction */
+    assert_string_equal(kind_of(MACHINE_COMMODORE, "TOOL", bytes, 200), "");
+}
+
+TEST(a_name_fits_misfits_or_says_nothing)
+{
+    const struct view text = view_of_text("Dear members, the club meets on Monday.\r\n");
+    assert_int_equal(content_fits_name(MACHINE_PC, "DOCS/letter.txt", text), NAME_FITS);
+    assert_int_equal(content_fits_name(MACHINE_PC, "EDIT.EXE", text), NAME_MISFITS);
+    assert_int_equal(content_fits_name(MACHINE_PC, "EDIT.COM", text), NAME_MISFITS);
+    assert_int_equal(content_fits_name(MACHINE_PC, "MENU.PRG", text), NAME_SILENT);
+    assert_int_equal(content_fits_name(MACHINE_PC, "OLD.EXE/NOTES", text), NAME_SILENT);
+}
 
 int main(void)
 {
