@@ -1,4 +1,5 @@
 /* Sectors that were replaced without a word, and sound files that only look as if they had been. */
+#include "analyzer/base/buffer.h"
 #include "analyzer/content/content.h"
 #include "tests/support/cases.h"
 
