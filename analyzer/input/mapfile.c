@@ -40,12 +40,10 @@ static bool take_number(const char **text, uint64_t *number)
     return *number < FARTHEST;
 }
 
-/* One of `statuses`, or 0. */
-static char take_status(const char *text, const char *statuses)
+static bool has_status(const char *text, const char *statuses)
 {
     const size_t gap = strspn(text, BLANKS);
-    return gap > 0 && text[gap] && strchr(statuses, text[gap]) && strchr(BLANKS, text[gap + 1]) ? text[gap]
-                                                                                                : '\0';
+    return gap > 0 && text[gap] && strchr(statuses, text[gap]) && strchr(BLANKS, text[gap + 1]);
 }
 
 /* A position as ddrescue's options take it: 1024, 2s, 1Ki or 1k. */
@@ -115,13 +113,12 @@ static bool read_line(struct parser *parser, char *line)
     if (!take_number(&text, &position))
         return false;
     if (!parser->has_status)
-        return (parser->has_status = take_status(text, "?*/-FG+") != '\0');
-    const char status = take_number(&text, &size) ? take_status(text, "?*/-+") : '\0';
-    if (!status || position < parser->next)
+        return (parser->has_status = has_status(text, "?*/-FG+"));
+    if (!take_number(&text, &size) || !has_status(text, "?*/-+") || position < parser->next)
         return false;
     parser->next = position + size;
     parser->has_block = true;
-    if (status == '+') {
+    if (has_status(text, "+")) {
         unread_until(parser, in_image(parser, position));
         parser->read_end = in_image(parser, parser->next);
     }

@@ -81,7 +81,8 @@ static bool hash_differs(const struct input *archive, uint64_t at, uint64_t end,
         const uint8_t *field = record;
         at += take_number(&field);
         at += (uint64_t)(field - record);
-        if (take_number(&field) == RAR5_HASH_RECORD && take_number(&field) == RAR5_BLAKE2) {
+        const uint64_t type = take_number(&field);
+        if (type == RAR5_HASH_RECORD && take_number(&field) == RAR5_BLAKE2) {
             blake2sp(member, digest);
             return memcmp(digest, field, sizeof digest) != 0;
         }

@@ -48,7 +48,7 @@ struct set_clue set_clue_of(const char *name)
         }
         return clue;
     }
-    return (struct set_clue){ SET_NONE };
+    return (struct set_clue){ .kind = SET_NONE };
 }
 
 /* A load address; in the first file the disk's id; and then the first track of that file's share. */

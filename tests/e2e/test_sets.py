@@ -1,4 +1,4 @@
-"""Several files that make one disk, and an image with its ddrescue map: in folders, in archives, and named."""
+"""Files that make one disk, and an image with its ddrescue map: in folders, in archives, and named."""
 
 import gzip
 import random
@@ -20,16 +20,19 @@ def built(pattern: str) -> dict[str, bytes]:
 def td0_volumes(name: str) -> dict[str, bytes]:
     whole = (CONTAINERS / name).read_bytes()
     step = len(whole) // 3
-    return {f"disk.TD{n}": whole[:12] + whole[12 + n * step : 12 + (n + 1) * step] for n in range(3)}
+    return {f"disk.TD{n}": whole[:12] + whole[12 + n * step:12 + (n + 1) * step] for n in range(3)}
 
 
 def dcm_files(stem: str = "GAME") -> dict[str, bytes]:
     """A pass of 240 whole sectors in each, padded as by XMODEM."""
     atr = disk("atari-dos20s.atr").read_bytes()
-    records = [b"\xc7" + atr[at : at + 128] for at in range(16, len(atr), 128)]
+    records = [b"\xc7" + atr[at:at + 128] for at in range(16, len(atr), 128)]
     return {
         f"{stem}{'ABC'[n]}.DCM": bytes([0xF9, n + 1 | (0x80 if n == 2 else 0)])
-        + (n * 240 + 1).to_bytes(2, "little") + b"".join(records[n * 240 : n * 240 + 240]) + b"\x45" + b"\x1a" * 11
+        + (n * 240 + 1).to_bytes(2, "little")
+        + b"".join(records[n * 240:n * 240 + 240])
+        + b"\x45"
+        + b"\x1a" * 11
         for n in range(3)
     }
 
@@ -91,15 +94,22 @@ class Sets(SetCase):
         names = random.Random(1).sample(sorted(self.members), len(self.members))
         mixed = {name: self.members[name] for name in names}
         large = zip_of({"film": bytes(5 << 20), **mixed}, zipfile.ZIP_STORED)
-        for packed in (zip_of(mixed), large, gzip.compress(tar_of(mixed), 1), bsdtar_of(mixed, "--format=7zip")):
+        for packed in (
+            zip_of(mixed),
+            large,
+            gzip.compress(tar_of(mixed), 1),
+            bsdtar_of(mixed, "--format=7zip"),
+        ):
             self.write("a", packed)
             self.assert_sets(self.records("audit", "a", "--jobs", "3", status=0), "a")
 
     def test_folders_of_an_archive_keep_their_sets_apart(self) -> None:
         parts = built("split.E0?")
         self.write("a.zip", zip_of({f"{folder}/{name}": parts[name] for name in parts for folder in "xX"}))
-        self.assertEqual([(record["path"], record["verdict"]) for record in self.records("audit", "a.zip")],
-                         [("a.zip/x/split.E01", "clean"), ("a.zip/X/split.E01", "clean")])
+        self.assertEqual(
+            [(record["path"], record["verdict"]) for record in self.records("audit", "a.zip")],
+            [("a.zip/x/split.E01", "clean"), ("a.zip/X/split.E01", "clean")],
+        )
 
     def test_a_set_is_in_one_shard_and_can_be_resumed(self) -> None:
         self.write_all("box", self.members)
@@ -125,9 +135,11 @@ class Sets(SetCase):
         self.write_all("box", built("split.E0?"))
         (self.folder / "run.jsonl").symlink_to("box/split.E03")
         before = read_tree(self.folder)
-        for command in (("merge", "box/split.E01", disk(IMAGE), "--force", "-o", "box/split.E02"),
-                        ("audit", "box/split.E01", "--report", "run.jsonl"),
-                        ("audit", "box", "--report", "run.jsonl")):
+        for command in (
+            ("merge", "box/split.E01", disk(IMAGE), "--force", "-o", "box/split.E02"),
+            ("audit", "box/split.E01", "--report", "run.jsonl"),
+            ("audit", "box", "--report", "run.jsonl"),
+        ):
             self.assertIn(b"an input is never changed", self.flopsy(*command, status=2).stderr)
         self.assertEqual(read_tree(self.folder), before)
 
@@ -138,8 +150,11 @@ class Sets(SetCase):
                     folder = f"{number}-{lost}"
                     self.write_all(folder, {part: data for part, data in parts.items() if part != lost})
                     record = self.audit(folder)
-                    self.assertTrue({"image.truncated", "image.bad-header"} & set(codes(record))
-                                    or record["verdict"] == "unreadable", record["findings"])
+                    self.assertTrue(
+                        {"image.truncated", "image.bad-header"} & set(codes(record))
+                        or record["verdict"] == "unreadable",
+                        record["findings"],
+                    )
                     self.assertLessEqual(vouched(record), true_digests(name))
 
     def test_a_part_that_fails_in_its_archive_is_left_out_and_named(self) -> None:
@@ -153,19 +168,28 @@ class Sets(SetCase):
     def test_names_alone_make_no_set(self) -> None:
         names = ["1!a", "2!a", "a.E01", "a.E02", "a.td0", "a.td1", "a00.0.raw", "a01.0.raw"]
         self.write_all("box", dict.fromkeys(names, disk(IMAGE).read_bytes()))
-        self.write_all("box", dict.fromkeys(["a1.dcm", "a2.dcm"], (CONTAINERS / "atari-dos20s.dcm").read_bytes()))
+        self.write_all(
+            "box", dict.fromkeys(["a1.dcm", "a2.dcm"], (CONTAINERS / "atari-dos20s.dcm").read_bytes())
+        )
         self.assertEqual([record["verdict"] for record in self.records("audit", "box")], ["clean"] * 10)
 
     def test_kryoflux_prefixes_are_free(self) -> None:
         (self.folder / "made").mkdir()
-        subprocess.run([BUILD / "make-captures", "fat-360k", "none", "0", "2", "made/t.raw"], cwd=self.folder, check=True)
+        subprocess.run(
+            [BUILD / "make-captures", "fat-360k", "none", "0", "2", "made/t.raw"], cwd=self.folder, check=True
+        )
         streams = {path.name[1:]: path.read_bytes() for path in sorted((self.folder / "made").iterdir())}
         for prefix in ("", "disk1", "Twin", "twin"):
             self.write_all("box", {prefix + name: data for name, data in streams.items()})
-        self.write_all("box", {("x", "X")[n % 2] + name: data for n, (name, data) in enumerate(streams.items())})
+        self.write_all(
+            "box", {("x", "X")[n % 2] + name: data for n, (name, data) in enumerate(streams.items())}
+        )
         self.write("box/00.0.raw", b"")
         self.assertEqual(
-            [(record["path"], record["container"], len(record["parts"])) for record in self.records("audit", "box")],
+            [
+                (record["path"], record["container"], len(record["parts"]))
+                for record in self.records("audit", "box")
+            ],
             [(f"box/{prefix}00.0.raw", "kryoflux", 4) for prefix in ("", "Twin", "disk1", "twin", "x")],
         )
 
@@ -187,18 +211,28 @@ class Maps(SetCase):
         sound = disk(IMAGE).read_bytes()
         at = sound.index(truth(IMAGE)["GAME.EXE"][512:1024])
         self.bad = range(at, at + 512)
-        self.image = sound[:at] + bytes(512) + sound[at + 512 :]
+        self.image = sound[:at] + bytes(512) + sound[at + 512:]
         self.map = mapfile("then.img", self.bad)
 
     def assert_hole(self, record: Record) -> None:
         self.assertEqual((record["sha256"], record["verdict"]), (sha256(self.image), "damaged"))
-        self.assertEqual({file["name"]: file["gaps"] for file in record["files"] if "gaps" in file}, {"GAME.EXE": [{"offset": 512, "size": 512}]})
+        self.assertEqual(
+            {file["name"]: file["gaps"] for file in record["files"] if "gaps" in file},
+            {"GAME.EXE": [{"offset": 512, "size": 512}]},
+        )
 
     def test_the_user_chooses_the_name(self) -> None:
-        for number, (image, name) in enumerate([
-            ("a.img", "a.map"), ("a.img", "a.img.map"), ("a.img", "a.LOG"), ("a", "a.log"), ("then.img", "b.map"),
-            ("a.img", "mapfile"), ("a.img.gz", "a.img.map"),
-        ]):
+        for number, (image, name) in enumerate(
+            [
+                ("a.img", "a.map"),
+                ("a.img", "a.img.map"),
+                ("a.img", "a.LOG"),
+                ("a", "a.log"),
+                ("then.img", "b.map"),
+                ("a.img", "mapfile"),
+                ("a.img.gz", "a.img.map"),
+            ]
+        ):
             with self.subTest((image, name)):
                 data = gzip.compress(self.image, 1) if image.endswith(".gz") else self.image
                 self.write_all(str(number), {image: data, name: self.map, "a.jpg": b"label"})
@@ -218,27 +252,39 @@ class Maps(SetCase):
 
     def test_as_people_save_it(self) -> None:
         shifted = mapfile("a.img", range(self.bad.start + 1024, self.bad.stop + 1024), 369664, "-i 2s -o0 ")
-        bare = self.map[self.map.index(b"0x") :]
+        bare = self.map[self.map.index(b"0x"):]
         for text in (b"\xef\xbb\xbf" + self.map.replace(b"\n", b"\r\n"), bare, shifted):
             self.write_all("box", {"a.img": self.image, "a.map": text})
             self.assert_hole(self.audit("box"))
 
     def test_a_map_belongs_to_one_image(self) -> None:
         sound = disk(IMAGE).read_bytes()
-        self.write_all("box", {"a.img": self.image, "a.map": self.map, "b.img": sound, "then.img": sound,
-                               "b.log": b"# 12 disks read\n0 errors\n"})
-        self.assertEqual([record["verdict"] for record in self.records("audit", "box")], ["damaged", "clean", "clean"])
+        self.write_all(
+            "box",
+            {
+                "a.img": self.image,
+                "a.map": self.map,
+                "b.img": sound,
+                "then.img": sound,
+                "b.log": b"# 12 disks read\n0 errors\n",
+            },
+        )
+        self.assertEqual(
+            [record["verdict"] for record in self.records("audit", "box")], ["damaged", "clean", "clean"]
+        )
 
     def test_a_map_whose_image_is_gone_is_left_alone(self) -> None:
         self.write_all("box", {"b.img": disk(IMAGE).read_bytes(), "then.map": self.map})
         self.assertEqual(self.audit("box")["verdict"], "clean")
 
     def test_what_a_cut_map_does_not_reach_is_unread(self) -> None:
-        self.write_all("box", {"a.img": self.image, "a.map": self.map[: self.map.rindex(b"  -")]})
+        self.write_all("box", {"a.img": self.image, "a.map": self.map[:self.map.rindex(b"  -")]})
         self.assertLessEqual(vouched(self.audit("box", status=1)), true_digests(IMAGE))
 
     def test_a_later_partition_gets_its_share(self) -> None:
         whole = (CONTAINERS / "fat-360k-thrice.img").read_bytes()
         at = len(whole) - 368640 + self.bad.start
         self.write_all("box", {"a.img": whole, "a.map": mapfile("a.img", range(at, at + 1), len(whole))})
-        self.assertEqual([record["verdict"] for record in self.records("audit", "box")], ["clean", "clean", "damaged"])
+        self.assertEqual(
+            [record["verdict"] for record in self.records("audit", "box")], ["clean", "clean", "damaged"]
+        )

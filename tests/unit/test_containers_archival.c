@@ -38,8 +38,8 @@ static void stx_and_d88_keep_each_sectors_fate(void **state)
         specimen_read_whole(s, d88 ? "d88" : "stx");
 
         buffer_clear(&s->file);
-        for (uint8_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
-            s->fates[fate * 100] = fate;
+        for (size_t fate = FATE_MISREAD; fate <= FATE_MISNUMBERED; fate++)
+            s->fates[fate * 100] = (uint8_t)fate;
         (d88 ? encode_d88 : encode_stx)(&s->file, &s->platter);
         assert_string_equal(specimen_flaws(s, specimen_read(s, NULL)), "100F 200M 300M 500F 600M");
     }

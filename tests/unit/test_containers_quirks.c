@@ -50,39 +50,28 @@ static void dcm_may_count_its_passes_from_0(void **state)
     specimen_read_whole(s, "dcm");
 }
 
-/* Calls `change` with the headers of each sector and of its track. */
-static void change_td0(struct specimen *s, void (*change)(uint8_t *track, uint8_t *sector))
+/* Clears each track's CRC, and marks the sectors without data on side 0 as skipped. */
+static void write_td0_otherwise(struct specimen *s)
 {
+    encode_td0(&s->file, &s->platter, TD0_PLAIN);
     for (uint8_t *at = s->file.data + 22 + le16(s->file.data + 14); *at != 0xFF;) {
         uint8_t *track = at;
+        track[3] = 0;
         at += 4;
         for (int i = 0; i < *track; i++) {
-            uint8_t *sector = at;
-            at += sector[4] & 0x30 ? 6 : 8 + le16(sector + 6);
-            change(track, sector);
+            if (track[2] == 0 && at[4] == 0x20)
+                at[4] = 0x10;
+            at += at[4] & 0x30 ? 6 : 8 + le16(at + 6);
         }
     }
-}
-
-static void drop_track_crc(uint8_t *track, uint8_t *sector)
-{
-    (void)sector;
-    track[3] = 0;
 }
 
 static void td0_may_lack_the_crcs_of_its_tracks(void **state)
 {
     struct specimen *s = *state;
     specimen_make(s, 720, 512, 9, 2);
-    encode_td0(&s->file, &s->platter, TD0_PLAIN);
-    change_td0(s, drop_track_crc);
+    write_td0_otherwise(s);
     specimen_read_whole(s, "td0");
-}
-
-static void skip_on_side_0(uint8_t *track, uint8_t *sector)
-{
-    if (track[2] == 0 && sector[4] == 0x20)
-        sector[4] = 0x10;
 }
 
 static void td0_tells_skipped_sectors_from_unread_ones(void **state)
@@ -92,8 +81,7 @@ static void td0_tells_skipped_sectors_from_unread_ones(void **state)
         specimen_make(s, 720, 512, 9, 2);
         s->fates[360] = FATE_UNREAD;
         s->fates[369] = unread ? FATE_UNREAD : FATE_READ;
-        encode_td0(&s->file, &s->platter, TD0_PLAIN);
-        change_td0(s, skip_on_side_0);
+        write_td0_otherwise(s);
         const struct image *image = specimen_read(s, NULL);
         assert_string_equal(specimen_flaws(s, image), unread ? "360M 369M" : "360M");
         assert_int_equal(image->omits_free_space, !unread);

@@ -141,7 +141,6 @@ static void read_unknown(struct probe *probe)
         add_reading(probe, "wrapped", &wrapping);
         return;
     }
-    return;
 }
 
 /* These headers are told by their sense more than by a magic number, so they are tried once all else is. */
