@@ -61,7 +61,6 @@ static const struct mapfile *read_map(struct arena *arena, struct peeker peeker)
 void roster_add(struct roster *roster, const char *name, struct peeker peeker)
 {
     struct member member = { arena_printf(roster->arena, "%s", name), .clue = set_clue_of(base_name(name)) };
-    const struct member *last = roster->members.count ? &roster->members.at[roster->members.count - 1] : NULL;
     if (roster->arena->exhausted)
         return;
     if (may_be_map(base_name(name)) && (member.map = read_map(roster->arena, peeker)))
@@ -69,11 +68,13 @@ void roster_add(struct roster *roster, const char *name, struct peeker peeker)
     if (member.clue.kind != SET_NONE) {
         const bool by_names = set_goes_by_names(member.clue.kind);
         /* To look at a packed member costs nearly as much as to unpack it. */
-        member.confirmed = (by_names && last && last->confirmed && compare_sets(last, &member, false) == 0) ||
-                           set_clue_holds(&member.clue, peeker.peek(peeker.context, SET_START_BYTES));
+        member.confirmed =
+            (by_names && roster->last.confirmed && compare_sets(&roster->last, &member, false) == 0) ||
+            set_clue_holds(&member.clue, peeker.peek(peeker.context, SET_START_BYTES));
         if (!member.confirmed && !by_names)
             member.clue.kind = SET_NONE;
     }
+    roster->last = member;
     (void)LIST_ADD(roster->arena, roster->members, member);
 }
 

@@ -27,6 +27,7 @@ struct member {
 struct roster {
     struct arena *arena;
     LIST(struct member) members;
+    struct member last; /* that was added */
     uint32_t grouped;
 };
 

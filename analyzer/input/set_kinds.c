@@ -22,13 +22,13 @@ static bool fits(const char *text, const char *pattern)
 }
 
 static const struct naming {
-    enum set_kind kind;
     const char *pattern;
+    enum set_kind kind;
     bool leads; /* the name begins so; else it ends so */
 } namings[] = {
-    { SET_KRYOFLUX, "##.0.raw", false }, { SET_KRYOFLUX, "##.1.raw", false }, { SET_EWF, ".e##", false },
-    { SET_EWF, ".s##", false },          { SET_TD0, ".td#", false },          { SET_DCM, "@.dcm", false },
-    { SET_DCM, ".dc#", false },          { SET_ZIPCODE, "#!", true },
+    { "##.0.raw", SET_KRYOFLUX, false }, { "##.1.raw", SET_KRYOFLUX, false }, { ".e##", SET_EWF, false },
+    { ".s##", SET_EWF, false },          { ".td#", SET_TD0, false },          { "@.dcm", SET_DCM, false },
+    { ".dc#", SET_DCM, false },          { "#!", SET_ZIPCODE, true },
 };
 
 struct set_clue set_clue_of(const char *name)

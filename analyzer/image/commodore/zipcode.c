@@ -110,6 +110,8 @@ static bool find_next_block(const struct unpacker *u, struct scanner *in, uint32
  * guess. */
 static void read_file(struct unpacker *u, struct view file, uint32_t number)
 {
+    if (number < 1 || number > FILES)
+        return;
     const uint32_t first = u->blocks.count;
     const uint32_t count = geometry_first_sector(&u->geometry, first_tracks[number] - 1U) -
                            geometry_first_sector(&u->geometry, first_tracks[number - 1] - 1U);
@@ -144,9 +146,8 @@ static void read_files(struct unpacker *u, struct source *source)
     if (!set)
         read_file(u, all, file_number(all));
     for (uint32_t i = 0; set && i < set->count; i++)
-        if (set->parts[i].number >= 1 && set->parts[i].number <= FILES)
-            read_file(u, (struct view){ all.data + set->parts[i].at, (size_t)set->parts[i].size },
-                      set->parts[i].number);
+        read_file(u, (struct view){ all.data + set->parts[i].at, (size_t)set->parts[i].size },
+                  set->parts[i].number);
     for (uint32_t number = USUAL_FILES; number >= 1; number--)
         if (!u->has_file[number - 1])
             u->cut = arena_printf(u->arena, "the set lacks its file %u!, with tracks %u to %u", number,

@@ -184,7 +184,7 @@ static void read_ewf(struct probe *probe)
                                       ewf.most_bytes));
         return;
     }
-    if (ewf.chunks.count == 0 || ewf.sectors == 0 ||
+    if (ewf.chunk_size == 0 || ewf.chunks.count == 0 || ewf.sectors == 0 ||
         (ewf.broken && ewf.before_first_break == 0 && !ewf.counts_back)) {
         probe_unreadable(probe, "ewf", MACHINE_PC,
                          arena_printf(probe->arena, "no sector of the E01 image can be placed: %s",
