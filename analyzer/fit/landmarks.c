@@ -16,7 +16,7 @@ enum {
     TEXT_ENDS_THERE = 5,
     LINE_ENDS_THERE = 4,
     TEXT_RUNS_ON = -3,
-    STOPS_IN_THE_SECTOR = 4, /* it may be only the next sector that is in its place */
+    STOPS_IN_THE_SECTOR = 5,
     NAMES_ITSELF = 12,
     IS_NO_DIRECTORY = -6,
     LINKS_AS_EXPECTED = 3,

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 /* In bits. Sectors that are known to be lacking may as well be lacking in several places as in one. */
-enum { STEP_COST = 8, OWED_STEP_COST = 2, CLEAR_LEAD = 7, IMPOSSIBLE = -(1 << 24) };
+enum { STEP_COST = 8, OWED_STEP_COST = 2, CLEAR_LEAD = 7, WORST_MISS = -2, IMPOSSIBLE = -(1 << 24) };
 
 struct table {
     uint32_t sectors, width;
@@ -32,9 +32,11 @@ static void weigh_landmarks(const struct table *table, const struct slide_search
         for (uint32_t distance = table->least; distance < table->width; distance++) {
             const int32_t shift = table->direction * (int32_t)distance;
             const uint32_t dumped = landmark->sector - (uint32_t)shift;
-            if (dumped >= table->first && dumped < table->sectors)
-                row_of(table, table->gains, dumped)[distance] +=
-                    landmark_weigh(search->volume, landmark, (int32_t)search->hole_size - shift);
+            if (dumped < table->first || dumped >= table->sectors)
+                continue;
+            const int32_t bits = landmark_weigh(search->volume, landmark, (int32_t)search->hole_size - shift);
+            /* Some files miss their landmark wherever they lie, and must not draw a hole to themselves. */
+            row_of(table, table->gains, dumped)[distance] += MAX(bits, WORST_MISS);
         }
 }
 

@@ -47,6 +47,12 @@ static uint32_t sectors_of(const struct volume *volume)
 static bool size_fits(const struct volume *volume)
 {
     const uint64_t present = volume->image->present;
+    /* A layout that was guessed from the dump's size fits it of course. What the disk states may not. */
+    const struct geometry stated =
+        volume->boot_fault ? stated_geometry(volume->image) : (struct geometry){ 0 };
+    if ((uint64_t)geometry_first_sector(&stated, geometry_tracks(&stated)) * volume->image->sector_size * 10 >
+        present * 11)
+        return false;
     return present >= volume->size && present * 10 <= volume->size * 11;
 }
 
