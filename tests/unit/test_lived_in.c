@@ -305,6 +305,7 @@ TEST(another_disks_tables_neither_take_nor_cut_chains)
 {
     expect_files_after_swap("atari-dos20s", PART_MAP | PART_ROOT, 90);
     expect_files_after_swap("cbm-1541", PART_MAP | PART_ROOT, 80);
+    expect_files_after_swap("sparta-sd", PART_MAP, 100);
     expect_files_after_swap("fat-360k", PART_MAP | PART_MAP_COPY, 90);
 }
 
