@@ -65,8 +65,10 @@ static void drop_raw_readings(image_list *readings)
 {
     uint32_t kept = 0;
     EACH (image, *readings)
-        if ((*image)->machine != MACHINE_PC)
+        if ((*image)->machine != MACHINE_PC) {
+            (*image)->unlikely = true;
             readings->at[kept++] = *image;
+        }
     readings->count = kept;
 }
 
