@@ -205,7 +205,8 @@ static void try_dump(struct contest *contest, const struct image *dump)
     if (dump->unreadable || dump->unsupported || dump->present > LARGEST_FLOPPY || dump->present == 0)
         return;
     arrangement_list arrangements = { 0 };
-    if (!contest->size_fits || straight->hits < 2 + 4 * straight->misses || straight->faults > 0)
+    if (!contest->size_fits || straight->hits < 2 + 4 * straight->misses || straight->broken > 0 ||
+        !straight->system_is_sound)
         misdump_settings(contest->arena, &arrangements, dump, stated_geometry(dump));
     EACH (arrangement, arrangements)
         try_arrangement(contest, arrangement);

@@ -54,7 +54,7 @@ TEST(a_pending_delete_of_delwatch_is_a_deleted_file)
 TEST(a_label_that_begins_with_05_begins_with_e5)
 {
     struct floppy *floppy = floppy_new("fat-360k", "XIGMA");
-    floppy->bytes[5 * SECTOR] = 0x05;
+    floppy->bytes[(size_t)5 * SECTOR] = 0x05;
     struct exam *exam = exam_of_floppy(floppy);
     assert_string_equal(exam->autopsy.disk.volume->label, "σIGMA");
     exam_free(exam);
@@ -76,7 +76,7 @@ TEST(a_victor_9000_disk_needs_no_bpb)
 {
     static uint8_t disk[1224 * SECTOR];
     put_le32(disk + SECTOR, 0xFFFFF8);
-    put_le32(disk + 2 * SECTOR, 0xFFFFF8);
+    put_le32(disk + (size_t)2 * SECTOR, 0xFFFFF8);
     assert_read_as((struct view){ disk, sizeof disk }, "img", "Victor 9000", VERDICT_CLEAN, NULL);
 }
 

@@ -164,7 +164,8 @@ static void try_track_length(const struct search *search, uint32_t length)
         if (dumped % (heads * length) != 0 ||
             !(cylinders == own || is_narrow(cylinders) || is_wide(cylinders)))
             continue;
-        struct settings settings = { .shape = { geometry_uniform(cylinders, 1, length), heads } };
+        struct settings settings = { .shape = { geometry_uniform(cylinders, 1, length), heads,
+                                                SIDES_ALTERNATE } };
         const bool fewer = is_narrow(cylinders) && is_wide(own);
         if (!fewer)
             try_orders(search, settings);
