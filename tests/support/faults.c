@@ -348,8 +348,8 @@ const char *inflict_fault(struct floppy *floppy, struct dice *dice, bool is_firs
 
 static bool is_text(struct view data)
 {
-    for (size_t at = 0; at < data.size; at++)
-        if ((data.data[at] < ' ' || data.data[at] > '~') && !memchr("\r\n\x9B", data.data[at], 3))
+    for (const uint8_t *byte = data.data; byte < data.data + data.size; byte++)
+        if ((*byte < ' ' || *byte > '~') && *byte != '\r' && *byte != '\n' && *byte != 0x9B)
             return false;
     return true;
 }
