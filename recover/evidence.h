@@ -46,6 +46,8 @@ enum { RIVAL_MARGIN = 8 };
     X(ALIAS_SAVED_OVER,   0, DISPUTES, "another entry has the same start, and may have been saved over it") \
     X(ALIAS_UNREAD,       0, DISPUTES, "another entry has the same start, and one of the two may belong to what was not read") \
     X(OVERLAID,           0, DISPUTES, "another entry starts within it, and may have been saved over it") \
+    X(ANOTHERS_CHAIN,     0, DOUBTS,   "other units are lost, and its own begin or end as another file would") \
+    X(BEGINS_LATER,       0, DOUBTS,   "it does not begin as a file of that name should, but a later unit of it does") \
     X(OTHER_NUMBER,       0, ALTERS,   "its units all carry another file number than its entry's") \
     X(CHANGED_PLACES,     0, DISPUTES, "it may be the starts of two files that have changed places, and not their entries") \
     X(CROSSED_LEAPS,      0, DISPUTES, "two links each leap to where the other should, so their units may have changed places") \

@@ -313,8 +313,8 @@ file_list recover_files(struct volume *volume)
 {
     enum { BASE_EFFORT = 500000, EFFORT_A_UNIT = 64, TRIALS_A_DISK = 24 };
     static void (*const phases[])(struct salvage *) = {
-        accept_sound, mend_current,   revive_leftovers, lay_out_unlinked,
-        add_named,    gather_orphans, carve_free_space,
+        accept_sound,     mend_current, doubt_usurped,  revive_leftovers,
+        lay_out_unlinked, add_named,    gather_orphans, carve_free_space,
     };
     struct salvage salvage = {
         .arena = volume->arena,

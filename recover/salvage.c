@@ -162,3 +162,10 @@ void weigh_seam(struct evidence *evidence, enum seam seam)
                                        [SEAM_RUNS_ON] = E_SEAM_RUNS_ON };
     weigh(evidence, signs[seam]);
 }
+
+bool claim_is_adrift(const struct claim *claim)
+{
+    const enum origin origin = claim->entry->origin;
+    return (origin == ORIGIN_LIVE || origin == ORIGIN_HIDDEN) && !claim->entry->foreign && !claim->twin &&
+           claim->chain->role == CHAIN_DATA && claim->chain->tag == NO_TAG && !claim_is_vouched(claim);
+}

@@ -114,6 +114,8 @@ void claim_note(struct salvage *salvage, struct claim *claim, const char *format
 uint32_t claim_untaken(const struct salvage *salvage, const struct claim *claim);
 /* Whether the disk still counts on it: it is live, or hidden with its space not freed. */
 bool claim_is_current(const struct salvage *salvage, const struct claim *claim);
+/* An entry that still counts, but has no chain of its own to show. */
+bool claim_is_adrift(const struct claim *claim);
 /* Takes steps from the effort. False once it is spent. */
 bool salvage_spend(struct salvage *salvage, uint64_t steps);
 /* A unit whose link went with it: missing, wiped, garbled, or a copier's repeat of the one before. */
@@ -147,6 +149,7 @@ struct view trial_bytes(struct salvage *salvage, const struct claim *claim, unit
 /* The strategies, in the order in which they run. */
 void accept_sound(struct salvage *salvage);     /* current chains that are whole and undisputed */
 void mend_current(struct salvage *salvage);     /* the other current ones: search for their parts */
+void doubt_usurped(struct salvage *salvage);    /* whole chains that may yet be another file's */
 void revive_leftovers(struct salvage *salvage); /* deleted and open files whose links or maps survive */
 void lay_out_unlinked(struct salvage *salvage); /* files whose links are gone: follow the allocator */
 void gather_orphans(struct salvage *salvage);   /* chains without an entry */

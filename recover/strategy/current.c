@@ -97,14 +97,6 @@ static void fall_back(struct salvage *salvage, struct claim *claim)
     /* What is left has a size and a start, and is laid out by the allocator's rule. */
 }
 
-/* An entry that still counts, but has no chain of its own to show. */
-static bool is_adrift(const struct claim *claim)
-{
-    const enum origin origin = claim->entry->origin;
-    return (origin == ORIGIN_LIVE || origin == ORIGIN_HIDDEN) && !claim->entry->foreign && !claim->twin &&
-           claim->chain->role == CHAIN_DATA && claim->chain->tag == NO_TAG && !claim_is_vouched(claim);
-}
-
 /* Such an entry may have been saved over a file that it starts in. */
 static bool may_lie_under(const struct salvage *salvage, const struct claim *claim, const struct claim *other)
 {
@@ -123,7 +115,7 @@ static bool may_lie_under(const struct salvage *salvage, const struct claim *cla
 static void doubt_overlaid(struct salvage *salvage, claim_list open)
 {
     EACH (other, salvage->claims) {
-        if (!is_adrift(*other))
+        if (!claim_is_adrift(*other))
             continue;
         EACH (each, open) {
             struct claim *claim = *each;
