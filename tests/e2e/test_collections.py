@@ -45,9 +45,14 @@ class Collections(Case):
             with self.subTest(name):
                 saved = {file["name"]: (self.folder / "out" / file["output"]).read_bytes()
                          for file in record["files"]}
-                self.assertEqual(saved, truth(name))
                 self.assertEqual([file["sha256"] for file in record["files"]],
                                  list(map(sha256, saved.values())))
+                # A 1541 loads these two without complaint, so that reading is saved as well.
+                if name in ("cbm-cross-link.d64", "cbm-early-end.d64"):
+                    loaded = saved.pop("GAME.EXE (as loaded)")
+                    self.assertEqual(loaded[:254], truth(name)["GAME.EXE"][:254])
+                    self.assertNotEqual(loaded, truth(name)["GAME.EXE"])
+                self.assertEqual(saved, truth(name))
 
     def test_a_quick_audit_finds_each_structural_fault_too(self) -> None:
         paths = [path for damage in ["link", "loop", "end", "start", "free", "count", "open", "truncated"]
@@ -55,5 +60,8 @@ class Collections(Case):
         self.assertEqual(len(paths), 35)
         full = self.records("audit", *paths, status=1)
         quick = self.records("audit", "--quick", *paths, status=1)
+        for record in full:  # a note on data, which --quick does not read
+            record["findings"] = [each for each in record["findings"]
+                                  if each["code"] != "alloc.leftover-data"]
         self.assertEqual([(record["path"], record["verdict"], codes(record)) for record in quick],
                          [(record["path"], record["verdict"], codes(record)) for record in full])

@@ -124,6 +124,18 @@ TEST(ms_dos_on_an_8250_steps_over_the_tracks_of_cbm_dos)
     floppy_free(host);
 }
 
+TEST(a_few_bytes_of_a_file_do_not_make_a_pc_disk_an_8250s)
+{
+    enum { HEADER_AT = 38 * 29 * 256 };
+    struct floppy *floppy = floppy_new("fat-720k", "");
+    struct saved *across = save_file(floppy, (struct saved){ .path = "BIG.DAT" }, SAMPLE_NOISE, 400000);
+    const struct view data = { floppy_unit(floppy, across->units.at[0]), across->data.size };
+    memcpy(floppy->bytes + HEADER_AT, (const uint8_t[]){ 38, 0, 'C', 0 }, 4);
+    across->data = data;
+    assert_read_as(floppy_image(floppy), "img", "720K", VERDICT_CLEAN, across);
+    floppy_free(floppy);
+}
+
 TEST(a_cd_that_holds_a_boot_floppy_is_no_floppy)
 {
     struct floppy *floppy = floppy_new("fat-1440k", "");

@@ -141,7 +141,9 @@ DISK_CASE(file_holds_a_cpm_directory)
     put_cpm_directory(directory);
     floppy_save(floppy, "CPM.DSK", (struct view){ directory, 2048 });
 }
-EXPECT(file_holds_a_cpm_directory, "sparta-sd fat-360k", "clean", "", .blank = true);
+EXPECT(file_holds_a_cpm_directory, "sparta-sd", "clean", "", .blank = true);
+/* Its unused slots are what a PC's formatter leaves too. */
+EXPECT(file_holds_a_cpm_directory, "fat-360k", "clean: note content.odd", "", .blank = true);
 
 DISK_CASE(entries_of_16_bytes)
 {

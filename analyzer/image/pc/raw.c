@@ -61,14 +61,17 @@ static void add_partition(struct probe *probe, struct partition partition)
  */
 static const struct image *find_host(const struct probe *probe)
 {
-    enum { HEADER_TRACK = 38, FORMAT_MARK = 2, FAT_AT = 512 };
+    enum { HEADER_TRACK = 38, FAT_AT = 512 };
+    static const uint8_t link_and_format[] = { HEADER_TRACK, 0, 'C', 0 };
+    enum { PADDING_AT = 22, PADDING = 0xA0 };
     EACH (each, probe->readings) {
         const struct image *host = *each;
         const uint8_t *table = host->drive == DRIVE_8250 ? image_at(host, FAT_AT, 3) : NULL;
         const uint8_t *header = table && table[0] >= 0xF0 && le16(table + 1) == 0xFFFF
                                     ? image_sector(host, geometry_first_sector(&host->geometry, HEADER_TRACK))
                                     : NULL;
-        if (header && header[0] == HEADER_TRACK && header[FORMAT_MARK] == 'C')
+        if (header && memcmp(header, link_and_format, sizeof link_and_format) == 0 &&
+            bytes_all(header + PADDING_AT, 2, PADDING))
             return host;
     }
     return NULL;
