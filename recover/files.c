@@ -191,7 +191,7 @@ static bool compose(struct salvage *salvage, struct claim *const *claims, struct
         assemble(salvage, claims[i], &part);
         parts[i] = part.data;
         draft.file.composed |= part.runs.count > 0;
-        draft.file.size_exact &= ends_exactly(volume, claims[i]);
+        draft.file.size_exact &= claims[i]->chain->role == CHAIN_INFO || ends_exactly(volume, claims[i]);
         EACH (gap, part.gaps)
             LIST_ADD(salvage->arena, draft.file.gaps, (struct gap){ offset + gap->offset, gap->size });
         offset += MAX(divide_up(part.data.size, volume->payload_size), 1) * volume->payload_size;

@@ -129,7 +129,7 @@ struct arrangement slide_find(struct arena *arena, const struct slide_search *se
     /* In a dump that was broken off as well, the size says nothing of a slide, and the landmarks are few. */
     const bool is_cut = search->reach > 0 && search->sector_count > table.sectors + (uint32_t)search->reach;
     for (uint32_t sector = 0; is_cut && sector < table.sectors; sector++)
-        unsure[sector + (uint32_t)shifts[sector]] |= shifts[sector] != 0;
+        unsure[sector + (uint8_t)shifts[sector]] |= shifts[sector] != 0;
     slide.unsure = unsure;
     if (search->is_owed)
         slide.mistakes = MIN(slide.mistakes, 1);

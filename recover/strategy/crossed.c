@@ -88,6 +88,27 @@ static uint32_t count_odd_steps(const struct salvage *salvage, struct claim *con
     return odd;
 }
 
+/* Whether the step from units[index] passes a unit that was there for the taking: one that is free, or that
+ * the file came to only afterwards. On a crowded track, the DOS has to pass many that were not. */
+static bool passes_a_chance(struct salvage *salvage, struct claim *const *claims, uint32_t count,
+                            uint32_t index)
+{
+    const struct volume *volume = salvage->volume;
+    const unit_id from = claims[0]->units.at[index];
+    const uint32_t passed = units_passed(volume, from, claims[0]->units.at[index + 1]);
+    if (!salvage_spend(salvage, volume->end_unit))
+        return true;
+    for (unit_id unit = volume->first_unit; unit < volume->end_unit; unit++)
+        if (volume->map[unit] != ALLOC_USED && units_passed(volume, from, unit) < passed)
+            return true;
+    for (uint32_t later = 0; later < count; later++)
+        for (uint32_t i = later ? 0 : index + 2;
+             is_candidate(salvage, claims[later]) && i < claims[later]->units.count; i++)
+            if (units_passed(volume, from, claims[later]->units.at[i]) < passed)
+                return true;
+    return false;
+}
+
 /* The records of one file lie too close together for leaps. There it shows only in a file that is else in
  * step. */
 static void doubt_crossed_records(struct salvage *salvage, struct claim *const *claims, uint32_t count)
@@ -97,7 +118,8 @@ static void doubt_crossed_records(struct salvage *salvage, struct claim *const *
     for (uint32_t a = 0; a < count; a++)
         for (uint32_t i = 1; is_candidate(salvage, claims[a]) && i < claims[a]->units.count; i++) {
             if (step_within(salvage->volume, claims[a]->units, i) == STEP_EXPECTED ||
-                is_in_step(salvage->volume, claims[a]->units.at[i - 1], claims[a]->units.at[i]))
+                is_in_step(salvage->volume, claims[a]->units.at[i - 1], claims[a]->units.at[i]) ||
+                !passes_a_chance(salvage, claims + a, count - a, i - 1))
                 continue;
             for (uint32_t b = 0; b < count; b++)
                 if (a != b && is_candidate(salvage, claims[b]))

@@ -52,8 +52,12 @@ class Mtools(ToolCase):
         ]:
             with self.subTest(kilobytes=kilobytes):
                 record = self.audit(self.make(kilobytes, *options), status=0)
-                self.assertEqual((record["filesystem"], record["label"], record["verdict"], codes(record)),
-                                 (filesystem, "THEIRS", "clean", []))
+                self.assertEqual((record["filesystem"], record["label"], record["verdict"]),
+                                 (filesystem, "THEIRS", "clean"))
+                # Random bytes are neither a text nor a program, whatever they are called.
+                self.assertEqual([(finding["code"], record["files"][finding["file"]]["name"])
+                                  for finding in record["findings"]],
+                                 [("content.odd", "lower.txt"), ("content.odd", "GAMES/CHESS.EXE")])
                 self.assert_intact(record, self.FILES)
 
     def test_a_deleted_tree_comes_back_under_its_long_names(self) -> None:

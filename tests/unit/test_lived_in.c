@@ -327,6 +327,25 @@ TEST(seams_tell_a_text_from_its_neighbours)
     floppy_free(floppy);
 }
 
+DISK_CASE(sound_geos_file_has_short_records)
+{
+    static const uint32_t records[] = { 600, 0, 900 };
+    cbm_make_geos(floppy);
+    save_file(floppy,
+              (struct saved){ .path = "Notes", .type = CBM_VLIR, .records = records, .record_count = 3 },
+              SAMPLE_TEXT, 1500);
+}
+EXPECT(sound_geos_file_has_short_records, "cbm-1541", "clean", "");
+
+DISK_CASE(chain_is_whole_but_backwards)
+{
+    const struct saved *file = save_units(floppy, "TWO.EXE", SAMPLE_PROGRAM, 2, 0);
+    floppy_set_start(floppy, file, file->units.at[1]);
+    floppy_set_link(floppy, file, 0, CHAIN_END);
+    floppy_set_link(floppy, file, 1, file->units.at[0]);
+}
+EXPECT(chain_is_whole_but_backwards, "fat-360k", "clean", "TWO.EXE live guessed wrong");
+
 int main(void)
 {
     return run_cases();
