@@ -214,6 +214,8 @@ struct volume {
 
     /* Why the root directory, or the map, is taken for another disk's; or NULL. See analyzer/fit/misfit.h. */
     const char *foreign_directory, *foreign_map;
+    const char
+        *suspect_directory; /* the same where the signs are few: its files are read, but not promised */
 
     LIST(struct entry *) entries; /* each directory comes before what it holds */
     LIST(struct directory_fault) directory_faults;

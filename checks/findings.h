@@ -60,8 +60,8 @@ enum severity { SEV_NOTE, SEV_WARNING, SEV_ERROR };
     X(DIRECTORY_ORPHAN, "dir.orphan", SEV_NOTE, SEV_ERROR, \
       "A subdirectory survives that no entry names. In free space it is a leftover, unless the root is empty, as after a quick format.", \
       "recover saves its files under their own names.") \
-    X(DIRECTORY_FOREIGN, "dir.foreign", SEV_ERROR, SEV_ERROR, \
-      "The directory or the map describes other data, as when disks were swapped while the DOS still held the first in memory.", \
+    X(DIRECTORY_FOREIGN, "dir.foreign", SEV_WARNING, SEV_ERROR, \
+      "The directory or the map describes other data, as when disks were swapped while the DOS still held the first in memory. It is a warning where the signs are few.", \
       "Do not trust the names. recover saves what it can find in the data itself.") \
     X(BAD_LINK, "chain.bad-link", SEV_WARNING, SEV_ERROR, \
       "A link leads off the disk, or into a free, bad, blank or system unit.", \

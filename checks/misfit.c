@@ -34,4 +34,6 @@ void check_misfit(struct check *check)
                map ? map : volume->foreign_directory);
     else
         check_lost_files(check);
+    if (volume->suspect_directory)
+        report(check, F_DIRECTORY_FOREIGN, SEV_WARNING, NULL, NO_UNITS, "%s", volume->suspect_directory);
 }

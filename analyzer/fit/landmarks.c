@@ -138,8 +138,15 @@ bool holds_a_boundary(const struct volume *volume, unit_id unit)
 {
     static const uint8_t end_of_text[] = { '\r', '\n', CTRL_Z };
     const struct view bytes = { unit_bytes(volume, unit), volume->unit_size };
-    return bytes.data && (content_sniff(volume->fs->machine, bytes).has_signature ||
-                          view_find(bytes, (struct view){ end_of_text, sizeof end_of_text }));
+    if (!bytes.data)
+        return false;
+    /* The DOS writes only the sectors of a last unit that the file needs. */
+    const uint32_t sector = MIN(volume->image->sector_size, volume->unit_size);
+    const bool stops =
+        bytes_are_format_fill(bytes.data + bytes.size - sector, sector) && !bytes_uniform(bytes.data, sector);
+    return stops || content_sniff(volume->fs->machine, bytes).has_signature ||
+           (volume->fs->begins_directory && volume->fs->begins_directory(volume, bytes.data, unit)) ||
+           view_find(bytes, (struct view){ end_of_text, sizeof end_of_text });
 }
 
 /* Of the byte so far into a unit. */

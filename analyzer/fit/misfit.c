@@ -184,12 +184,31 @@ static bool is_foreign(const struct volume *volume, const uint8_t *standings, co
     return strays > 0 && tally->points + MIN(strays, ENOUGH_POINTS - 1) > ENOUGH_POINTS;
 }
 
-static void mark_entries(struct volume *volume, const uint8_t *standings)
+/*
+ * Under a disk's own directory, many files show where they begin or end. Where next to none does, a few signs
+ * against it count. Blank starts alone do not: a dump that has lost its data leaves those too.
+ */
+static int32_t points_if_nothing_fits(const struct volume *volume, const uint8_t *standings,
+                                      struct tally *all)
+{
+    enum { LEAST_ENTRIES = 3, ONE_IN = 6, MOST_DOUBTFUL = 2 };
+    EACH (entry, volume->entries)
+        if (listed_chain(*entry) && (*entry)->kind == ENTRY_FILE)
+            count(all, standings[(*entry)->index]);
+    if (volume->fs->links_in_units || volume->options->quick || all->entries < LEAST_ENTRIES ||
+        all->of[CERTAIN] > 0 || all->of[FITS] * ONE_IN > all->entries)
+        return 0;
+    return (int32_t)(2 * all->of[MISFITS] + MIN(all->of[DOUBTFUL], MOST_DOUBTFUL)) +
+           count_strays(volume, standings);
+}
+
+static void mark_entries(struct volume *volume, const uint8_t *standings, bool all)
 {
     for (uint32_t i = 0; is_in_root(volume, i);) {
         struct tally sector = { 0 };
         const uint32_t end = count_sector(volume, standings, i, &sector);
-        const bool own = sector.points <= -ENOUGH_POINTS || (sector.points < 0 && against(&sector) == 0);
+        const bool own =
+            !all && (sector.points <= -ENOUGH_POINTS || (sector.points < 0 && against(&sector) == 0));
         for (; i < end; i++)
             volume->entries.at[i]->foreign = !own && standings[i] != CERTAIN;
     }
@@ -206,15 +225,23 @@ static void judge_directory(struct volume *volume)
         judge_by_links(volume, standings);
     else if (standings && !volume->options->quick)
         judge_by_content(volume, standings);
-    const struct tally worst = standings ? worst_run(volume, standings) : (struct tally){ 0 };
-    if (!is_foreign(volume, standings, &worst))
-        return;
+    struct tally all = { 0 }, worst = standings ? worst_run(volume, standings) : (struct tally){ 0 };
+    if (!is_foreign(volume, standings, &worst)) {
+        const int32_t signs = standings ? points_if_nothing_fits(volume, standings, &all) : 0;
+        if (signs >= ENOUGH_POINTS && signs < 2 * ENOUGH_POINTS)
+            volume->doubt = volume->suspect_directory =
+                "perhaps the directory is another disk's: hardly a file begins or ends where it says, and "
+                "some data is at odds with it";
+        if (signs < 2 * ENOUGH_POINTS)
+            return;
+        worst = all;
+    }
     volume->foreign_directory =
         arena_printf(volume->arena,
                      "of %" PRIu32 " entries in the directory, %" PRIu32
                      " lead to something else than they describe, and %" PRIu32 " clearly fit",
                      worst.entries, against(&worst), in_favour(&worst));
-    mark_entries(volume, standings);
+    mark_entries(volume, standings, all.entries > 0);
 }
 
 /* How an entry stands to the map, rather than to the data. */

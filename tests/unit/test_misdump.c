@@ -205,6 +205,25 @@ TEST(the_fat_alone_may_be_of_another_disk)
     floppy_free(floppy);
 }
 
+/* Six files over one long one: no start and no end shows, and two programs lack their headers. */
+TEST(where_no_file_fits_a_few_signs_end_the_promises)
+{
+    static const char *const names[] = { "A.EXE", "B.DAT", "C.DAT", "D.EXE", "E.DAT", "F.DAT" };
+    struct floppy *floppy = floppy_new("fat-360k", ""), *other = floppy_new("fat-360k", "");
+    save_file(floppy, (struct saved){ .path = "LONG.DAT" }, SAMPLE_NOISE, 100000);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        save_file(other, (struct saved){ .path = names[i] }, SAMPLE_NOISE, 5000);
+    take_parts(floppy, other, PART_MAP | PART_MAP_COPY | PART_ROOT);
+    struct exam *exam = exam_of_floppy(floppy);
+    assert_says(exam, F_DIRECTORY_FOREIGN, SEV_WARNING, "perhaps");
+    assert_int_equal(exam->autopsy.audit.verdict, VERDICT_IRREGULAR);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        assert_int_equal(exam_file(exam, names[i])->confidence, CONFIDENCE_GUESSED);
+    exam_free(exam);
+    floppy_free(other);
+    floppy_free(floppy);
+}
+
 TEST(renamed_files_do_not_make_a_directory_foreign)
 {
     struct floppy *floppy = full_disk("fat-360k", 6);
