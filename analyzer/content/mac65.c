@@ -97,7 +97,7 @@ static bool read_line(struct transcript *out, struct view text)
         at += read_name(out, text.data + at, text.size - at);
     if (at < text.size && text.data[at] != COMMENT)
         transcript_sign(out, ' ');
-    while (at < text.size) {
+    while (at < text.size && (known || out)) { /* a mere check ends at the first fault */
         const uint8_t token = text.data[at];
         if (token >= NAME) {
             known &= text.data[at - 1] == QUOTE || is_name(text.data + at, text.size - at);

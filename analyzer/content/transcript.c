@@ -108,7 +108,7 @@ void transcript_atascii(struct transcript *out, struct view text, bool quoted)
     bool inverse = false;
     for (size_t at = 0; out && at < text.size;) {
         const uint8_t byte = text.data[at];
-        if (!inverse && byte > '"' && byte <= 'Z') {
+        if (!inverse && byte >= ' ' && byte <= 'z' && byte != '"' && byte != '`') {
             transcript_sign(out, (char)text.data[at++]);
             continue;
         }
