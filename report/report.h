@@ -25,6 +25,7 @@ const struct report_format *report_format_of_path(const char *path);
 
 struct report_style {
     bool verbose; /* -v */
+    bool quiet;   /* only what needs attention */
     bool colour;
     const char *saved_at; /* the way from a page to OUT, as part of a URL; NULL if none leads there */
 };

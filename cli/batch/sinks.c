@@ -91,7 +91,9 @@ bool sinks_start(struct sinks *sinks, const struct options *options, struct erro
         .format = report_format_named(options->format),
         .stream = stdout,
         .name = standard_output,
-        .style = { .verbose = options->verbose, .colour = terminal_wants_color(options) },
+        .style = { .verbose = options->verbose,
+                   .quiet = options->quiet,
+                   .colour = terminal_wants_color(options) },
     };
     bool started = link_page(&output.style, &sinks->saved_at, output.format, "-", options, error) &&
                    report_add_output(sinks->report, output, error);

@@ -7,8 +7,9 @@
 #include "recover/output/staged.h"
 #include "report/report.h"
 
-#define TAKES_REPORTING \
-    (TAKES(FORMAT) | TAKES(VERBOSE) | TAKES(REPORT) | TAKES(FILES_CSV) | TAKES(FAIL_ON) | TAKES(COLOR))
+#define TAKES_REPORTING                                                                                  \
+    (TAKES(FORMAT) | TAKES(VERBOSE) | TAKES(QUIET) | TAKES(REPORT) | TAKES(FILES_CSV) | TAKES(FAIL_ON) | \
+     TAKES(COLOR))
 
 enum { MAX_SINKS = 12 };
 

@@ -113,7 +113,7 @@ static string_list *list_of(struct options *options, enum option_id id)
     string_list *const lists[OPTION_COUNT] = {
         [OPTION_MATCH] = &options->patterns,   [OPTION_DONORS] = &options->donors,
         [OPTION_FILES_FROM] = &options->lists, [OPTION_REPORT] = &options->reports,
-        [OPTION_DAT] = &options->catalogues,
+        [OPTION_DAT] = &options->catalogues,   [OPTION_BAG_INFO] = &options->bag_fields,
     };
     return lists[id];
 }
@@ -123,6 +123,7 @@ static bool *switch_of(struct options *options, enum option_id id)
     bool *const switches[OPTION_COUNT] = {
         [OPTION_FORCE] = &options->force,
         [OPTION_BAG] = &options->bag,
+        [OPTION_WITH_IMAGES] = &options->with_images,
         [OPTION_UNDELETE] = &options->undelete,
         [OPTION_DRY_RUN] = &options->dry_run,
         [OPTION_TEXT] = &options->text,
@@ -134,6 +135,7 @@ static bool *switch_of(struct options *options, enum option_id id)
         [OPTION_QUICK] = &options->read.quick,
         [OPTION_NULL_SEPARATED] = &options->null_separated,
         [OPTION_VERBOSE] = &options->verbose,
+        [OPTION_QUIET] = &options->quiet,
         [OPTION_NO_PROGRESS] = &options->no_progress,
         [OPTION_RESUME] = &options->resume,
     };

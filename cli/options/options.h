@@ -24,6 +24,9 @@ enum value_kind {
     X(OUTPUT, "output", 'o', VALUE_PATH, "OUT", "Where to write.") \
     X(FORCE, "force", 0, VALUE_NONE, NULL, "Write even if OUT exists. An input is never overwritten.") \
     X(BAG, "bag", 0, VALUE_NONE, NULL, "Make OUT a BagIt 1.0 bag.") \
+    X(BAG_INFO, "bag-info", 0, VALUE_TEXT, "FIELD", \
+      "Add 'Label: value', or the fields in a file of that name, to bag-info.txt. Repeatable.") \
+    X(WITH_IMAGES, "with-images", 0, VALUE_NONE, NULL, "Put the input files into the bag too, as they are.") \
     X(ONLY, "only", 0, VALUE_CHOICE, "live|trusted|all", \
       "Take only the live files, or only the intact and rebuilt ones. Default: all.") \
     X(MATCH, "match", 0, VALUE_TEXT, "PATTERN", \
@@ -49,15 +52,16 @@ enum value_kind {
       "The character set of FAT disks. Default: 437.") \
     X(FORMAT, "format", 0, VALUE_CHOICE, "text|json|jsonl|csv|html|dfxml", \
       "The format of standard output. Default: text.") \
-    X(VERBOSE, "verbose", 'v', VALUE_NONE, NULL, "Show more: in a text report, the files and the space totals.") \
+    X(VERBOSE, "verbose", 'v', VALUE_NONE, NULL, "Show more: the files, the space totals, and what was skipped.") \
+    X(QUIET, "quiet", 'q', VALUE_NONE, NULL, "In a text report on standard output, show only what needs attention.") \
     X(REPORT, "report", 0, VALUE_PATH, "FILE", \
       "Also write a report, in the format of its extension. Repeatable.") \
     X(FILES_CSV, "files-csv", 0, VALUE_PATH, "FILE", "Also write a table with a row for each file.") \
     X(SAVED, "saved", 0, VALUE_PATH, "OUT", \
       "The folder that recover wrote, for the page's links. Default: the page's own folder.") \
     X(HASH, "hash", 0, VALUE_CHOICES, "md5|sha1|sha256|crc32", "Digests to add beside SHA-256, joined by commas.") \
-    X(DAT, "dat", 0, VALUE_PATH, "FILE", \
-      "Match the images with a Logiqx, ClrMamePro or MAME catalogue. Repeatable.") \
+    X(DAT, "dat", 0, VALUE_PATH, "PATH", \
+      "Match the images with a Logiqx, ClrMamePro or MAME catalogue, or a folder or zip of them. Repeatable.") \
     X(FAIL_ON, "fail-on", 0, VALUE_CHOICE, "damaged|irregular", \
       "The mildest verdict that gives exit status 1. Default: damaged.") \
     X(COLOR, "color", 0, VALUE_CHOICE, "auto|always|never", \
@@ -65,7 +69,7 @@ enum value_kind {
     X(NO_PROGRESS, "no-progress", 0, VALUE_NONE, NULL, "Show no progress line on the terminal.") \
     X(JOBS, "jobs", 'j', VALUE_NUMBER, "N", "Images to work on at once. Default: the cores available.") \
     X(SHARD, "shard", 0, VALUE_TEXT, "I/N", "Take share I (from 1) of N stable shares of the inputs.") \
-    X(RESUME, "resume", 0, VALUE_NONE, NULL, "Continue the run that wrote --report RUN.jsonl.") \
+    X(RESUME, "resume", 0, VALUE_NONE, NULL, "Continue the run that wrote --report RUN.jsonl, or bring it up to date.") \
     X(MAX_IMAGE_SIZE, "max-image-size", 0, VALUE_SIZE, "SIZE", \
       "Refuse an image, or an archive in an archive, that is larger unpacked. Default: 512M.") \
     X(MAX_RECOVERED, "max-recovered", 0, VALUE_SIZE, "SIZE", \
@@ -114,14 +118,14 @@ struct options {
 
     const char *output, *files_csv, *saved; /* or NULL */
     const char *format;                     /* one of the command's formats */
-    string_list reports, catalogues, donors, patterns, lists;
+    string_list reports, catalogues, donors, patterns, lists, bag_fields;
     enum only only;
     enum color color;
     digest_set digests; /* --hash */
     uint32_t jobs;
     uint32_t shard, shard_count; /* from 0; 0 of 1 without --shard */
 
-    bool force, bag, undelete, dry_run, text, free_space, verbose, resume;
+    bool force, bag, with_images, undelete, dry_run, text, free_space, verbose, quiet, resume;
     bool fixed_strings, ignore_case, list_images, count;
     bool null_separated, fail_on_irregular, no_progress;
 };
