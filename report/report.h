@@ -24,8 +24,9 @@ const struct report_format *report_format_named(const char *name);
 const struct report_format *report_format_of_path(const char *path);
 
 struct report_style {
-    bool verbose; /* -v */
-    bool quiet;   /* only what needs attention */
+    bool verbose;           /* -v */
+    bool quiet;             /* only what needs attention, */
+    bool fail_on_irregular; /* which an irregular disk then does too */
     bool colour;
     const char *saved_at; /* the way from a page to OUT, as part of a URL; NULL if none leads there */
 };
