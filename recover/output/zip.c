@@ -2,6 +2,7 @@
  * OUT as .zip. Each worker has libarchive make a small zip of its own. Their members are written one after
  * another, and their central directories are joined, with the offsets moved to where the members now lie.
  */
+#include "analyzer/base/buffer.h"
 #include "recover/output/encoder.h"
 
 #include <errno.h>
@@ -10,6 +11,7 @@
 enum {
     RECORD_SIGNATURE = 0x02014B50,
     RECORD_VERSION_NEEDED = 6,
+    RECORD_DATE = 14,
     RECORD_PACKED_SIZE = 20,
     RECORD_PLAIN_SIZE = 24,
     RECORD_NAME_LENGTH = 28,
@@ -18,7 +20,12 @@ enum {
     RECORD_SIZE = 46,
     RECORD_ROOM = 4096, /* for the name and the extra fields; names.c keeps paths shorter */
 
+    LOCAL_DATE = 12,
+    LOCAL_NAME_LENGTH = 26,
+    LOCAL_SIZE = 30,
+
     FIELD_HEADER = 4,
+    FIELD_TIME = 0x5455, /* Info-ZIP's: a byte of flags, and then seconds since 1970 in 32 bits */
     FIELD_ZIP64 = 1,
     VERSION_ZIP64 = 45,
 
@@ -35,12 +42,54 @@ static uint8_t *put(uint8_t *at, uint64_t value, size_t size)
     return at;
 }
 
+/*
+ * FAT's dates run to the end of 2107, as a zip's own do. Readers prefer the time in the extra field, but that
+ * wraps round to 1970 in February 2106. So there its flags are made to say that it holds none.
+ */
+static void disown_wrapped_time(uint16_t date, uint8_t *field, const uint8_t *end)
+{
+    enum { YEAR_SHIFT = 9, YEAR_OF_WRAP = 2106 - 1980, TIME_SIZE = 5 };
+    for (; date >> YEAR_SHIFT >= YEAR_OF_WRAP && end - field >= FIELD_HEADER + TIME_SIZE;
+         field += FIELD_HEADER + le16(field + 2))
+        if (le16(field) == FIELD_TIME && le32(field + FIELD_HEADER + 1) <= INT32_MAX)
+            field[FIELD_HEADER] = 0;
+}
+
+static bool hold_piece(void *buffer, struct view piece)
+{
+    buffer_add(buffer, piece.data, piece.size);
+    return !((struct buffer *)buffer)->failed;
+}
+
+static bool add_late_member(struct encoder *zip, const struct member *member)
+{
+    struct buffer header = { 0 };
+    struct spool *spool = zip->context;
+    zip->take = hold_piece;
+    zip->context = &header;
+    const bool begun = encoder_begin(zip, member->path, member->modified, member_size(member));
+    zip->take = spool_piece;
+    zip->context = spool;
+    if (begun && header.size >= LOCAL_SIZE)
+        disown_wrapped_time(le16(header.data + LOCAL_DATE),
+                            header.data + LOCAL_SIZE + le16(header.data + LOCAL_NAME_LENGTH),
+                            header.data + header.size);
+    const bool added = begun && spool_piece(spool, buffer_view(&header)) &&
+                       member_pour(member, encoder_write, zip) &&
+                       archive_write_finish_entry(zip->archive) == ARCHIVE_OK;
+    buffer_free(&header);
+    return added || fail_to_write(zip->error, zip->path);
+}
+
 static bool zip_pack(const struct destination *destination, const member_list *members, struct packet *packet,
                      struct error *error)
 {
     struct encoder zip = { NULL, spool_piece, &packet->bytes, destination->options->path, error };
-    const bool well =
-        encoder_open(&zip, archive_write_set_format_zip, NULL) && encoder_add_all(&zip, members);
+    bool well = encoder_open(&zip, archive_write_set_format_zip, NULL);
+    EACH (member, *members)
+        well =
+            well && (member->modified > UINT32_MAX ? add_late_member(&zip, member)
+                                                   : encoder_add_all(&zip, &(member_list){ member, 1, 1 }));
     zip.context = &packet->index;
     return encoder_close(&zip, well);
 }
@@ -63,6 +112,7 @@ static uint8_t *move_record(uint8_t *copy, const uint8_t *record, uint64_t shift
         else
             end = bytes_append(end, field, FIELD_HEADER + (size_t)le16(field + 2));
     }
+    disown_wrapped_time(le16(record + RECORD_DATE), copy + fixed, end);
     uint64_t offset = le32(record + RECORD_OFFSET);
     if (wide && offset == UINT32_MAX)
         offset = le32(wide + sizes) | (uint64_t)le32(wide + sizes + 4) << 32;

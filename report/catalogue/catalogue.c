@@ -15,6 +15,7 @@ struct catalogue {
     struct buffer dumps; /* of struct known_dump */
     json_t *index;    /* from key_of to a place in `dumps`; jansson's hash is seeded against crafted keys */
     digest_set kinds; /* that some entry is known by */
+    LIST(const char *) warnings;
 };
 
 struct catalogue *catalogue_new(void)
@@ -56,19 +57,46 @@ static struct known_dump *dump_at(const struct catalogue *catalogue, const char 
     return place ? (struct known_dump *)catalogue->dumps.data + json_integer_value(place) : NULL;
 }
 
-const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct source *image)
+digest_set catalogue_kinds(const struct catalogue *catalogue)
+{
+    return catalogue->kinds;
+}
+
+const struct known_dump *catalogue_find_digests(const struct catalogue *catalogue,
+                                                const struct digest digests[DIGEST_KINDS], uint64_t size)
 {
     const struct known_dump *found = NULL;
     for (enum digest_kind kind = 0; kind < DIGEST_KINDS; kind++) {
-        if (!digest_set_has(catalogue->kinds, kind))
-            continue;
         char key[KEY_SIZE];
-        const struct digest digest = source_digest(image, kind, 0, image->size);
-        const struct known_dump *dump = dump_at(catalogue, key_of(kind, &digest, image->size, key));
+        const struct known_dump *dump =
+            digests[kind].size != 0 ? dump_at(catalogue, key_of(kind, &digests[kind], size, key)) : NULL;
         if (dump && (!found || (dump->bad_dump && !found->bad_dump)))
             found = dump;
     }
     return found;
+}
+
+const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct source *image)
+{
+    struct digest digests[DIGEST_KINDS] = { 0 };
+    for (enum digest_kind kind = 0; kind < DIGEST_KINDS; kind++)
+        if (digest_set_has(catalogue->kinds, kind))
+            digests[kind] = source_digest(image, kind, 0, image->size);
+    return catalogue_find_digests(catalogue, digests, image->size);
+}
+
+const char *catalogue_warning(const struct catalogue *catalogue, size_t number)
+{
+    return number < catalogue->warnings.count ? catalogue->warnings.at[number] : NULL;
+}
+
+bool catalogue_warn(struct catalogue *catalogue, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *warning = arena_vprintf(&catalogue->arena, format, arguments);
+    va_end(arguments);
+    return LIST_ADD(&catalogue->arena, catalogue->warnings, warning) && !catalogue->arena.exhausted;
 }
 
 bool parser_fail(struct parser *parser, const char *format, ...)
@@ -82,11 +110,35 @@ bool parser_fail(struct parser *parser, const char *format, ...)
     return fail(parser->error, "%s: line %" PRIu64 ": %s", parser->name, parser->line, cause);
 }
 
+void parser_starve(struct parser *parser)
+{
+    parser->starved = true;
+    parser_fail(parser, "out of memory");
+}
+
+/* One slip of the pen should not cost the other entries, nor this entry its other digests. */
+static void pass_over(struct parser *parser, const char *key, const char *value, const char *wanted)
+{
+    if (parser->slips++ == 0)
+        snprintf(parser->first_slip, sizeof parser->first_slip,
+                 "line %" PRIu64 ": the %s \"%.80s\" is not %s", parser->line, key, value, wanted);
+}
+
+static void warn_of_slips(struct parser *parser)
+{
+    char more[64] = "";
+    if (parser->slips > 1)
+        snprintf(more, sizeof more, ", as are %" PRIu64 " more such values", parser->slips - 1);
+    if (!catalogue_warn(parser->catalogue, "%s: %s, and is passed over%s", parser->name, parser->first_slip,
+                        parser->slips == 2 ? ", as is one more such value" : more))
+        parser_starve(parser);
+}
+
 const char *parser_keep(struct parser *parser, const char *text)
 {
     const char *copy = arena_copy(&parser->catalogue->arena, text, strlen(text) + 1);
     if (!copy)
-        parser_fail(parser, "out of memory");
+        parser_starve(parser);
     return copy ? copy : "";
 }
 
@@ -101,9 +153,9 @@ static void take_size(struct parser *parser, const char *value)
     char *end;
     errno = 0;
     parser->rom.size = strtoull(digits, &end, digits == value ? 10 : 16);
-    parser->rom.has_size = true;
-    if (errno != 0 || end == digits || *end != '\0' || *digits == '-')
-        parser_fail(parser, "the size \"%.40s\" is not a number", value);
+    parser->rom.has_size = errno == 0 && end != digits && *end == '\0' && *digits != '-';
+    if (!parser->rom.has_size)
+        pass_over(parser, "size", value, "a number");
 }
 
 static void take_digest(struct parser *parser, enum digest_kind kind, const char *value)
@@ -116,9 +168,14 @@ static void take_digest(struct parser *parser, enum digest_kind kind, const char
         memcpy(padded + strlen(padded) - length, digits, length + 1);
         digits = padded;
     }
-    if (!digest_from_hex(kind, digits, &parser->rom.digests[kind]))
-        parser_fail(parser, "the %s \"%.80s\" is not %d hex digits", digest_name(kind), value,
-                    2 * parser->rom.digests[kind].size);
+    struct digest digest;
+    if (digest_from_hex(kind, digits, &digest)) {
+        parser->rom.digests[kind] = digest;
+    } else {
+        char wanted[24];
+        snprintf(wanted, sizeof wanted, "%d hex digits", 2 * digest.size);
+        pass_over(parser, digest_name(kind), value, wanted);
+    }
 }
 
 void parser_rom_field(struct parser *parser, const char *key, const char *value)
@@ -179,51 +236,38 @@ void parser_rom_end(struct parser *parser)
     buffer_add(&catalogue->dumps, &dump, sizeof dump);
     if (catalogue->dumps.failed ||
         json_object_set_new_nocheck(catalogue->index, key, json_integer(place)) != 0)
-        parser_fail(parser, "out of memory");
+        parser_starve(parser);
+}
+
+void parser_run(struct parser *parser, struct view bytes)
+{
+    struct buffer storage = { 0 };
+    parser->line = 1;
+    if (bytes.size >> 20 >= MOST_MEBIBYTES) {
+        parser_fail(parser, "a catalogue must be smaller than %d MiB", MOST_MEBIBYTES);
+        return;
+    }
+    const char *slash = strrchr(parser->name, '/');
+    parser->source = parser_keep(parser, slash ? slash + 1 : parser->name);
+
+    struct view text = parser_decode(parser, bytes, &storage);
+    for (; text.size != 0 && text.data[0] != '\0' && strchr(" \t\r\n", text.data[0]);
+         text.data++, text.size--)
+        parser->line += text.data[0] == '\n';
+    while (text.size != 0 && (text.data[text.size - 1] == '\0' || text.data[text.size - 1] == '\x1A'))
+        text.size--; /* padding, or DOS's end mark */
+    if (!parser->failed && text.size == 0)
+        parser_fail(parser, "the catalogue is empty");
+    if (!parser->failed)
+        (view_has(text, 0, "<") ? parse_xml : parse_clrmamepro)(parser, text);
+    if (!parser->failed && parser->slips != 0)
+        warn_of_slips(parser);
+    buffer_free(&storage);
 }
 
 bool catalogue_parse(struct catalogue *catalogue, const char *name, struct view bytes, struct error *error)
 {
-    struct parser parser = { .catalogue = catalogue, .name = name, .error = error, .line = 1 };
-    struct buffer storage = { 0 };
-    if (bytes.size >> 20 >= MOST_MEBIBYTES)
-        return fail(error, "%s: a catalogue must be smaller than %d MiB", name, MOST_MEBIBYTES);
-    if (view_has(bytes, 0, "PK\3\4") || view_has(bytes, 0, "\x1F\x8B") || view_has(bytes, 0, "7z\xBC\xAF"))
-        return fail(error, "%s: this is an archive; unpack the catalogue first", name);
-    const char *slash = strrchr(name, '/');
-    parser.source = parser_keep(&parser, slash ? slash + 1 : name);
-
-    struct view text = parser_decode(&parser, bytes, &storage);
-    for (; text.size != 0 && text.data[0] != '\0' && strchr(" \t\r\n", text.data[0]);
-         text.data++, text.size--)
-        parser.line += text.data[0] == '\n';
-    while (text.size != 0 && (text.data[text.size - 1] == '\0' || text.data[text.size - 1] == '\x1A'))
-        text.size--; /* padding, or DOS's end mark */
-    if (!parser.failed && text.size == 0)
-        parser_fail(&parser, "the catalogue is empty");
-    if (!parser.failed)
-        (view_has(text, 0, "<") ? parse_xml : parse_clrmamepro)(&parser, text);
-    buffer_free(&storage);
+    struct parser parser = { .catalogue = catalogue, .name = name, .error = error };
+    parser_run(&parser, bytes);
     return !parser.failed;
-}
-
-bool catalogue_load(struct catalogue *catalogue, const char *path, struct error *error)
-{
-    enum { PIECE = 64 << 10 };
-    struct buffer bytes = { 0 };
-    FILE *file = fopen(path, "rbe");
-    while (file && !feof(file) && !ferror(file) && bytes.size >> 20 < MOST_MEBIBYTES &&
-           buffer_reserve(&bytes, PIECE))
-        bytes.size += fread(bytes.data + bytes.size, 1, PIECE, file);
-
-    bool loaded;
-    if (!file || ferror(file) || bytes.failed)
-        loaded = fail(error, "%s: cannot be read: %s", path,
-                      bytes.failed ? "out of memory" : errno_text(errno).text);
-    else
-        loaded = catalogue_parse(catalogue, path, buffer_view(&bytes), error);
-    if (file)
-        fclose(file);
-    buffer_free(&bytes);
-    return loaded;
 }

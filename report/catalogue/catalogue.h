@@ -11,10 +11,15 @@ struct catalogue;
 struct catalogue *catalogue_new(void);
 void catalogue_free(struct catalogue *catalogue);
 
-/* Adds the entries of one file, whose format is told by its content. Not thread-safe. */
+/*
+ * Adds the entries of a file, whose format is told by its content, or of all the catalogues in a folder or an
+ * archive. Fails if there is none. Not thread-safe.
+ */
 bool catalogue_load(struct catalogue *catalogue, const char *path, struct error *error);
-/* The same for bytes in memory. `name` is for messages. */
+/* The same for one catalogue in memory. `name` is for messages. */
 bool catalogue_parse(struct catalogue *catalogue, const char *name, struct view bytes, struct error *error);
+/* What was passed over in loading, from 0; NULL after the last. Each names its file. */
+const char *catalogue_warning(const struct catalogue *catalogue, size_t number);
 
 struct known_dump {
     const char *title;
@@ -25,5 +30,11 @@ struct known_dump {
 
 /* NULL if no catalogue lists these bytes. Thread-safe. */
 const struct known_dump *catalogue_find(const struct catalogue *catalogue, struct source *image);
+
+/* The digests that some entry is known by. */
+digest_set catalogue_kinds(const struct catalogue *catalogue);
+/* As catalogue_find, by an image's size and digests. A digest of size 0 is not known, and is passed over. */
+const struct known_dump *catalogue_find_digests(const struct catalogue *catalogue,
+                                                const struct digest digests[DIGEST_KINDS], uint64_t size);
 
 #endif

@@ -11,7 +11,7 @@ struct scanner {
     struct parser *parser;
     const uint8_t *at, *end;
     struct buffer key, value;
-    bool recognised; /* a header or a game has been seen */
+    bool has_block; /* a header or a game has been seen */
 };
 
 /* 0 if there is none here. Text that was copied from a web page has no-break spaces. */
@@ -67,7 +67,7 @@ static enum token take_token(struct scanner *scanner, struct buffer *word)
     else
         take_bare(scanner, word, word == &scanner->key);
     if (!buffer_reserve(word, 1))
-        parser_fail(scanner->parser, "out of memory");
+        parser_starve(scanner->parser);
     return TOKEN_WORD;
 }
 
@@ -116,7 +116,8 @@ static void parse_block(struct scanner *scanner, enum block block, uint32_t dept
                 token = TOKEN_END; /* the fault lies here, not at the end of the file */
                 break;
             }
-            scanner->recognised |= inner != BLOCK_OTHER;
+            scanner->has_block |= inner != BLOCK_OTHER;
+            parser->recognised |= inner == BLOCK_HEADER || inner == BLOCK_ROM;
             parser->title = inner == BLOCK_GAME ? NULL : parser->title;
             parse_block(scanner, inner, depth + 1);
         } else if (token == TOKEN_WORD || block == BLOCK_FILE) {
@@ -139,7 +140,7 @@ void parse_clrmamepro(struct parser *parser, struct view text)
 {
     struct scanner scanner = { .parser = parser, .at = text.data, .end = text.data + text.size };
     parse_block(&scanner, BLOCK_FILE, 0);
-    if (!scanner.recognised)
+    if (!scanner.has_block)
         parser_fail(parser, "this is no Logiqx, ClrMamePro or MAME catalogue");
     buffer_free(&scanner.key);
     buffer_free(&scanner.value);

@@ -22,36 +22,79 @@ static const char *declared_encoding(struct view bytes, char declared[ENCODING_S
     return NULL;
 }
 
-/* Entries pasted in from elsewhere leave a file partly UTF-8, and that part stays as it is. */
-static enum recoding recode_strays(struct view bytes, struct buffer *out)
+/* Windows declares the narrow standard, and writes its own wider one. */
+static const char *as_written(const char *declared)
 {
-    enum recoding result = RECODED;
+    if (strcasecmp(declared, "GB2312") == 0)
+        return "GBK";
+    return strcasecmp(declared, "Shift_JIS") == 0 || strcasecmp(declared, "SJIS") == 0 ? "CP932" : declared;
+}
+
+/* Other encodings form UTF-8 by chance, but seldom. */
+static bool is_mostly_utf8(struct view bytes)
+{
+    size_t whole = 0, strays = 0;
+    for (size_t at = 0; at < bytes.size;) {
+        const uint32_t character = utf8_next(bytes, &at);
+        whole += character >= 0x80 && character < UTF8_STRAY;
+        strays += character >= UTF8_STRAY;
+    }
+    return whole > 2 * strays;
+}
+
+/* Entries pasted in from elsewhere leave a file partly UTF-8, and that part stays as it is. */
+static void recode_strays(struct view bytes, struct buffer *out)
+{
     size_t kept = 0;
-    for (size_t at = 0; at < bytes.size && result == RECODED;) {
+    for (size_t at = 0; at < bytes.size && !out->failed;) {
         const size_t start = at;
         if (utf8_next(bytes, &at) < UTF8_STRAY)
             continue;
         buffer_add(out, bytes.data + kept, start - kept);
         kept = at;
-        result = recode(WESTERN_ENCODING, (struct view){ bytes.data + start, at - start }, out);
+        if (recode(WESTERN_ENCODING, (struct view){ bytes.data + start, at - start }, out) != RECODED)
+            buffer_text(out, u8"\uFFFD");
     }
-    if (result == RECODED)
-        buffer_add(out, bytes.data + kept, bytes.size - kept);
-    return result;
+    buffer_add(out, bytes.data + kept, bytes.size - kept);
 }
 
-/* `known` is NULL if nothing tells the encoding. */
-static void convert(struct parser *parser, const char *known, struct view bytes, struct buffer *out)
+/* A name that was cut in the middle of a character spoils only its own line. */
+static void recode_lines(const char *encoding, struct view bytes, struct buffer *out)
 {
-    const enum recoding result = known ? recode(known, bytes, out) : recode_strays(bytes, out);
+    for (size_t at = 0; at < bytes.size && !out->failed;) {
+        const uint8_t *end = memchr(bytes.data + at, '\n', bytes.size - at);
+        const struct view line = { bytes.data + at,
+                                   end ? (size_t)(end + 1 - bytes.data) - at : bytes.size - at };
+        const size_t before = out->size;
+        if (recode(encoding, line, out) != RECODED && !out->failed) {
+            out->size = before;
+            recode_strays(line, out);
+        }
+        at += line.size;
+    }
+}
+
+static void guess(struct view bytes, struct buffer *out)
+{
+    const char *eastern = is_mostly_utf8(bytes) ? NULL : eastern_encoding(bytes);
+    if (!eastern) {
+        recode_strays(bytes, out);
+    } else if (recode(eastern, bytes, out) != RECODED) {
+        buffer_clear(out);
+        recode_lines(eastern, bytes, out);
+    }
+}
+
+static void convert(struct parser *parser, const char *encoding, struct view bytes, struct buffer *out)
+{
+    const enum recoding result = recode(encoding, bytes, out);
     for (size_t i = 0; result == RECODING_BROKEN && i < out->size; i++)
         parser->line += out->data[i] == '\n';
-    if (out->failed)
-        parser_fail(parser, "out of memory");
-    else if (result != RECODED)
-        parser_fail(parser,
-                    result == RECODING_BROKEN ? "these bytes are not %s" : "the encoding %s is not known",
-                    known ? known : WESTERN_ENCODING);
+    if (result == RECODED || out->failed)
+        return;
+    parser->recognised = view_has(bytes, 0, "<?xml"); /* it may be one, so it must not be passed over */
+    parser_fail(parser, result == RECODING_BROKEN ? "these bytes are not %s" : "the encoding %s is not known",
+                encoding);
 }
 
 static struct view without_mark(struct view text)
@@ -69,6 +112,11 @@ struct view parser_decode(struct parser *parser, struct view bytes, struct buffe
     bytes = without_mark(bytes);
     if (!encoding && is_utf8(bytes))
         return bytes;
-    convert(parser, encoding ? encoding : declared_encoding(bytes, declared), bytes, storage);
+    if (encoding || (encoding = declared_encoding(bytes, declared)))
+        convert(parser, as_written(encoding), bytes, storage);
+    else
+        guess(bytes, storage);
+    if (storage->failed)
+        parser_starve(parser);
     return without_mark(buffer_view(storage));
 }

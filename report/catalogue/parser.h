@@ -11,7 +11,10 @@ struct parser {
     const char *name; /* of the file */
     struct error *error;
     uint64_t line;
-    bool failed;
+    bool failed, starved;
+    bool recognised; /* it is surely meant as a catalogue, whatever else is wrong with it */
+    uint64_t slips;  /* malformed sizes and digests */
+    char first_slip[160];
 
     const char *source, *title; /* from parser_keep */
 
@@ -24,8 +27,15 @@ struct parser {
     } rom;
 };
 
+/* False if memory ran out. */
+bool catalogue_warn(struct catalogue *catalogue, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Reads a whole file. Only the parser's first three fields are set beforehand. */
+void parser_run(struct parser *parser, struct view bytes);
+
 /* Names the file and the line, and returns false. */
 bool parser_fail(struct parser *parser, const char *format, ...) PRINTF_LIKE(2, 3);
+void parser_starve(struct parser *parser);
 /* A copy that lives as long as the catalogue. */
 const char *parser_keep(struct parser *parser, const char *text);
 
@@ -39,5 +49,7 @@ void parse_clrmamepro(struct parser *parser, struct view text);
 
 /* The file as UTF-8 without a byte-order mark: a part of `bytes`, or of `storage`. */
 struct view parser_decode(struct parser *parser, struct view bytes, struct buffer *storage);
+/* For iconv: GBK or Shift-JIS, if the text looks like either; else NULL. */
+const char *eastern_encoding(struct view text);
 
 #endif

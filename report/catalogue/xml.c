@@ -24,6 +24,12 @@ static bool is_named(const xmlChar *name, const char *word)
     return strcmp((const char *)name, word) == 0;
 }
 
+static bool is_root(const xmlChar *name)
+{
+    return is_named(name, "datafile") || is_named(name, "softwarelist") || is_named(name, "softwarelists") ||
+           is_named(name, "mame");
+}
+
 static struct xml *enter(void *user)
 {
     struct xml *xml = user;
@@ -34,7 +40,7 @@ static struct xml *enter(void *user)
 static void leave(struct xml *xml)
 {
     if (xml->text.failed)
-        parser_fail(xml->parser, "out of memory");
+        parser_starve(xml->parser);
     if (xml->parser->failed)
         xmlStopParser(xml->context);
 }
@@ -71,8 +77,9 @@ static void start_element(void *user, const xmlChar *name, const xmlChar *prefix
     struct xml *xml = enter(user);
     struct parser *parser = xml->parser;
     xml->wanted = NULL;
-    if (xml->depth++ == 0 && !is_named(name, "datafile") && !is_named(name, "softwarelist") &&
-        !is_named(name, "softwarelists") && !is_named(name, "mame")) {
+    if (xml->depth++ == 0)
+        parser->recognised = is_root(name);
+    if (!parser->recognised) {
         parser_fail(parser, "<%.40s> begins no Logiqx catalogue or MAME software list", (const char *)name);
     } else if (is_named(name, "rom")) {
         for (; count > 0; count--, attributes += ATTRIBUTE_FIELDS)
@@ -114,6 +121,12 @@ static void end_element(void *user, const xmlChar *name, const xmlChar *prefix, 
     leave(xml);
 }
 
+static void declare_type(void *user, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id)
+{
+    (void)public_id, (void)system_id;
+    ((struct xml *)user)->parser->recognised = name && is_root(name);
+}
+
 /* The type of the callback is libxml2's. NOLINTBEGIN(readability-non-const-parameter) */
 static void declare_entity(void *user, const xmlChar *name, int type, const xmlChar *public_id,
                            const xmlChar *system_id, xmlChar *content)
@@ -136,6 +149,7 @@ static void take_error(void *user, xmlError *error)
     const char *message = error->message ? error->message : "out of memory";
     if (error->level < XML_ERR_FATAL)
         return;
+    xml->parser->starved |= error->code == XML_ERR_NO_MEMORY;
     xml->parser->line = xml->first_line + (uint64_t)MAX(error->line, 1) - 1;
     parser_fail(xml->parser, "%.*s", (int)strcspn(message, "\n"), message);
 }
@@ -158,6 +172,7 @@ void parse_xml(struct parser *parser, struct view text)
         .characters = characters,
         .ignorableWhitespace = characters,
         .cdataBlock = characters,
+        .internalSubset = declare_type,
         .entityDecl = declare_entity,
         .serror = take_error,
     };
@@ -165,7 +180,7 @@ void parse_xml(struct parser *parser, struct view text)
     xmlInitParser();
     xml.context = xmlCreateIOParserCtxt(&handler, &xml, read_piece, NULL, &text, XML_CHAR_ENCODING_NONE);
     if (!xml.context) {
-        parser_fail(parser, "out of memory");
+        parser_starve(parser);
         return;
     }
     xmlCtxtUseOptions(xml.context, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);

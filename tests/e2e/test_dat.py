@@ -1,9 +1,11 @@
 """--dat: the three formats, as people save them, and what is broken."""
 
+import gzip
 import hashlib
 import json
 import zlib
 
+from packers import bsdtar_of, flipped, lha_of, tar_of, zip_of
 from reports import ReportCase
 from support import disk
 
@@ -74,6 +76,35 @@ class Matching(ReportCase):
         match = self.match(SOUND, mixed)
         self.assertEqual((match["title"], match["source"]), (TITLE, "Clüb disks"))
 
+    def test_eastern_encodings_that_nothing_declares(self) -> None:
+        for encoding, titles in {
+            "gbk": ("仙剑奇侠传 (1995)", "大富翁2", "三國志 中文版"),
+            "cp932": ("ソーサリアン (1987)", "信長の野望", "表", "イースII ｲｰｽ"),
+            "cp1252": ("Tom’s “Grüße” für Pokémon", "ÄÖÜ", "Écran – été", "Tom’s"),
+        }.items():
+            for title in titles:
+                for name in ("clrmamepro", "mame"):
+                    with self.subTest(title, name=name):
+                        text = catalogues()[name].replace(TITLE, title).encode(encoding)
+                        self.assertEqual(self.match(SOUND, text)["title"], title)
+
+    def test_a_cut_character_spoils_only_its_line(self) -> None:
+        text = catalogues()["clrmamepro"].replace(TITLE, "信長の野望").encode("cp932")
+        match = self.match(SOUND, text.replace(b"Club disks", b"Club \x81"))
+        self.assertEqual((match["title"], match["source"]), ("信長の野望", "Club \ufffd"))
+
+    def test_a_malformed_value_costs_only_itself(self) -> None:
+        known = facts(SOUND)
+        for roms, status in (
+            (rom(size="1", crc="12G4") + rom(**known), "known-sound"),
+            (rom(**{**known, "crc": "n/a", "size": "big"}), "known-sound"),
+            (rom(**{**known, "sha1": "12"}), "known-sound"),
+            (rom(size="big", crc=known["crc"]), "unknown-sound"),
+            (rom(size=known["size"], crc=known["crc"] + "0"), "unknown-sound"),
+        ):
+            with self.subTest(roms):
+                self.assertEqual(self.match(SOUND, logiqx(("A", roms)))["status"], status)
+
     def test_the_match_is_joined_with_health(self) -> None:
         sound, damaged = rom(**facts(SOUND)), rom(**facts(DAMAGED))
         for name, game, status in (
@@ -114,14 +145,59 @@ class Matching(ReportCase):
                          {"known-sound": 1, "unknown-damaged": 1})
 
 
+class Packs(ReportCase):
+    OTHERS = {"readme.txt": b"Set (of disks) for clrmamepro: see <datafile>.", "empty": b"",
+              "page.html": b"<html>datafile</html>", "tool.bin": bytes(range(256)) * 99}
+
+    def pack(self) -> dict[str, bytes]:
+        return {**self.OTHERS, "a.dat": catalogues()["clrmamepro"].encode("utf-16"),
+                "b.txt": logiqx(("B", rom(**facts(DAMAGED)))).encode()}
+
+    def assert_both_known(self, path: str) -> None:
+        records = self.records("audit", disk(SOUND), disk(DAMAGED), "--dat", path, status=1)
+        self.assertEqual([record["catalogue"].get("title") for record in records], [TITLE, "B"])
+
+    def assert_refused(self, path: str, message: str) -> None:
+        result = self.flopsy("audit", disk(SOUND), "--dat", path, status=2)
+        self.assertEqual(result.stdout, b"")
+        self.assertIn(f"flopsy: {message}", result.stderr.decode())
+
+    def test_a_folder(self) -> None:
+        for name, data in self.pack().items():
+            self.write(f"dats/{name[0]}/{name}", data)
+        self.copy(SOUND, "dats/disk")
+        self.assert_both_known("dats")
+
+    def test_archives(self) -> None:
+        for packed in (zip_of(self.pack()), lha_of(self.pack()), gzip.compress(tar_of(self.pack())),
+                       bsdtar_of(self.pack(), "--format=7zip"), zip_of({"in.zip": zip_of(self.pack())})):
+            self.write("dats/pack", packed)
+            self.assert_both_known("dats/pack")
+            self.assert_both_known("dats")
+
+    def test_a_compressed_catalogue(self) -> None:
+        self.write("a.dat.gz", gzip.compress(catalogues()["mame"].encode()))
+        self.assertEqual(self.audit(disk(SOUND), "--dat=a.dat.gz")["catalogue"]["title"], TITLE)
+
+    def test_one_without_a_catalogue_is_refused(self) -> None:
+        self.write("dats/a.zip", zip_of(self.OTHERS))
+        (self.folder / "bare").mkdir()
+        for path in ("dats", "dats/a.zip", "bare"):
+            self.assert_refused(path, f"{path}: holds no Logiqx, ClrMamePro or MAME catalogue")
+
+    def test_an_error_names_the_member(self) -> None:
+        self.write("a.zip", zip_of({**self.pack(), "in/c.dat": b"\n<datafile><game></datafile>"}))
+        self.assert_refused("a.zip", "a.zip/in/c.dat: line 2: Opening and ending tag mismatch")
+        self.write("a.lzh", flipped(lha_of({"c.dat": self.pack()["a.dat"]}), 99))
+        self.assert_refused("a.lzh", "a.lzh/c.dat: the lha member cannot be unpacked")
+
+
 class Broken(ReportCase):
     def test_the_error_names_the_line(self) -> None:
         self.write("other.txt", b"not for the report")
         for text, message in (
             ("", "line 1: the catalogue is empty"),
             ("\n\n<datafile>\n<game>\n</datafile>", "line 5: Opening and ending tag mismatch"),
-            (logiqx(("A", rom(sha1="12"))), 'line 5: the sha1 "12" is not 40 hex digits'),
-            (logiqx(("A", rom(size="big"))), 'line 5: the size "big" is not a number'),
             (logiqx(("A", ""))[:-12], "line 6: "),
             ("<html></html>", "line 1: <html> begins no Logiqx catalogue"),
             ('<!DOCTYPE datafile [\n<!ENTITY e SYSTEM "other.txt">]>\n<datafile>&e;</datafile>',

@@ -93,7 +93,8 @@ def catalogue_seeds() -> list[bytes]:
         f'\trom ( name a.atr size 0 crc 00000000 md5 {md5} sha1 {sha1} flags baddump )\r\n)\r\n',
     ]
     encodings = ("utf-8", "utf-8-sig", "utf-16", "latin-1")
-    return [text.encode(encoding) for text in texts for encoding in encodings]
+    eastern = [texts[2].replace("\u00e9", "\u4fe1\u9577\u306e").encode(code) for code in ("gbk", "cp932")]
+    return [text.encode(encoding) for text in texts for encoding in encodings] + eastern
 
 
 def content_seeds(build: Path) -> list[bytes]:
