@@ -1,3 +1,4 @@
+#include "cli/closed_pipe.h"
 #include "cli/crash.h"
 #include "cli/options/help.h"
 #include "cli/options/suggest.h"
@@ -66,6 +67,7 @@ static enum exit_status run_command(const struct command *command, char *const *
     } else if (options.given & TAKES(HELP)) {
         help_command(stdout, command);
     } else {
+        closed_pipe_prepare(command, &options);
         status = command->run(&options);
     }
     arena_free(&arena);
@@ -101,8 +103,8 @@ static enum exit_status dispatch(char *const *words)
 int main(int count, char **words)
 {
     fill_standard_streams();
+    signal(SIGPIPE, SIG_DFL); /* the parent may have had it ignored */
     /* A failed write is to end in a message and an exit status, like any other fault. */
-    signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     json_object_seed(0);
     if (count < 1 || !fix_locale() || !crash_handler_install())
@@ -112,7 +114,7 @@ int main(int count, char **words)
     if (fflush(stdout) != 0 || ferror(stdout)) {
         struct error error = { 0 };
         fail_to_write(&error, "standard output");
-        status = complain("%s", error.message);
+        status = closed_pipe_is_output() ? status : complain("%s", error.message);
     }
     crash_handler_remove();
     return (int)status;

@@ -127,7 +127,8 @@ void rendered_free(struct rendered *rendered)
 
 static bool cannot_write(const struct output *output, struct error *error)
 {
-    return fail(error, "%s: cannot be written: %s", output->to.name, errno_text(errno).text);
+    return (errno == EPIPE && output->to.reader_may_leave) ||
+           fail(error, "%s: cannot be written: %s", output->to.name, errno_text(errno).text);
 }
 
 /* Frees `bytes`. */

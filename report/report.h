@@ -37,6 +37,7 @@ struct report_output {
     const char *name; /* for messages; not copied */
     struct report_style style;
     uint64_t written; /* for --resume: the stream already holds this many records, which are passed over */
+    bool reader_may_leave; /* a closed pipe is no fault, and the other outputs go on */
 };
 
 /* To be called before any thread starts. NULL if memory ran out. */

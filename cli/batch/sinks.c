@@ -4,6 +4,7 @@
 #include "cli/batch/page_link.h"
 #include "cli/terminal.h"
 
+#include <errno.h>
 #include <limits.h>
 
 static const char standard_output[] = "standard output";
@@ -77,7 +78,11 @@ static bool start_sink(struct sinks *sinks, struct sink *sink, const struct opti
     }
     /* The last record is written anew: it may lack its line end, or carry the total of skipped files. */
     const struct report_output output = {
-        sink->format, sink->stream, sink->path, style, kept ? kept - 1 : 0,
+        .format = sink->format,
+        .stream = sink->stream,
+        .name = sink->path,
+        .style = style,
+        .written = kept ? kept - 1 : 0,
     };
     return report_add_output(sinks->report, output, error);
 }
@@ -91,8 +96,10 @@ bool sinks_start(struct sinks *sinks, const struct options *options, struct erro
         .format = report_format_named(options->format),
         .stream = stdout,
         .name = standard_output,
+        .reader_may_leave = true,
         .style = { .verbose = options->verbose,
                    .quiet = options->quiet,
+                   .fail_on_irregular = options->fail_on_irregular,
                    .colour = terminal_wants_color(options) },
     };
     bool started = link_page(&output.style, &sinks->saved_at, output.format, "-", options, error) &&
@@ -107,7 +114,7 @@ bool sinks_flush(struct sinks *sinks, struct error *error)
     for (size_t i = 0; i < sinks->count; i++)
         if (!sinks->files[i].staged.stream && fflush(sinks->files[i].stream) != 0)
             return fail_to_write(error, sinks->files[i].path);
-    return fflush(stdout) == 0 || fail_to_write(error, standard_output);
+    return fflush(stdout) == 0 || errno == EPIPE || fail_to_write(error, standard_output);
 }
 
 bool sinks_commit(struct sinks *sinks, struct error *error)

@@ -5,7 +5,6 @@
 #include "cli/terminal.h"
 #include "recover/output/staged.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
 struct grep_run {
@@ -129,7 +128,6 @@ static bool search_all(struct grep_run *run, string_list paths, struct error *er
     run->searchers = calloc(options->jobs, sizeof(struct searcher *));
     if (!run->searchers)
         return fail(error, "out of memory");
-    signal(SIGPIPE, SIG_DFL); /* `grep | head` is to end in silence, and leaves nothing half written */
     progress_start(&run->progress, !options->no_progress, walk, &rules);
     const bool done = pool_run(walk_open(walk, &rules), &plan, &client, error);
     progress_hide(&run->progress);

@@ -202,14 +202,23 @@ class SystemCalls(Faults):
 
 class Streams(Faults):
     def test_a_closed_pipe(self) -> None:
+        """A command that only prints ends in silence. One that writes files finishes them."""
         reader, writer = os.pipe()
         os.close(reader)
         self.addCleanup(os.close, writer)
-        for arguments in (("audit", "../box", "--report", "run.html"), ("--help",)):
-            status, _, said, left = self.attempt(RELEASE, *arguments, stdout=writer)
-            self.assertEqual(
-                (status, said, left), (2, b"flopsy: standard output: cannot be written: Broken pipe\n", {})
-            )
+        for words in ("--help", "audit ../box", "audit ../box --files-csv /dev/stdout", "ls ../donor.d64",
+                      "explain", "sector ../donor.d64 18/0", "repair ../box/a.d64 --dry-run"):
+            with self.subTest(words):
+                self.assertEqual(
+                    self.attempt(RELEASE, *words.split(), stdout=writer), (-signal.SIGPIPE, None, b"", {})
+                )
+        for words in ("audit ../box --report run.html", "recover ../box -o out.zip --format jsonl",
+                      "repair ../box/a.d64 -o new.d64", "convert ../donor.d64 -o new.d64"):
+            with self.subTest(words):
+                whole = self.attempt(RELEASE, *words.split())
+                self.assertTrue(whole.left)
+                cut = self.attempt(RELEASE, *words.split(), stdout=writer)
+                self.assertEqual(cut, (whole.status, None, b"", whole.left))
 
     def test_a_crash_names_its_input(self) -> None:
         """It stays a crash. The signal comes while the input, a pipe, is being read."""

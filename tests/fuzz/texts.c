@@ -26,9 +26,10 @@ void render_everywhere(const json_t *record)
     FILE *sink = fopen("/dev/null", "w");
     REQUIRE(report && sink);
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        const struct report_output output = {
-            report_format_named(formats[i]), sink, formats[i], { true, true }, 0
-        };
+        const struct report_output output = { .format = report_format_named(formats[i]),
+                                              .stream = sink,
+                                              .name = formats[i],
+                                              .style = { .verbose = true, .colour = true } };
         REQUIRE(report_add_output(report, output, &error));
     }
     /* Twice, so that the summary finds duplicates. */

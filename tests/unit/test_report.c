@@ -50,7 +50,7 @@ static bool write_report(const struct subject *subject, const char *format, FILE
 {
     struct report *report = report_new();
     const struct report_output output = {
-        report_format_named(format), stream, "out", { .verbose = true }, 0
+        .format = report_format_named(format), .stream = stream, .name = "out", .style.verbose = true
     };
     assert_true(report_add_output(report, output, error));
     json_t *record = record_make("a.atr", &subject->autopsy, &(struct record_options){ 0 });
