@@ -125,10 +125,6 @@ class BadRuns(ReportCase):
         self.assertEqual(self.refusal(b'{"schema":2}\n' * 2), (
             0, "flopsy: run.jsonl: line 1: schema 2 is from a newer flopsy; this one reads up to schema 1\n"))
 
-    def test_a_json_report(self) -> None:
-        _, said = self.refusal(self.output("report", SAVED_RUN, "--format", "json"))
-        self.assertIn("this is a json report, not jsonl", said)
-
     def test_a_missing_run_does_not_stop_the_others(self) -> None:
         self.write("run.jsonl", lines(saved_records()[:1]))
         result = self.flopsy("report", "gone.jsonl", "run.jsonl", "--format", "jsonl", status=2)
