@@ -13,7 +13,7 @@ struct report_format {
     const char *name;
     const char *extensions[2];
     bool takes_brief; /* unless it is verbose */
-    bool summarises;  /* `end` looks at the duplicates */
+    bool summarises;  /* `end` lists disks */
 
     /* Optional, and only `record` is called from several threads. */
     void (*begin)(struct buffer *out);

@@ -2,28 +2,9 @@
 
 #include "analyzer/space.h"
 #include "report/escape.h"
+#include "report/match.h"
 
 #include <stdlib.h>
-
-static void put_catalogue_match(struct builder *builder, json_t *record, const struct autopsy *autopsy,
-                                const struct catalogue *catalogue)
-{
-    const struct known_dump *known = catalogue_find(catalogue, autopsy->source);
-    const enum verdict verdict = autopsy->audit.verdict;
-    const char *status = known ? "known-sound" : "unknown-sound";
-    if (known && known->bad_dump)
-        status = "known-bad-dump";
-    else if (verdict == VERDICT_DAMAGED)
-        status = known ? "known-damaged" : "unknown-damaged";
-    else if (verdict == VERDICT_UNSUPPORTED || verdict == VERDICT_UNREADABLE)
-        status = known ? "known-unchecked" : "unknown-unchecked";
-
-    json_t *match = put(builder, record, "catalogue", json_object());
-    put_text(builder, match, "status", status);
-    put_text(builder, match, "title", known ? known->title : NULL);
-    put_text(builder, match, "dump", known ? known->dump : NULL);
-    put_text(builder, match, "source", known ? known->source : NULL);
-}
 
 /* After a failed read the source holds zeros, and their digest would be a lie. */
 static void put_source_digests(struct builder *builder, json_t *object, struct source *source, uint64_t at,
@@ -172,7 +153,8 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     put_text(&builder, record, "verdict", verdict_name(autopsy->audit.verdict));
     put_flag(&builder, record, "quick", options->quick);
     if (options->catalogue && json_object_get(record, "sha256"))
-        put_catalogue_match(&builder, record, autopsy, options->catalogue);
+        put_match(&builder, record, catalogue_find(options->catalogue, autopsy->source));
+    put_dump_again(&builder, record, autopsy);
 
     if (autopsy->disk.image && !options->brief)
         put_geometry(&builder, record, autopsy->disk.image);

@@ -7,6 +7,8 @@
 
 void put_digests(struct builder *builder, json_t *object, struct view bytes, digest_set beside_sha256);
 
+void put_dump_again(struct builder *builder, json_t *record, const struct autopsy *autopsy);
+
 void put_geometry(struct builder *builder, json_t *record, const struct image *image);
 void put_layout(struct builder *builder, json_t *record, const struct volume *volume);
 void put_unit_states(struct builder *builder, json_t *record, const struct autopsy *autopsy);

@@ -17,6 +17,7 @@ struct output {
 struct report {
     struct output *outputs;
     size_t output_count;
+    bool summarised; /* by some output */
     struct summary summary;
 };
 
@@ -56,7 +57,7 @@ void report_free(struct report *report)
         return;
     for (size_t i = 0; i < report->output_count; i++)
         buffer_free(&report->outputs[i].held);
-    duplicates_free(&report->summary.duplicates);
+    summary_free(&report->summary);
     free(report->outputs);
     free(report);
 }
@@ -73,6 +74,7 @@ bool report_add_output(struct report *report, struct report_output output, struc
         return out_of_memory(error);
     outputs[report->output_count++] = (struct output){ .to = output, .begun = output.written != 0 };
     report->outputs = outputs;
+    report->summarised |= output.format->summarises;
     return true;
 }
 
@@ -90,11 +92,8 @@ struct rendered *report_render(const struct report *report, const json_t *record
     struct rendered *rendered = record ? calloc(1, sizeof *rendered + count * sizeof(struct buffer)) : NULL;
     if (!rendered)
         return NULL;
-    bool summarised = false;
-    for (size_t i = 0; i < count; i++)
-        summarised |= report->outputs[i].to.format->summarises;
     rendered->count = count;
-    rendered->totals = disk_totals_of(record, summarised);
+    rendered->totals = disk_totals_of(record, report->summarised);
 
     bool failed = rendered->totals.words.failed;
     for (size_t i = 0; i < count; i++) {
@@ -173,7 +172,7 @@ bool report_append(struct report *report, struct rendered *rendered, struct erro
     bool done = true;
     for (size_t i = 0; i < report->output_count; i++)
         done &= append_part(&report->outputs[i], &rendered->parts[i], report->summary.images, error);
-    summary_add(&report->summary, &rendered->totals);
+    summary_add(&report->summary, &rendered->totals, report->summarised);
     rendered_free(rendered);
     return done;
 }

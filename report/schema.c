@@ -90,6 +90,12 @@ static bool is_hex(const json_t *value)
     return is_made_of(value, "0123456789abcdef") && json_string_length(value) % 2 == 0;
 }
 
+/* People paste it into a shell. */
+static bool is_tracks(const json_t *value)
+{
+    return is_made_of(value, "ch=:,-0123456789") && json_string_value(value)[0] == 'c';
+}
+
 static bool is_ranges(const json_t *value)
 {
     const char *text = json_string_value(value);
@@ -157,6 +163,7 @@ static const struct schema *const record_schema = OBJECT(
     MUST("verdict", VALUE("a verdict", is_verdict)), MAY("quick", &flag), MAY(SKIPPED_FIELD, &number),
     MAY("catalogue", OBJECT(
         MUST("status", &word), MAY("title", &text), MAY("dump", &text), MAY("source", &text))),
+    MAY("dump_again", OBJECT(MUST("reasons", ARRAY_OF(&word)), MAY("tracks", VALUE("a set of tracks", is_tracks)))),
     MAY("geometry", OBJECT(
         MUST("sector_size", &small), MUST("sectors", &small), MAY("drive", &text), MAY("heads", &small),
         MAY("zones", ARRAY_OF(&pair)), MAY("dumped", &small), MAY("flagged", &ranges), MAY("missing", &ranges))),

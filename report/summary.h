@@ -1,4 +1,4 @@
-/* The running totals of a report. Only the index of duplicates grows with the run. */
+/* The running totals of a report. Only the duplicates and the disks to dump again grow with the run. */
 #ifndef FLOPSY_SUMMARY_H
 #define FLOPSY_SUMMARY_H
 
@@ -20,14 +20,27 @@ struct tally {
 struct summary {
     uint64_t images, quick_images, bytes, skipped;
     uint64_t verdicts[VERDICTS];
+    uint64_t urgent_images, images_to_dump;
     struct file_counts files;
     struct tally filesystems, catalogue, findings;
+    struct tally faults; /* the findings that are more than notes */
     struct duplicates duplicates;
+    struct buffer to_dump; /* for summary_next_to_dump */
 };
 
-void summary_add(struct summary *summary, const struct disk_totals *totals);
+/* Without `with_lists`, nothing is kept of the image but counts. */
+void summary_add(struct summary *summary, const struct disk_totals *totals, bool with_lists);
+void summary_free(struct summary *summary);
 /* Sorts each tally, commonest first, and groups the duplicates. False if memory ran out. */
 bool summary_close(struct summary *summary);
+
+struct disk_to_dump {
+    const char *path, *tracks; /* `tracks` is empty if they are not known */
+};
+
+/* Steps through the disks that are worth dumping again, from all zeros. False after the last. */
+bool summary_next_to_dump(const struct summary *summary, struct disk_to_dump *disk);
+
 /* Of a closed summary. NULL if memory ran out. */
 json_t *summary_json(const struct summary *summary);
 

@@ -68,12 +68,16 @@ static void add_word(struct buffer *words, const char *word)
 
 struct disk_totals disk_totals_of(const json_t *record, bool with_fingerprints)
 {
+    const char *status = field_text(json_object_get(record, "catalogue"), "status");
+    const json_t *again = json_object_get(record, "dump_again");
     struct disk_totals totals = { .verdict = record_verdict(record),
                                   .quick = field_flag(record, "quick"),
+                                  .dump_again = again && !field_flag(record, "superseded"),
                                   .size = field_number(record, "size") };
     add_word(&totals.words, field_text(record, "path"));
     add_word(&totals.words, field_text(record, "filesystem"));
-    add_word(&totals.words, field_text(json_object_get(record, "catalogue"), "status"));
+    add_word(&totals.words, status);
+    add_word(&totals.words, field_text(again, "tracks"));
     EACH_ITEM (finding, json_object_get(record, "findings")) {
         const enum severity severity = finding_severity(finding);
         totals.findings[severity]++;
@@ -82,6 +86,8 @@ struct disk_totals disk_totals_of(const json_t *record, bool with_fingerprints)
     }
     EACH_ITEM (file, json_object_get(record, "files"))
         count_file(&totals.files, file);
+    totals.urgent = totals.verdict == VERDICT_DAMAGED || totals.verdict == VERDICT_UNREADABLE ||
+                    totals.dump_again || totals.files.at_risk != 0 || strcmp(status, "known-bad-dump") == 0;
 
     struct digest image;
     if (with_fingerprints && totals.verdict != VERDICT_UNREADABLE &&

@@ -19,12 +19,17 @@ struct fingerprint {
 struct disk_totals {
     enum verdict verdict;
     bool quick;
+    bool dump_again;
+    bool urgent; /* it needs attention, whatever --fail-on says */
     uint64_t size;
     uint64_t findings[SEVERITIES];
     struct file_counts files;
     struct fingerprint image, file_set;
 
-    /* Each ends in a NUL: path, file system, catalogue status, then a severity byte and a code a finding. */
+    /*
+     * Each ends in a NUL: path, file system, catalogue status, tracks to dump again, and then a severity byte
+     * and a code for each finding.
+     */
     struct buffer words;
 };
 

@@ -112,6 +112,12 @@ static const struct column later_disk_columns[] = {
     { 0 },
 };
 
+static const struct column dump_again_columns[] = {
+    { "dump_again", "dump_again", "reasons", CELL_LIST },
+    { "dump_again_tracks", "dump_again", "tracks", CELL_TEXT },
+    { 0 },
+};
+
 static void begin_disks(struct buffer *out)
 {
     buffer_text(out, u8"\uFEFF");
@@ -119,6 +125,7 @@ static void begin_disks(struct buffer *out)
     buffer_text(out, "errors,warnings,notes,codes,files,intact,rebuilt,guessed,partial,at_risk,won_back,");
     add_titles(out, later_disk_columns);
     add_titles(out, digest_columns);
+    add_titles(out, dump_again_columns);
     end_row(out);
 }
 
@@ -156,6 +163,7 @@ static void write_disk(struct buffer *out, const json_t *record, const struct di
     add_number(out, !totals->quick, totals->files.won_back);
     add_cells(out, record, later_disk_columns);
     add_cells(out, record, digest_columns);
+    add_cells(out, record, dump_again_columns);
     end_row(out);
 }
 

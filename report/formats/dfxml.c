@@ -234,7 +234,7 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
     static const char *const match_attributes[] = { "status", "title", "source", NULL };
     static const char indent[] = "    ";
     const json_t *layout = json_object_get(record, "layout"), *match = json_object_get(record, "catalogue");
-    const json_t *origin = json_object_get(layout, "origin");
+    const json_t *origin = json_object_get(layout, "origin"), *again = json_object_get(record, "dump_again");
     const uint64_t sector_size = field_number(json_object_get(record, "geometry"), "sector_size");
     (void)style;
     buffer_text(out, "  <volume");
@@ -242,6 +242,8 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
         buffer_printf(out, " offset=\"%" PRIu64 "\"", field_number(layout, "origin"));
     add_attributes(out, "fl:", record, attributes);
     buffer_text(out, ">\n");
+    /* Tools that compare two reports match volumes by this, so it is 0 where there is no true offset. */
+    add_number(out, indent, "partition_offset", field_number(layout, "origin"));
     if (sector_size != 0)
         add_number(out, indent, "sector_size", sector_size);
     if (field_number(layout, "unit_size") != 0)
@@ -264,6 +266,11 @@ static void write_volume(struct buffer *out, const json_t *record, const struct 
     if (match) {
         buffer_text(out, "    <fl:catalogue");
         add_attributes(out, "", match, match_attributes);
+        buffer_text(out, "/>\n");
+    }
+    if (again) {
+        buffer_text(out, "    <fl:dump_again");
+        add_attributes(out, "", again, (const char *const[]){ "tracks", NULL });
         buffer_text(out, "/>\n");
     }
     write_details(out, json_object_get(record, "details"));

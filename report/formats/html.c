@@ -37,14 +37,15 @@ static void add_data(struct buffer *out, const char *kind, const json_t *value)
     buffer_free(&json);
 }
 
-static void put_joined(struct builder *builder, json_t *row, const char *key, const json_t *list,
-                       const char *field)
+/* The codes of the findings that are at least so grave, a line each. */
+static void put_codes(struct builder *builder, json_t *row, const char *key, const json_t *record,
+                      enum severity least)
 {
     struct buffer joined = { 0 };
     const char *previous = "";
-    EACH_ITEM (item, list) {
-        const char *text = field_text(item, field);
-        if (strcmp(text, previous) == 0)
+    EACH_ITEM (finding, json_object_get(record, "findings")) {
+        const char *text = field_text(finding, "code");
+        if (finding_severity(finding) < least || strcmp(text, previous) == 0)
             continue;
         buffer_text(&joined, joined.size != 0 ? "\n" : "");
         buffer_text(&joined, previous = text);
@@ -85,9 +86,8 @@ static json_t *make_detail(const json_t *record)
 
 static json_t *make_row(const json_t *record, const struct disk_totals *totals)
 {
-    static const char *const keys[] = {
-        "path", "verdict", "filesystem", "variant", "label", "catalogue", NULL
-    };
+    static const char *const keys[] = { "path",  "verdict",   "filesystem", "variant",
+                                        "label", "catalogue", "dump_again", NULL };
     struct builder builder = { 0 };
     json_t *row = json_object();
     put_copies(&builder, row, record, keys);
@@ -98,7 +98,8 @@ static json_t *make_row(const json_t *record, const struct disk_totals *totals)
         put_number(&builder, row, "at_risk", totals->files.at_risk);
         put_number(&builder, row, "won_back", totals->files.won_back);
     }
-    put_joined(&builder, row, "codes", json_object_get(record, "findings"), "code");
+    put_codes(&builder, row, "codes", record, SEV_NOTE);
+    put_codes(&builder, row, "faults", record, SEV_WARNING);
     return builder_finish(&builder, row);
 }
 

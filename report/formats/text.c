@@ -68,6 +68,13 @@ void text_file_counts(struct page page, const struct file_counts *files)
     }
 }
 
+void text_tracks(struct page page, const char *tracks)
+{
+    text_add(page, INK_CYAN, *tracks ? "--tracks " : "the whole disk");
+    text_add(page, INK_CYAN, tracks);
+    buffer_char(page.out, '\n');
+}
+
 static void write_headline(struct page page, const json_t *record, const struct disk_totals *totals)
 {
     const json_t *space = json_object_get(record, "space");
@@ -278,11 +285,17 @@ static void write_record(struct buffer *out, const json_t *record, const struct 
                          struct report_style style)
 {
     const struct page page = { out, style };
+    if (style.quiet && !totals->urgent && !(style.fail_on_irregular && totals->verdict == VERDICT_IRREGULAR))
+        return;
     write_headline(page, record, totals);
     write_match(page, json_object_get(record, "catalogue"));
     for (size_t severity = SEVERITIES; severity-- > 0;)
-        if (totals->findings[severity] != 0)
+        if (totals->findings[severity] != 0 && !(style.quiet && severity == SEV_NOTE))
             write_findings(page, json_object_get(record, "findings"), (enum severity)severity);
+    if (totals->dump_again) {
+        text_margin(page, 2, INK_CYAN, "dump again");
+        text_tracks(page, field_text(json_object_get(record, "dump_again"), "tracks"));
+    }
     if (!style.verbose)
         return;
     write_sources(page, record);

@@ -25,6 +25,9 @@ void text_amount(struct page page, uint64_t count, const char *one, const char *
 /* "12 files: 10 intact, 2 partial". */
 void text_file_counts(struct page page, const struct file_counts *files);
 
+/* What to read of a disk that is worth dumping again. */
+void text_tracks(struct page page, const char *tracks);
+
 void text_summary(struct buffer *out, const struct summary *summary, struct report_style style);
 
 #endif

@@ -1,10 +1,10 @@
-/* The close of a text report: the totals, the duplicates, and what to run next. */
+/* The close of a text report: the totals, the disks to dump again, the duplicates, and what to run next. */
 #include "report/formats/text.h"
 
 #include <inttypes.h>
 
 /* Without -v. */
-enum { MOST_FINDINGS = 5, MOST_GROUPS = 5, MOST_COPIES = 4 };
+enum { MOST_FINDINGS = 5, MOST_GROUPS = 5, MOST_COPIES = 4, MOST_TO_DUMP = 20 };
 
 static void heading(struct page page, const char *word)
 {
@@ -55,21 +55,42 @@ static void write_files(struct page page, const struct file_counts *files)
         text_amount(page, files->won_back, "file", "files");
         buffer_text(page.out, " that the disk's own DOS would not give\n");
     }
-    if (files->at_risk != 0) {
-        heading(page, "At risk");
-        text_amount(page, files->at_risk, "live file is", "live files are");
-        buffer_text(page.out, " only guessed or partial\n");
-    }
 }
 
-static void write_findings(struct page page, const struct tally *findings)
+static void write_risk(struct page page, const struct file_counts *files)
 {
-    uint32_t shown = 0;
-    for (uint32_t i = 0; i < findings->count && (page.style.verbose || shown < MOST_FINDINGS); i++) {
-        const struct word_count *code = &findings->at[i];
-        if (code->worst == SEV_NOTE)
-            continue;
-        heading(page, shown++ == 0 ? "Commonest" : "");
+    if (files->at_risk == 0)
+        return;
+    heading(page, "At risk");
+    text_amount(page, files->at_risk, "live file is", "live files are");
+    buffer_text(page.out, " only guessed or partial\n");
+}
+
+static void write_disks_to_dump(struct page page, const struct summary *summary)
+{
+    const uint64_t count = summary->images_to_dump;
+    const uint64_t shown = page.style.verbose || count <= MOST_TO_DUMP ? count : MOST_TO_DUMP - 1;
+    if (count == 0)
+        return;
+    heading(page, "Dump again");
+    text_amount(page, count, "disk", "disks");
+    buffer_text(page.out, " of which another read may give more\n");
+    struct disk_to_dump disk = { 0 };
+    for (uint64_t i = 0; i < shown && summary_next_to_dump(summary, &disk); i++) {
+        heading(page, "");
+        text_add(page, INK_PLAIN, disk.path);
+        buffer_text(page.out, "  ");
+        text_tracks(page, disk.tracks);
+    }
+    if (shown < count)
+        buffer_printf(page.out, "%*sand %" PRIu64 " more, which -v lists\n", TEXT_MARGIN, "", count - shown);
+}
+
+static void write_commonest(struct page page, const struct tally *faults)
+{
+    for (uint32_t i = 0; i < faults->count && (page.style.verbose || i < MOST_FINDINGS); i++) {
+        const struct word_count *code = &faults->at[i];
+        heading(page, i == 0 ? "Commonest" : "");
         text_add(page, severity_inks[code->worst], code->word);
         buffer_text(page.out, " on ");
         text_amount(page, code->images, "image\n", "images\n");
@@ -139,14 +160,16 @@ static void suggest(struct page page, uint32_t *count, const char *command, cons
 static void write_advice(struct page page, const struct summary *summary)
 {
     const struct word_count *gravest = NULL;
-    for (uint32_t i = 0; i < summary->findings.count; i++)
-        if (summary->findings.at[i].worst > (gravest ? gravest->worst : SEV_NOTE))
-            gravest = &summary->findings.at[i];
+    for (uint32_t i = 0; i < summary->faults.count; i++)
+        if (!gravest || summary->faults.at[i].worst > gravest->worst)
+            gravest = &summary->faults.at[i];
     uint32_t count = 0;
     if (summary->quick_images != 0)
         suggest(page, &count, "flopsy audit PATH...", "", "without --quick: see which files can be had");
     if (summary->files.all != 0 && summary->files.saved == 0)
         suggest(page, &count, "flopsy recover PATH... -o rescued", "", "save the files");
+    if (summary->images_to_dump != 0)
+        suggest(page, &count, "flopsy merge IMAGE NEW-DUMP -o NEW", "", "join a disk's dumps");
     if (summary->files.at_risk != 0)
         suggest(page, &count, "flopsy recover IMAGE -o OUT --donors PATH", "", "fill gaps from other disks");
     if (summary->verdicts[VERDICT_DAMAGED] != 0)
@@ -158,15 +181,26 @@ static void write_advice(struct page page, const struct summary *summary)
 void text_summary(struct buffer *out, const struct summary *summary, struct report_style style)
 {
     const struct page page = { out, style };
+    const bool irregular = style.fail_on_irregular && summary->verdicts[VERDICT_IRREGULAR] != 0;
+    if (style.quiet && summary->urgent_images == 0 && !irregular)
+        return;
     if (summary->images != 0 && !style.verbose)
         buffer_char(out, '\n');
     write_verdicts(page, summary);
+    if (style.quiet) {
+        write_risk(page, &summary->files);
+        write_disks_to_dump(page, summary);
+        return;
+    }
     if (summary->images > 1)
         write_tally(page, "File systems", &summary->filesystems);
     write_tally(page, "Catalogue", &summary->catalogue);
     write_files(page, &summary->files);
-    if (summary->images > 1)
-        write_findings(page, &summary->findings);
+    write_risk(page, &summary->files);
+    if (summary->images > 1) {
+        write_commonest(page, &summary->faults);
+        write_disks_to_dump(page, summary);
+    }
     write_duplicates(page, &summary->duplicates);
     write_advice(page, summary);
 }

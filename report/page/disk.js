@@ -99,11 +99,14 @@ function copiesList({ kind, paths, soundest }) {
       best && kind !== 'identical' && element('span.tag.best', '★ soundest')));
 }
 
+const tracksToRead = ({ tracks }) => tracks ? element('code.tracks', `--tracks ${tracks}`) : 'the whole disk';
+
 function diskPanel(row) {
   const record = detailOf(row);
   const drawable = record.geometry?.sectors && record.geometry.sector_size && record.layout?.unit_size;
   const map = drawable ? new SectorMap(record) : null;
   return element('div.panel',
-    element('div.lists', findingsList(record, map), record.files.length > 0 && filesTable(record, map, row.matches), factsList(record, row)),
+    element('div.lists', row.dump_again && element('p.advice', 'Worth dumping again. Read ', tracksToRead(row.dump_again)),
+      findingsList(record, map), record.files.length > 0 && filesTable(record, map, row.matches), factsList(record, row)),
     map?.node);
 }

@@ -12,6 +12,8 @@ const CSV_COLUMNS = {
   codes: row => [...new Set(row.codes)].join(' '),
   catalogue_title: row => row.catalogue?.title,
   matching_files: row => row.matches.map(file => file.name).join(' | '),
+  dump_again: row => row.dump_again?.reasons.join('; '),
+  dump_again_tracks: row => row.dump_again?.tracks,
 };
 
 function exportRows(rows) {

@@ -25,10 +25,13 @@ function drawOverview() {
   const tile = (trait, caption, title) => element(`button.tile.${trait}`, { title, ...leadTo({ trait }) },
     element('strong', number(files[trait])), caption);
   const tally = (counts, filtersOf) => barChart(Object.entries(counts).map(([name, count]) => ({ name, count, filters: filtersOf(name) })));
-  const faults = [...glossary.values()].filter(entry => entry.severity !== 'note').slice(0, 6);
+  const faults = Object.entries(summary.faults).slice(0, 6).map(([code, images]) => ({ ...glossary.get(code), images }));
   byId('overview').append(...[
     card('Verdicts', barChart(VERDICTS.filter(verdict => verdicts[verdict])
-      .map(verdict => ({ name: verdict, count: verdicts[verdict], kind: verdict, filters: { verdict } })))),
+      .map(verdict => ({ name: verdict, count: verdicts[verdict], kind: verdict, filters: { verdict } }))),
+      summary.dump_again.length > 0 && element('div.tiles.last', element('button.tile.again',
+        { title: 'Disks of which another read may give more', ...leadTo({ trait: 'dump_again' }) },
+        element('strong', number(summary.dump_again.length)), 'to dump again'))),
     card('Families', tally(filesystems, filesystem => ({ filesystem }))),
     card('Commonest findings', faults.length ? barChart(faults.map(({ code, images, severity, meaning }) =>
       ({ name: code, count: images, kind: severity, filters: { code }, title: meaning }))) : element('p.aside', 'No errors and no warnings.')),
@@ -40,6 +43,12 @@ function drawOverview() {
   ].filter(Boolean));
 }
 
+function drawDisksToDump() {
+  byId('again').hidden = !summary.dump_again.length;
+  byId('again').append(appendSome(element('ul.groups'), summary.dump_again, 24, disk => element('li',
+    element('button.link', { onclick: () => diskTable.reveal(disk.path) }, disk.path.slice(diskTable.root.length)), ' ', tracksToRead(disk))));
+}
+
 function drawDuplicates() {
   byId('duplicates').hidden = !summary.duplicates.length;
   byId('duplicates').append(appendSome(element('div.groups'), summary.duplicates, 24, group => element('div',
@@ -49,6 +58,7 @@ function drawDuplicates() {
 
 const diskTable = new DiskTable();
 drawOverview();
+drawDisksToDump();
 drawDuplicates();
 byId('headline').textContent = [amount(summary.images, 'disk image') + (diskTable.root && ` in ${visible(diskTable.root)}`),
   bytes(summary.bytes),

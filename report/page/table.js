@@ -20,6 +20,7 @@ function diskCell(row, table) {
   return element('td.disk',
     element('button', { 'aria-expanded': table.open.has(row), title: row.path },
       element('span.folder', folder.slice(table.root.length)), row.path.slice(folder.length)),
+    row.dump_again && element('span.tag.again', 'dump again'),
     known && element('span.tag', { title: row.catalogue.title }, known),
     row.groups.map(({ kind, soundest }) => kind !== 'identical' && soundest === row.path
       ? element('span.tag.best', '★ soundest') : element('span.tag', kind === 'identical' ? 'identical' : 'same files')),
@@ -37,12 +38,23 @@ const COLUMNS = [
 ];
 
 const TRAITS = new Map([
+  ['dump_again', { title: 'Worth dumping again', fits: row => row.dump_again }],
   ['at_risk', { title: 'With files at risk', fits: row => row.at_risk }],
   ['won_back', { title: 'With files won back', fits: row => row.won_back }],
   ['duplicate', { title: 'With a duplicate', fits: row => row.groups.length }],
 ]);
 for (const status of Object.keys(summary.catalogue ?? {})) {
   TRAITS.set(`catalogue ${status}`, { title: status, fits: row => row.catalogue?.status === status });
+}
+
+// A code that is a fault on some disks and a note on others has a choice for each.
+const CODES = new Map();
+for (const code of [...glossary.keys()].sort()) {
+  const faults = Object.hasOwn(summary.faults, code) ? summary.faults[code] : 0;
+  if (faults) CODES.set(code, row => row.faults.includes(code));
+  if (faults < glossary.get(code).images) {
+    CODES.set(faults ? `${code} (note)` : code, row => row.codes.includes(code) && !row.faults.includes(code));
+  }
 }
 
 function readRows() {
@@ -60,6 +72,7 @@ function readRows() {
       block,
       rank: VERDICTS.indexOf(row.verdict),
       codes: row.codes?.split('\n') ?? [],
+      faults: row.faults?.split('\n') ?? [],
       groups: groups.get(row.path) ?? [],
       format: [row.filesystem !== 'none' && row.filesystem, row.variant].filter(Boolean).join(' · '),
     });
@@ -84,7 +97,7 @@ class DiskTable {
     const offer = (id, choices) => byId(id).append(...choices.map(([value, text = value]) => element('option', { value }, text)));
     offer('verdict', VERDICTS.filter(verdict => summary.verdicts[verdict]).map(verdict => [verdict]));
     offer('filesystem', Object.keys(summary.filesystems).map(name => [name]));
-    offer('code', [...glossary.keys()].sort().map(code => [code]));
+    offer('code', [...CODES.keys()].map(code => [code]));
     offer('trait', [...TRAITS].map(([value, { title }]) => [value, title]));
 
     this.headings = COLUMNS.map(column => element(column.numeric ? 'th.number' : 'th', { scope: 'col' },
@@ -130,7 +143,7 @@ class DiskTable {
     const [search, verdict, filesystem, code, trait] = values;
     const matchesOf = searchFor(search);
     this.shown = this.sorted.filter(row => (!verdict || row.verdict === verdict) && (!filesystem || row.filesystem === filesystem) &&
-      (!code || row.codes.includes(code)) && (!trait || TRAITS.get(trait).fits(row)) && (row.matches = matchesOf(row)));
+      (!code || CODES.get(code)(row)) && (!trait || TRAITS.get(trait).fits(row)) && (row.matches = matchesOf(row)));
     this.page = 0;
     this.draw();
   }

@@ -100,7 +100,7 @@ class Page(ReportCase):
         report = self.open("audit", "box")
         records = {record["path"]: record for record in report["images"]}
         self.assertRegex(self.one("#headline").text, f"^{len(records)} disk images .* 2 other files skipped$")
-        self.assertEqual(self.texts(".tile strong"),
+        self.assertEqual(self.texts(".tile:not(.again) strong"),
                          [str(report["summary"]["files"][key]) for key in ("at_risk", "won_back")])
         self.assertEqual([records[path]["verdict"] for path in self.paths()],
                          sorted((record["verdict"] for record in records.values()), key=WORST_FIRST.index))
@@ -270,6 +270,31 @@ class Page(ReportCase):
         self.assertEqual(self.texts("#duplicates li"), ["sound.atr★ soundest", "worn.atr"])
         self.saying("#duplicates button", "worn").click()
         self.assertEqual(self.texts("[aria-expanded=true]"), ["worn.atr"])
+
+    def test_disks_to_dump_again_are_set_apart(self) -> None:
+        names = ["cbm-bad-sector.d64", "cbm-loop.d64", "fat-truncated.img"]
+        for name in names:
+            self.copy(name)
+        self.open("audit", *names)
+        self.assertEqual(self.texts("#again li"), ["cbm-bad-sector.d64 --tracks c=16:h=0",
+                                                   "fat-truncated.img --tracks c=33-39:h=0-1"])
+        self.one(".tile.again").click()
+        self.assertEqual({row["path"]: row["dump_again_tracks"] for row in self.export()},
+                         {names[0]: "c=16:h=0", names[2]: "c=33-39:h=0-1"})
+        self.saying("#again button", "cbm").click()
+        self.assertEqual(self.texts(".panel .tracks"), ["--tracks c=16:h=0"])
+
+    def test_notes_do_not_count_among_the_commonest(self) -> None:
+        self.write("run.jsonl", lines([
+            {**saved_records()[0], "path": path,
+             "findings": [{"code": "chain.orphan", "severity": severity, "message": ""}]}
+            for path, severity in (("a", "note"), ("b", "warning"), ("c", "note"))]))
+        self.open("report", "run.jsonl")
+        figure = self.saying("#overview .figure", "chain.orphan")
+        figure.click()
+        self.assertEqual((figure.text[-1], self.paths()), ("1", ["b"]))
+        Select(self.one("#code")).select_by_value("chain.orphan (note)")
+        self.assertEqual(self.paths(), ["a", "c"])
 
     def test_every_kind_of_disk_opens(self) -> None:
         for options in ([], ["--quick"]):

@@ -202,6 +202,14 @@ class Dfxml(ReportCase):
                 checked.add(file.get(OURS + "confidence"))
         self.assertLessEqual({"intact", "rebuilt", "partial"}, checked)
 
+    def test_every_volume_has_a_partition_offset(self) -> None:
+        self.write("empty.d64", b"")
+        output = self.output("audit", disk("fat-360k.img"), disk("atari-dos20s.atr"),
+                             disk("atari-dos20d.atr"), "empty.d64", "--format", "dfxml")
+        self.assertEqual([volume.findtext(DFXML + "partition_offset")
+                          for volume in ElementTree.fromstring(output).iter(DFXML + "volume")],
+                         ["0", "16", "0", "0"])
+
     def test_healed_bytes_get_no_runs(self) -> None:
         output = self.output("audit", disk("fat-bad-sector.img"), "--donors", disk("fat-360k.img"),
                              "--format", "dfxml")
