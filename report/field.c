@@ -2,6 +2,8 @@
 
 #include "report/escape.h"
 
+#include <stdlib.h>
+
 json_t *builder_finish(struct builder *builder, json_t *value)
 {
     const bool failed = builder->failed || builder->scratch.failed;
@@ -95,6 +97,15 @@ bool field_flag(const json_t *object, const char *key)
 {
     const json_t *value = json_object_get(object, key);
     return json_is_true(value);
+}
+
+void record_add_path(struct buffer *out, const json_t *record)
+{
+    const char *hex = field_text(record, "raw_path");
+    if (*hex == '\0')
+        buffer_text(out, field_text(record, "path"));
+    for (; hex[0] && hex[1]; hex += 2)
+        buffer_char(out, (char)strtol((const char[]){ hex[0], hex[1], '\0' }, NULL, 16));
 }
 
 #define WORD_READER(function, type, key, name_of, count)                    \

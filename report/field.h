@@ -55,6 +55,9 @@ enum {
     ORIGINS = ORIGIN_ORPHAN + 1,
 };
 
+/* Adds the very bytes of the record's path, which `path` alone may only spell out. */
+void record_add_path(struct buffer *out, const json_t *record);
+
 /* A word that is not known reads as the last of its kind, which promises least. */
 enum verdict record_verdict(const json_t *object);
 enum severity finding_severity(const json_t *object);

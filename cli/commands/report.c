@@ -1,51 +1,46 @@
 #include "cli/batch/sinks.h"
+#include "cli/saved/rematch.h"
+#include "cli/saved/runs.h"
 #include "cli/terminal.h"
 #include "report/join.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 /* After this many, the lines of a file that is no run at all are only counted. */
 enum { MOST_COMPLAINTS = 20 };
 
-/* A pipe cannot be read twice, and finding the order of several runs takes that. Closes `pipe`. */
-static FILE *spool(FILE *pipe)
+struct rendering {
+    struct options options;
+    struct arena arena;
+    LIST(struct saved_run) runs;
+    struct join join;
+    struct rematch rematch;
+    struct sinks sinks;
+};
+
+static void tell_of_change(const char *path, const char *earlier, const char *later)
 {
-    char piece[BUFSIZ];
-    FILE *copy = tmpfile();
-    bool copied = copy != NULL;
-    for (size_t size; copied && (size = fread(piece, 1, sizeof piece, pipe)) != 0;)
-        copied = fwrite(piece, 1, size, copy) == size;
-    copied = copied && !ferror(pipe) && fseeko(copy, 0, SEEK_SET) == 0;
-    const int cause = errno;
-    if (copy && !copied)
-        fclose(copy);
-    fclose(pipe);
-    errno = cause;
-    return copied ? copy : NULL;
+    complain("%s: is another dump in %s than in %s; the one in %s is reported", path, later, earlier, later);
 }
 
 /* False if some could not be opened; the others are in the join. */
-static bool open_runs(struct join *join, const string_list *paths)
+static bool open_runs(struct rendering *rendering)
 {
+    struct join *join = &rendering->join;
     /* All the shards of a cluster are open at once. */
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){ files.rlim_max, files.rlim_max });
-    EACH (path, *paths) {
-        const bool standard = strcmp(*path, "-") == 0;
-        FILE *stream = standard ? fdopen(dup(STDIN_FILENO), "r") : fopen(*path, "re");
-        if (stream && paths->count > 1 && ftello(stream) < 0)
-            stream = spool(stream);
-        const char *name = standard ? "standard input" : *path;
+    EACH (run, rendering->runs) {
+        struct error error = { "" };
+        FILE *stream = saved_run_open(run, rendering->runs.count > 1, &error);
         if (stream)
-            join->runs[join->count++].reader = (struct record_reader){ .stream = stream, .name = name };
+            join->runs[join->count++].reader = (struct record_reader){ .stream = stream, .name = run->name };
         else
-            complain("%s: cannot be read: %s", name, strerror(errno));
+            complain("%s", error.message);
     }
-    return join->count == paths->count;
+    return join->count == rendering->runs.count;
 }
 
 /* Reports each fault and goes on. `*record` is NULL at the end. */
@@ -59,15 +54,19 @@ static void next_record(struct join *join, json_t **record, uint64_t *faults)
     }
 }
 
-static enum exit_status render(struct join *join, struct sinks *sinks, const struct options *options)
+static enum exit_status render(struct rendering *rendering)
 {
+    const struct options *options = &rendering->options;
+    struct join *join = &rendering->join;
+    struct sinks *sinks = &rendering->sinks;
     struct error error = { "" };
-    uint64_t faults = !open_runs(join, &options->arguments);
+    uint64_t faults = !open_runs(rendering);
     json_t *record;
     next_record(join, &record, &faults);
     /* With nothing to show for it, an earlier report of that name is left alone. */
     bool written = (record || faults == 0) && sinks_start(sinks, options, &error);
     while (written && record) {
+        record = rematch_record(&rendering->rematch, record);
         written = report_append(sinks->report, report_render(sinks->report, record), &error);
         json_decref(record);
         next_record(join, &record, &faults);
@@ -84,25 +83,42 @@ static enum exit_status render(struct join *join, struct sinks *sinks, const str
     return written && faults == 0 ? sinks_status(sinks, options) : EXIT_TROUBLE;
 }
 
+/* Wrong options and outputs are refused before any file is touched. */
+static bool prepare(struct rendering *rendering, struct error *error)
+{
+    struct options *options = &rendering->options;
+    struct arena *arena = &rendering->arena;
+    string_list inputs = { 0 };
+    EACH (argument, options->arguments) {
+        const struct saved_run run = saved_run_find(arena, *argument);
+        (void)LIST_ADD(arena, rendering->runs, run);
+        (void)LIST_ADD(arena, inputs, run.file);
+        /* A page has links to one folder only. */
+        if (!options->saved && options->arguments.count == 1 && access(run.file, F_OK) == 0)
+            options->saved = run.out;
+    }
+    EACH (path, options->catalogues)
+        (void)LIST_ADD(arena, inputs, *path);
+    rendering->join.runs = ARENA_NEW(arena, struct joined_run, options->arguments.count);
+    if (arena->exhausted)
+        return fail(error, "out of memory");
+    return sinks_check(&rendering->sinks, options, inputs.at, inputs.count, error) &&
+           rematch_open(&rendering->rematch, options, error);
+}
+
 static enum exit_status run(const struct options *options)
 {
+    struct rendering rendering = { .options = *options, .join.tell_of_change = tell_of_change };
     struct error error = { "" };
-    struct sinks sinks;
-    static const char *const piped[] = { "/dev/stdin" };
-    EACH (path, options->arguments)
-        if (strcmp(*path, "-") == 0 && !sinks_check(&sinks, options, piped, COUNT_OF(piped), &error))
-            return complain("%s", error.message);
-    if (!sinks_check(&sinks, options, options->arguments.at, options->arguments.count, &error))
-        return complain("%s", error.message);
-    struct join join = { .runs = calloc(options->arguments.count, sizeof *join.runs) };
-    if (!join.runs)
-        return complain("out of memory");
-    const enum exit_status status = render(&join, &sinks, options);
-    sinks_close(&sinks);
-    join_free(&join);
-    for (size_t i = 0; i < join.count; i++)
-        fclose(join.runs[i].reader.stream);
-    free(join.runs);
+    arena_init(&rendering.arena, SIZE_MAX);
+    const enum exit_status status =
+        prepare(&rendering, &error) ? render(&rendering) : complain("%s", error.message);
+    sinks_close(&rendering.sinks);
+    rematch_close(&rendering.rematch);
+    join_free(&rendering.join);
+    for (size_t i = 0; i < rendering.join.count; i++)
+        fclose(rendering.join.runs[i].reader.stream);
+    arena_free(&rendering.arena);
     return status;
 }
 
@@ -110,19 +126,21 @@ const struct command command_report = {
     .name = "report",
     .rank = 5,
     .summary = "join earlier runs, and render them in any format",
-    .usage = "RUN.jsonl...",
-    .description = "Reads runs that were saved as jsonl, and gives the report that one run over all their "
-                   "images would have given, with its exit status. The images are not needed. A run named - is "
-                   "standard input.\n"
+    .usage = "RUN...",
+    .description = "Reads saved runs, and gives the report that one run over all their images would have given, "
+                   "with its exit status. The images are not needed. A RUN is a jsonl or json report, or the "
+                   "folder, bag or archive that recover wrote. A RUN named - is standard input.\n"
                    "Runs follow each other as given; shards, whose paths interleave, are merged into the order "
-                   "of the walk. A damaged or cut line is reported and left out, and the exit status is then 2.",
+                   "of the walk. A disk that is in several runs is taken from the last that is named. A damaged "
+                   "or cut record is reported and left out, and the exit status is then 2.",
     .examples = {
         { "flopsy report run.jsonl --report triage.html", "Make a page of a saved run." },
         { "flopsy report shard-*.jsonl --format jsonl > run.jsonl", "Join the shards of one run." },
         { "flopsy report run.jsonl --report disks.csv --files-csv files.csv",
           "Write one table of the disks and one of their files." },
+        { "flopsy report rescued.zip --dat tosec.zip", "Look up the disks of a deposit in catalogues." },
     },
-    .options = TAKES_REPORTING | TAKES(SAVED),
+    .options = TAKES_REPORTING | TAKES(SAVED) | TAKES(DAT),
     .least_arguments = 1,
     .most_arguments = ANY_NUMBER,
     .run = run,

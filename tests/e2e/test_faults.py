@@ -125,6 +125,11 @@ class Memory(Faults):
         self.flopsy("audit", "box", "--report", "run.jsonl")
         self.fail_each("report", "../run.jsonl", "--report", "run.html", "--report", "run.dfxml", "-v")
 
+    def test_report_of_a_deposit(self) -> None:
+        self.flopsy("recover", self.folder / "box", "-o", "out.zip", "--report", "run.jsonl")
+        self.write("a.dat", b"game ( name x rom ( size 1 crc 1 ) )")
+        self.fail_each("report", "../run.jsonl", "../out.zip", "--dat", "../a.dat", "--report", "run.csv")
+
     def test_commands_for_one_image(self) -> None:
         for arguments in (
             ["repair", "../box/a.d64", "-o", "new.d64", "-j1", "--donors", "../donor.d64", "--format=json"],

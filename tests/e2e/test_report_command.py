@@ -1,11 +1,16 @@
 """flopsy report: the same bytes as the run gave, from any saved run, however it was kept."""
 
+import gzip
+import hashlib
 import json
+import os
 import random
+import shutil
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from packers import zip_of
 from reports import FORMATS, SAVED_RUN, ReportCase, lines, saved_records
 from support import disk
 
@@ -95,6 +100,114 @@ class SameBytes(ReportCase):
             with self.subTest(name):
                 result = self.flopsy("report", self.write("run.jsonl", data), "--format", "json")
                 self.assertEqual((result.stderr, result.stdout), (b"", expected))
+
+
+class Overlap(ReportCase):
+    def setUp(self) -> None:
+        super().setUp()
+        self.collect()
+        self.whole = self.output("audit", "box", "--format=json", "--report=old.jsonl")
+
+    def test_a_disk_counts_once(self) -> None:
+        for part in ("box", "box/a", "box/empty.d64", "box/a/atari-mydos-dd.atr"):
+            self.flopsy("audit", part, "--report=new.jsonl")
+            for runs in (["old.jsonl", "new.jsonl"], ["new.jsonl", "old.jsonl", "old.jsonl"]):
+                with self.subTest(part=part, runs=runs):
+                    result = self.flopsy("report", *runs, "--format=json")
+                    self.assertEqual((result.stderr, result.stdout), (b"", self.whole))
+
+    def test_however_its_path_was_spelt(self) -> None:
+        self.flopsy("audit", "./box//a/.", "--report=new.jsonl")
+        self.assertEqual(self.output("report", "new.jsonl", "old.jsonl", "--format=json"), self.whole)
+
+    def test_the_last_run_has_the_last_word(self) -> None:
+        self.copy("cbm-1541.d64", "box/empty.d64")
+        self.flopsy("audit", "box/empty.d64", "--report=new.jsonl")
+        result = self.flopsy("report", "old.jsonl", "new.jsonl", "--format=json", status=1)
+        self.assertEqual(result.stdout, self.output("audit", "box", "--format=json"))
+        self.assertEqual(result.stderr, b"flopsy: box/empty.d64: is another dump in new.jsonl than in "
+                                        b"old.jsonl; the one in new.jsonl is reported\n")
+
+    def test_one_run_may_have_a_path_twice(self) -> None:
+        record = saved_records()[0]
+        self.write("twice.jsonl", lines([record, record]))
+        self.assertEqual(len(self.records("report", "twice.jsonl", "twice.jsonl")), 2)
+
+    def test_a_superseded_record_gives_way(self) -> None:
+        current = saved_records()[0]
+        earlier = {**saved_records()[1], "path": current["path"], "superseded": True}
+        self.write("both.jsonl", lines([current, earlier]))
+        self.write("current.jsonl", lines([current]))
+        self.write("earlier.jsonl", lines([earlier]))
+        for runs in (["both.jsonl"], ["current.jsonl", "earlier.jsonl"]):
+            self.assertEqual(self.records("report", *runs), [current])
+
+
+class Deposits(ReportCase):
+    def setUp(self) -> None:
+        super().setUp()
+        self.copy("atari-deleted.atr", "box/a.atr")
+        self.write("box/b.zip", zip_of({"c.d64": disk("cbm-bad-sector.d64").read_bytes()}))
+        self.copy("fat-360k.img", os.fsdecode(b"box/caf\xe9.img"))
+
+    def test_every_kind_of_out(self) -> None:
+        for out, *options in (["out"], ["bag", "--bag"], ["o.zip"], ["b.zip", "--bag"], ["o.tar.gz"],
+                              ["o.7z"]):
+            with self.subTest(out):
+                run = self.output("recover", "box", "-o", out, *options, "--format=json", "--report=run.html")
+                result = self.flopsy("report", out, "--format=json", "--report=again.html", status=1)
+                self.assertEqual((result.stderr, result.stdout), (b"", run))
+                self.assertEqual(self.read("again.html"), self.read("run.html"))
+
+    def test_as_people_pack_it(self) -> None:
+        run = self.output("audit", "box", "--format=json")
+        self.write("run.json.gz", gzip.compress(run))
+        self.write("a.zip", zip_of({"x/out/d/report.json": b"a file of a disk", "x/out/report.json": run}))
+        for name in ("run.json.gz", "a.zip"):
+            self.assertEqual(self.output("report", name, "--format=json"), run)
+
+    def test_what_holds_no_one_report_is_refused(self) -> None:
+        self.write("two.zip", zip_of({"a/report.json": b"{}", "b/report.json": b"{}"}))
+        for name, said in (("box", "box/report.json: cannot be read: No such file"),
+                           ("box/b.zip", "box/b.zip: the archive holds no report.json"),
+                           ("two.zip", "two.zip: holds several files called report.json")):
+            self.assertIn(said, self.flopsy("report", name, "--report=r.html", status=2).stderr.decode())
+        self.assertFalse((self.folder / "r.html").exists())
+
+    def test_its_report_is_never_overwritten(self) -> None:
+        run = self.output("recover", "box", "-o", "out", "--format=json")
+        self.flopsy("report", "out", "--report", "out/report.json", status=2)
+        self.assertEqual(self.read("out/report.json"), run)
+
+    def catalogue(self) -> None:
+        digests = [hashlib.sha1(disk(name).read_bytes()).hexdigest()
+                   for name in ("cbm-bad-sector.d64", "fat-360k.img")]
+        self.write("a.dat", "".join(f"game ( name G rom ( sha1 {each} ) )\n" for each in digests).encode())
+
+    def test_dat_goes_by_the_saved_digests(self) -> None:
+        self.catalogue()
+        self.write("other.dat", b"game ( name x rom ( size 1 crc 1 ) rom ( sha1 zz ) )")
+        wanted = self.output("audit", "box", "--hash=sha1", "--dat=a.dat", "--format=json")
+        self.flopsy("audit", "box", "--hash=sha1", "--dat=other.dat", "--report=run.jsonl")
+        shutil.rmtree(self.folder / "box")
+        result = self.flopsy("report", "run.jsonl", "--dat=a.dat", "--format=json")
+        self.assertEqual((result.stderr, result.stdout), (b"", wanted))
+        self.assertIn(b'the sha1 "zz"', self.flopsy("report", "run.jsonl", "--dat=other.dat").stderr)
+
+    def test_dat_asks_the_images_for_digests_that_were_not_saved(self) -> None:
+        self.catalogue()
+        self.flopsy("audit", "box", "--report=run.jsonl")
+        result = self.flopsy("report", "run.jsonl", "--dat=a.dat", "--format=json")
+        self.assertEqual((result.stderr, result.stdout),
+                         (b"", self.output("audit", "box", "--dat=a.dat", "--format=json")))
+
+        self.copy("fat-360k.img", "box/a.atr")
+        (self.folder / "box/b.zip").unlink()
+        os.mkfifo(self.folder / "box/b.zip")
+        result = self.flopsy("report", "run.jsonl", "--dat=a.dat", "--format=json", status=1)
+        self.assertEqual(["catalogue" in record for record in json.loads(result.stdout)["images"]],
+                         [False, False, True])
+        self.assertRegex(result.stderr, b"^flopsy: 2 records could not be matched .* --hash sha1\n$")
 
 
 class BadRuns(ReportCase):
