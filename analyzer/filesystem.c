@@ -8,10 +8,12 @@
 #include "analyzer/fs/fat/fat.h"
 #include "analyzer/fs/foreign.h"
 #include "analyzer/fs/sparta/sparta.h"
+#include "analyzer/fs/tar/tar.h"
 #include "analyzer/image/container.h"
 
 static const struct filesystem *const filesystems[] = {
-    &sparta_filesystem, &atari_filesystem, &dos3_filesystem, &cbm_filesystem, &fat_filesystem,
+    &sparta_filesystem, &atari_filesystem, &dos3_filesystem,
+    &cbm_filesystem,    &fat_filesystem,   &tar_filesystem,
 };
 
 struct choice {

@@ -1,4 +1,4 @@
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/members.h"
 #include "analyzer/content/validator.h"
 
 enum { FLAGS = 3, HEADER_SIZE = 10, TRAILER_SIZE = 8 };

@@ -1,8 +1,8 @@
 /* The later COMPRESS.EXE, of MS-DOS 5 and Office. It has no checksum, but may state the size that it gives.
  */
-#include "analyzer/content/bits.h"
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/members.h"
 #include "analyzer/content/validator.h"
+#include "analyzer/packers/bits.h"
 
 enum { METHOD = 8, DATA = 10, FLAGS = 12, HEADER_SIZE = 14, SIZE = 14, SIZE_BYTES = 4, HAS_SIZE = 1 };
 enum { STORED, INVERTED, LZSS, HUFFMAN, DEFLATED };

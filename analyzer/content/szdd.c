@@ -1,5 +1,5 @@
 /* What COMPRESS.EXE makes of SETUP.EXE as SETUP.EX_: an LZSS stream that must give just the stated size. */
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/members.h"
 #include "analyzer/content/validator.h"
 
 enum { SIZE = 10, HEADER_SIZE = 14, SHORTEST_MATCH = 3 };

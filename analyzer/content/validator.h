@@ -71,13 +71,6 @@ static inline uint64_t content_budget(struct view data)
     return (uint64_t)data.size * 32 + MIN((uint64_t)data.size * 224, 2 << 20);
 }
 
-/* The CRC of ARC and LHA: polynomial $A001, whose table is regular enough to be worked out. */
-static inline uint16_t crc16_add(uint16_t crc, uint8_t byte)
-{
-    const unsigned index = (crc ^ byte) & 0xFFU;
-    return (uint16_t)(crc >> 8U ^ index << 6 ^ index << 7 ^ (__builtin_parity(index) ? 0xC001U : 0));
-}
-
 static inline uint32_t be32(const uint8_t *p)
 {
     return (uint32_t)be16(p) << 16 | be16(p + 2);

@@ -1,22 +1,11 @@
 /* The members in the order that they lie, then the central directory, which must say the same of them. */
 #include "analyzer/base/system.h"
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/members.h"
 #include "analyzer/content/validator.h"
 
 #include <zlib.h>
 
-/* A local header. A central one has the same fields two bytes further on, and then more. */
-enum {
-    FLAGS = 6,
-    METHOD = 8,
-    TIME = 10,
-    CRC = 14,
-    PACKED = 18,
-    SIZE = 22,
-    NAME_LENGTH = 26,
-    EXTRA_LENGTH = 28
-};
-enum { LOCAL_SIZE = 30, SUMS_SIZE = 12 /* the CRC and both sizes */ };
+enum { SUMS_SIZE = 12 /* the CRC and both sizes */ };
 enum { CENTRAL_SHIFT = 2, CENTRAL_COMMENT = 32, CENTRAL_OFFSET = 42, CENTRAL_SIZE = 46 };
 enum {
     END_DISKS = 4,
@@ -27,10 +16,7 @@ enum {
     END_COMMENT = 20,
     END_SIZE = 22
 };
-enum { ENCRYPTED = 0x01, LARGE_WINDOW = 0x02, CODED_LITERALS = 0x04, SUMS_FOLLOW = 0x08 };
-enum { STORED = 0, SHRUNK = 1, IMPLODED = 6, DEFLATED = 8, LAST_METHOD = 99 };
 
-#define LOCAL_MARK "PK\3\4"
 #define CENTRAL_MARK "PK\1\2"
 
 struct walk {
@@ -45,7 +31,7 @@ struct walk {
 static bool sniff(struct view head, struct content *content)
 {
     (void)content;
-    return view_has(head, 0, LOCAL_MARK);
+    return view_has(head, 0, ZIP_LOCAL_MARK);
 }
 
 static bool expect(struct walk *walk, const char *mark, size_t size)
@@ -103,47 +89,45 @@ static bool check_streamed(struct walk *walk, bool readable)
 
 static bool can_unpack(const uint8_t *header)
 {
-    const uint32_t method = le16(header + METHOD), flags = header[FLAGS];
-    return !(flags & ENCRYPTED) &&
-           (method == STORED || method == SHRUNK || method == DEFLATED ||
-            (method == IMPLODED && !(flags & LARGE_WINDOW) == !(flags & CODED_LITERALS)));
+    const uint32_t method = le16(header + ZIP_METHOD), flags = header[ZIP_FLAGS];
+    return !(flags & ZIP_ENCRYPTED) &&
+           (method == ZIP_STORED || method == ZIP_DEFLATED || zip_is_early(header));
 }
 
 static struct unpacked unpack(const uint8_t *header, struct view packed)
 {
-    const uint32_t method = le16(header + METHOD), size = le32(header + SIZE);
-    if (method == STORED)
+    const uint32_t method = le16(header + ZIP_METHOD), size = le32(header + ZIP_SIZE);
+    if (method == ZIP_STORED)
         return (struct unpacked){ UNPACK_DONE, packed.size, packed.size,
                                   (uint32_t)crc32_z(0, packed.data, packed.size) };
-    if (method == DEFLATED)
+    if (method == ZIP_DEFLATED)
         return unpack_deflate(packed, size);
-    struct unpacked got = method == SHRUNK ? unpack_shrunk(packed, size)
-                                           : unpack_imploded(packed, size, header[FLAGS] & LARGE_WINDOW);
+    struct unpacked got = unpack_early_zip(method, header[ZIP_FLAGS], packed, size, NULL);
     /* Their packers flush a word, where a byte would do. */
-    if (got.end == UNPACK_DONE && packed.size == le32(header + PACKED) && packed.size - got.used <= 2)
+    if (got.end == UNPACK_DONE && packed.size == le32(header + ZIP_PACKED) && packed.size - got.used <= 2)
         got.used = packed.size;
     return got;
 }
 
 static bool check_member(struct walk *walk)
 {
-    if (!expect(walk, LOCAL_MARK, LOCAL_SIZE))
+    if (!expect(walk, ZIP_LOCAL_MARK, ZIP_LOCAL_SIZE))
         return false;
     const uint8_t *header = walk->data.data + walk->at;
-    const uint32_t method = le16(header + METHOD), packed_size = le32(header + PACKED),
-                   size = le32(header + SIZE);
+    const uint32_t method = le16(header + ZIP_METHOD), packed_size = le32(header + ZIP_PACKED),
+                   size = le32(header + ZIP_SIZE);
     const bool readable = can_unpack(header);
-    if (method > LAST_METHOD)
-        return content_breaks(walk->content, walk->at + METHOD);
-    walk->at += LOCAL_SIZE + (size_t)le16(header + NAME_LENGTH);
-    if (!skip_unchecked(walk, le16(header + EXTRA_LENGTH)) || packed_size == UINT32_MAX /* ZIP64 */)
+    if (method > ZIP_LAST_METHOD)
+        return content_breaks(walk->content, walk->at + ZIP_METHOD);
+    walk->at += ZIP_LOCAL_SIZE + (size_t)le16(header + ZIP_NAME_LENGTH);
+    if (!skip_unchecked(walk, le16(header + ZIP_EXTRA_LENGTH)) || packed_size == UINT32_MAX /* ZIP64 */)
         return false;
-    if (header[FLAGS] & SUMS_FOLLOW)
-        return check_streamed(walk, readable && method == DEFLATED);
+    if (header[ZIP_FLAGS] & ZIP_SUMS_FOLLOW)
+        return check_streamed(walk, readable && method == ZIP_DEFLATED);
 
     const size_t start = walk->at;
     const struct view packed = { walk->data.data + start, MIN(packed_size, walk->data.size - start) };
-    const uint64_t cost = method == STORED ? 0 : (uint64_t)size + SETUP_COST;
+    const uint64_t cost = method == ZIP_STORED ? 0 : (uint64_t)size + SETUP_COST;
     if (!readable || cost > walk->budget) {
         walk->fit = FIT_PARSES;
         walk->at += packed.size;
@@ -155,9 +139,9 @@ static bool check_member(struct walk *walk)
         !content_needs(walk->content, walk->data, start, packed_size))
         return false;
     walk->at += packed.size;
-    if (got.end != UNPACK_DONE || got.crc != le32(header + CRC))
+    if (got.end != UNPACK_DONE || got.crc != le32(header + ZIP_CRC))
         unpack_fails(walk->content, got, start, walk->at);
-    else if (!matches(header + CRC, got))
+    else if (!matches(header + ZIP_CRC, got))
         return content_breaks_within(walk->content, start, start + got.used);
     return packed.size == packed_size;
 }
@@ -169,33 +153,35 @@ static bool check_central(struct walk *walk, size_t directory_at, uint64_t *next
     if (!expect(walk, CENTRAL_MARK, CENTRAL_SIZE))
         return false;
     const uint8_t *central = walk->data.data + start, *shared = central + CENTRAL_SHIFT;
-    const size_t name_length = le16(shared + NAME_LENGTH), local_at = le32(central + CENTRAL_OFFSET);
+    const size_t name_length = le16(shared + ZIP_NAME_LENGTH), local_at = le32(central + CENTRAL_OFFSET);
     if (!content_needs(walk->content, walk->data, start, CENTRAL_SIZE + name_length))
         return false;
     struct view local;
-    if (!view_slice((struct view){ walk->data.data, directory_at }, local_at, LOCAL_SIZE + name_length,
+    if (!view_slice((struct view){ walk->data.data, directory_at }, local_at, ZIP_LOCAL_SIZE + name_length,
                     &local) ||
-        !view_has(local, 0, LOCAL_MARK))
+        !view_has(local, 0, ZIP_LOCAL_MARK))
         return content_breaks(walk->content, start);
 
-    const bool streamed = local.data[FLAGS] & SUMS_FOLLOW;
-    uint64_t end = local_at + local.size + le16(local.data + EXTRA_LENGTH) + (uint64_t)le32(shared + PACKED);
+    const bool streamed = local.data[ZIP_FLAGS] & ZIP_SUMS_FOLLOW;
+    uint64_t end =
+        local_at + local.size + le16(local.data + ZIP_EXTRA_LENGTH) + (uint64_t)le32(shared + ZIP_PACKED);
     if (streamed && end < directory_at && view_has(walk->data, (size_t)end, "PK\7\x08"))
         end += 4;
-    if (!streamed && le32(shared + CRC) != le32(local.data + CRC)) {
+    if (!streamed && le32(shared + ZIP_CRC) != le32(local.data + ZIP_CRC)) {
         content_breaks(walk->content, start);
         return content_fails_check(walk->content, start, start + CENTRAL_SIZE);
     }
     if (end + (streamed ? SUMS_SIZE : 0) > directory_at ||
-        memcmp(shared + CRC, streamed ? walk->data.data + end : local.data + CRC, SUMS_SIZE) != 0 ||
-        le16(shared + METHOD) != le16(local.data + METHOD) || name_length != le16(local.data + NAME_LENGTH) ||
-        memcmp(central + CENTRAL_SIZE, local.data + LOCAL_SIZE, name_length) != 0)
+        memcmp(shared + ZIP_CRC, streamed ? walk->data.data + end : local.data + ZIP_CRC, SUMS_SIZE) != 0 ||
+        le16(shared + ZIP_METHOD) != le16(local.data + ZIP_METHOD) ||
+        name_length != le16(local.data + ZIP_NAME_LENGTH) ||
+        memcmp(central + CENTRAL_SIZE, local.data + ZIP_LOCAL_SIZE, name_length) != 0)
         return content_breaks(walk->content, start);
-    if (local_at != *next || le32(shared + TIME) != le32(local.data + TIME))
+    if (local_at != *next || le32(shared + ZIP_TIME) != le32(local.data + ZIP_TIME))
         walk->fit = FIT_PARSES;
     *next = end + (streamed ? SUMS_SIZE : 0);
     walk->at += CENTRAL_SIZE + name_length;
-    return skip_unchecked(walk, (size_t)le16(shared + EXTRA_LENGTH) + le16(central + CENTRAL_COMMENT));
+    return skip_unchecked(walk, (size_t)le16(shared + ZIP_EXTRA_LENGTH) + le16(central + CENTRAL_COMMENT));
 }
 
 static void validate(struct view data, struct content *content)

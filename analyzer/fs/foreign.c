@@ -1,5 +1,7 @@
 #include "analyzer/fs/foreign.h"
 
+#include "analyzer/packers/tape.h"
+
 enum {
     SURE = 100,                     /* these look like a file system that we read, and must win over it */
     LIKELY = BID_STRUCTURES + 1,    /* wins over a bare boot sector or map, but not over files */
@@ -132,6 +134,17 @@ static bool is_minix(const struct image *image)
            has_magic(image, 1024 + 10, 0, 2) && !image->unlikely;
 }
 
+static bool is_system_v(const struct image *image)
+{
+    return has_magic(image, 512 + 504, 0xFD187E20, 4) || has_magic(image, 1024 + 1016, 0x2B5544, 4);
+}
+
+static bool is_cpio(const struct image *image)
+{
+    const uint8_t *start = image_at(image, 0, TAR_BLOCK);
+    return start && cpio_begins((struct view){ start, TAR_BLOCK });
+}
+
 static bool is_amiga(const struct image *image)
 {
     return has_text(image, 0, "DOS") && image->present % 901120 == 0;
@@ -173,6 +186,8 @@ static const struct sign {
     { MACHINE_COMMODORE, BID_STRUCTURES, is_cpm, "CP/M" },
     { MACHINE_PC, SURE, is_early_86dos, "86-DOS before version 0.42" },
     { MACHINE_PC, SURE, is_iso_9660, "ISO 9660" },
+    { MACHINE_PC, SURE, is_cpio, "a cpio archive" },
+    { MACHINE_PC, LIKELY, is_system_v, "that of XENIX or UNIX System V" },
     { MACHINE_PC, LIKELY, is_ntfs_or_exfat, "NTFS or exFAT" },
     { MACHINE_PC, LIKELY, is_roland, "Roland S-7xx sampler format" },
     { MACHINE_PC, LIKELY, is_bsd, "BSD Fast File System" },

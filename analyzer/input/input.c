@@ -1,6 +1,8 @@
 #include "analyzer/input/input.h"
 
 #include "analyzer/base/error.h"
+#include "analyzer/image/container.h"
+#include "analyzer/input/packing.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -149,6 +151,26 @@ int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size)
     if (size != 0)
         memcpy(to, input->bytes.data + at, size);
     return 0;
+}
+
+float input_file_done(const struct input *input, uint64_t at)
+{
+    return input->inside ? input->file_done : (float)MIN(at, input->size) / (float)input->size;
+}
+
+bool bare_name_passes(const char *name, bool (*test)(const char *name))
+{
+    enum { ENDING_SIZE = 16 };
+    char ending[ENDING_SIZE];
+    const size_t length = packing_bare_length(name), kept = MIN(length, sizeof ending - 1);
+    memcpy(ending, name + length - kept, kept);
+    ending[kept] = '\0';
+    return test(ending);
+}
+
+bool seems_disk_image(const char *name, uint64_t size)
+{
+    return bare_name_passes(name, container_has_extension) || container_has_size(size);
 }
 
 bool input_is_ours(const struct input_rules *rules, const struct stat *status)

@@ -41,6 +41,7 @@ struct input {
     bool piecewise; /* a capture in a file, which is never held as a whole */
     struct buffer bytes;
     uint64_t size;
+    uint64_t archive_at; /* the bytes of a self-extractor's program, before its archive */
     char cause[200];
     struct file_set *set;   /* if it is several files; `path` is then that of the first */
     struct rescue_map *map; /* or NULL */
@@ -114,6 +115,14 @@ bool input_expect(struct input *input, uint64_t size, const struct limits *limit
 
 /* Reads all of the range. Returns 0 or an errno value. */
 int input_read(const struct input *input, uint64_t at, uint8_t *to, size_t size);
+
+/* For a member of this input: the share of the file that is read, once `at` bytes of the input are. */
+float input_file_done(const struct input *input, uint64_t at);
+
+/* Whether a file's name or size is that of a disk image. */
+bool seems_disk_image(const char *name, uint64_t size);
+/* Whether `test` holds for the name's extension, or the one before a closing .gz or the like. */
+bool bare_name_passes(const char *name, bool (*test)(const char *name));
 
 static inline const char *base_name(const char *path)
 {

@@ -5,6 +5,7 @@
 #include "analyzer/image/commodore/cmd.h"
 #include "analyzer/image/container.h"
 #include "analyzer/image/pc/d88.h"
+#include "analyzer/input/archive/extractor.h"
 #include "analyzer/input/unpack.h"
 
 #include <errno.h>
@@ -15,7 +16,7 @@
 
 /* A smaller file is allowed as much as one of this size: a blank disk packs to a few dozen bytes. */
 enum { LEAST_COUNTED = 256 << 10 };
-enum { PIPE_BLOCK = 16 << 10, BOOT_SIGNATURE = 510, ENDING_SIZE = 16 };
+enum { PIPE_BLOCK = 16 << 10, BOOT_SIGNATURE = 510 };
 
 static void read_pipe(struct input *input, int fd, const struct limits *limits, const struct room *room)
 {
@@ -97,12 +98,9 @@ const char *input_hint(const struct input *input, struct arena *arena)
 
 bool input_is_expected(const struct input *input)
 {
-    char ending[ENDING_SIZE];
-    const size_t length = packing_bare_length(input->path), kept = MIN(length, sizeof ending - 1);
-    memcpy(ending, input->path + length - kept, kept);
-    ending[kept] = '\0';
-    return input->named || input->part[0] || input->set || container_has_extension(ending) ||
-           packing_has_extension(ending);
+    return input->named || input->part[0] || input->set ||
+           bare_name_passes(input->path, container_has_extension) ||
+           bare_name_passes(input->path, packing_has_extension);
 }
 
 /* macOS puts a ._NAME beside each NAME on a foreign disk and in a zip. It has the image's extension. */
@@ -111,13 +109,15 @@ static bool is_apple_double(const struct input *input, struct view start)
     return !input->named && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
 }
 
-/* A disk may begin with anything, the first bytes of a zip too. */
+/* A disk may begin with anything, the first bytes of a zip too. A program may carry a bare disk. */
 static bool is_disk_after_all(const struct input *input, struct arena *arena, struct source *source,
-                              const struct limits *limits)
+                              const struct limits *limits, bool is_program)
 {
     const struct read_options options = { .limits = *limits, .quick = true };
-    return container_has_size(input->size) &&
-           disk_open(arena, source, input_hint(input, arena), &options).kind == DISK_VOLUME;
+    if (input->size > SMALL_FILE || !(is_program || container_has_size(input->size)))
+        return false;
+    const struct disk disk = disk_open(arena, source, input_hint(input, arena), &options);
+    return disk.kind == DISK_VOLUME && !(is_program && disk.image->unlikely);
 }
 
 static struct cursor *checked(struct input *input, struct cursor *cursor)
@@ -127,19 +127,49 @@ static struct cursor *checked(struct input *input, struct cursor *cursor)
     return cursor;
 }
 
-static struct cursor *unpack(struct input *input, const struct packing *packing, const struct limits *limits)
+/* What an input is to be opened as. */
+struct wrapper {
+    const struct packing *packing; /* NULL: it holds no others */
+    bool is_floppy;                /* it is a disk as well */
+};
+
+static struct cursor *unpack(struct input *input, struct wrapper wrapper, const struct limits *limits)
 {
-    if (input->depth >= limits->archive_depth)
+    const struct packing *packing = wrapper.packing;
+    if (packing->kind == PACKING_NAMED)
+        input_refuse(input, INPUT_FAILED, "%s, which flopsy does not read; unpack it first", packing->name);
+    else if (input->depth >= limits->archive_depth)
         input_refuse(input, INPUT_FAILED,
                      "archives are nested more than %" PRIu32 " deep (--max-archive-depth)",
                      limits->archive_depth);
     else if (input->enclosing + input->bytes.size > limits->image_bytes)
         input_refuse_size(input, limits);
+    else if (wrapper.is_floppy)
+        return checked(input, unpack_archive_floppy(input, packing, limits));
     else if (packing->kind == PACKING_COMPRESSION)
         return checked(input, unpack_compressed(input, packing, limits));
     else
         return checked(input, unpack_members(input, packing, NULL, limits));
     return NULL;
+}
+
+static struct wrapper find_wrapper(struct input *input, struct arena *arena, struct source *source,
+                                   struct view start, const struct limits *limits)
+{
+    if (input->part[0] || input->set)
+        return (struct wrapper){ 0 };
+    const struct packing *packing = packing_of(start);
+    bool holds_disks;
+    if (packing && is_archive_floppy(input, packing, limits, &holds_disks))
+        return (struct wrapper){ holds_disks ? packing : NULL, true };
+    if (packing && packing->kind == PACKING_TAR)
+        return (struct wrapper){ packing, false };
+    const bool is_program = !packing && (packing = extractor_find(input, start)) != NULL;
+    if (packing && is_disk_after_all(input, arena, source, limits, is_program)) {
+        input->archive_at = 0;
+        packing = NULL;
+    }
+    return (struct wrapper){ packing, false };
 }
 
 /* A film in a folder of disks is no fault, however large. */
@@ -201,10 +231,11 @@ struct cursor *input_open(struct input *input, struct arena *arena, struct sourc
                                                  &input->allowance))
         input->allowance = UINT64_MAX;
     const bool small = input->size <= SMALL_FILE;
-    const struct packing *packing = input->part[0] || input->set ? NULL : packing_of(start);
-    if (packing &&
-        (packing->kind == PACKING_TAR || !small || !is_disk_after_all(input, arena, source, limits)))
-        return unpack(input, packing, limits);
+    const struct wrapper wrapper = find_wrapper(input, arena, source, start, limits);
+    if (!input_has_bytes(input))
+        return NULL;
+    if (wrapper.packing)
+        return unpack(input, wrapper, limits);
     if (is_apple_double(input, start)) {
         input_refuse(input, INPUT_SKIPPED, "a macOS resource file");
         return NULL;

@@ -1,15 +1,14 @@
 #include "analyzer/input/packing.h"
 
-#include "analyzer/input/rar.h"
-#include "analyzer/input/tar.h"
+#include "analyzer/input/archive/period.h"
+#include "analyzer/input/archive/rar5.h"
+#include "analyzer/input/padding.h"
+#include "analyzer/packers/tape.h"
 
 #include <archive.h>
 #include <errno.h>
-#include <pthread.h>
 #include <strings.h>
-
-enum { TAR_CHECKSUM = 148, TAR_CHECKSUM_SIZE = 8 };
-enum { LHA_METHOD = 2, LHA_LEVEL = 20, LHA_LAST_LEVEL = 3 };
+#include <zlib.h>
 
 static bool has_bytes(struct view start, const char *bytes, size_t size)
 {
@@ -39,27 +38,80 @@ static bool is_rar5(struct view start)
     return STARTS_WITH(start, "Rar!\x1A\7\1\0");
 }
 
-static bool is_lha(struct view start)
+static bool zip_is_proven(struct view start)
 {
-    return (view_has(start, LHA_METHOD, "-lh") || view_has(start, LHA_METHOD, "-lz")) &&
-           view_has(start, LHA_METHOD + 4, "-") && start.size > LHA_LEVEL &&
-           start.data[LHA_LEVEL] <= LHA_LAST_LEVEL;
+    enum { VERSION = 4, LAST_VERSION = 63, LONGEST_NAME = 1024 };
+    if (start.size < ZIP_LOCAL_SIZE || !STARTS_WITH(start, ZIP_LOCAL_MARK))
+        return false;
+    const size_t length = le16(start.data + ZIP_NAME_LENGTH);
+    if (start.data[VERSION] > LAST_VERSION || le16(start.data + ZIP_METHOD) > ZIP_LAST_METHOD ||
+        length == 0 || length > MIN(start.size - ZIP_LOCAL_SIZE, (size_t)LONGEST_NAME))
+        return false;
+    for (size_t i = 0; i < length; i++)
+        if (start.data[ZIP_LOCAL_SIZE + i] < ' ')
+            return false;
+    /* Its header has no checksum, but another record follows the member. */
+    const uint64_t next = (uint64_t)ZIP_LOCAL_SIZE + length + le16(start.data + ZIP_EXTRA_LENGTH) +
+                          le32(start.data + ZIP_PACKED);
+    return start.data[ZIP_FLAGS] & ZIP_SUMS_FOLLOW || next >= start.size
+               ? start.data[VERSION] >= 10
+               : view_has(start, (size_t)next, "PK");
 }
 
-/* The oldest tars have no magic number, but every header has a checksum. */
-static bool is_tar(struct view start)
+static bool seven_zip_is_proven(struct view start)
 {
-    if (start.size < TAR_BLOCK || start.data[0] == '\0')
-        return false;
-    size_t at = TAR_CHECKSUM;
-    uint32_t stored = 0, sum = TAR_CHECKSUM_SIZE * ' ';
-    while (at < TAR_CHECKSUM + TAR_CHECKSUM_SIZE && start.data[at] == ' ')
-        at++;
-    for (; at < TAR_CHECKSUM + TAR_CHECKSUM_SIZE && start.data[at] >= '0' && start.data[at] <= '7'; at++)
-        stored = stored * 8 + (uint32_t)(start.data[at] - '0');
-    for (size_t i = 0; stored != 0 && i < TAR_BLOCK; i++)
-        sum += i >= TAR_CHECKSUM && i < TAR_CHECKSUM + TAR_CHECKSUM_SIZE ? 0 : start.data[i];
-    return stored == sum;
+    enum { CRC = 8, FIELDS = 12, FIELDS_SIZE = 20 };
+    return start.size >= FIELDS + FIELDS_SIZE &&
+           crc32(0, start.data + FIELDS, FIELDS_SIZE) == le32(start.data + CRC);
+}
+
+static bool is_cab(struct view start)
+{
+    enum { VERSION = 24 };
+    return STARTS_WITH(start, "MSCF\0\0\0\0") && view_has(start, VERSION, "\3\1");
+}
+
+static bool is_compress(struct view start)
+{
+    enum { BITS = 2, BLOCK_MODE = 0x80, FEWEST_BITS = 9, MOST_BITS = 16 };
+    return STARTS_WITH(start, "\x1F\x9D") && start.size > BITS &&
+           (start.data[BITS] & ~BLOCK_MODE) >= FEWEST_BITS && (start.data[BITS] & ~BLOCK_MODE) <= MOST_BITS;
+}
+
+static bool is_lzip(struct view start)
+{
+    return STARTS_WITH(start, "LZIP\1");
+}
+
+static bool is_lz4(struct view start)
+{
+    return STARTS_WITH(start, "\x04\x22\x4D\x18");
+}
+
+static bool is_ace(struct view start)
+{
+    return view_has(start, 7, "**ACE**");
+}
+
+static bool is_first_rar(struct view start)
+{
+    return STARTS_WITH(start, "RE~^") && start.size > 6 && start.data[5] < 0x20;
+}
+
+static bool is_stuffit(struct view start)
+{
+    return (STARTS_WITH(start, "SIT!") && view_has(start, 10, "rLau")) ||
+           STARTS_WITH(start, "StuffIt (c)1997");
+}
+
+static bool is_sqz(struct view start)
+{
+    return STARTS_WITH(start, "HLSQZ");
+}
+
+static bool is_uc2(struct view start)
+{
+    return STARTS_WITH(start, "UC2\x1A");
 }
 
 static bool is_gzip(struct view start)
@@ -100,39 +152,37 @@ bool packing_starved(struct archive *reader)
     return !reader || archive_errno(reader) == ENOMEM || errno == ENOMEM;
 }
 
-/* The LHA reader fills a table on first use, and calls it full too early for a second thread. */
-static void warm_lha(void)
-{
-    static const char header[32] = "\x16\0-lh0-";
-    struct archive_entry *entry;
-    struct archive *reader = packing_new_reader();
-    if (reader && archive_read_support_format_lha(reader) == ARCHIVE_OK &&
-        archive_read_open_memory(reader, header, sizeof header) == ARCHIVE_OK)
-        archive_read_next_header(reader, &entry);
-    archive_read_free(reader);
-}
-
-static int support_lha(struct archive *reader)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, warm_lha);
-    return archive_read_support_format_lha(reader);
-}
-
 /* Tar is first: it starts with a member's name, which may look like anything. */
 static const struct packing packings[] = {
-    { "tar", is_tar, archive_read_support_format_tar, .kind = PACKING_TAR },
-    { "zip", is_zip, archive_read_support_format_zip, .kind = PACKING_ARCHIVE, .sturdy = true,
-      .oem_names = true },
-    { "7z", is_7z, archive_read_support_format_7zip, .kind = PACKING_ARCHIVE },
-    { "rar", is_rar, archive_read_support_format_rar, rar4_disowns, .kind = PACKING_ARCHIVE,
-      .oem_names = true },
-    { "rar", is_rar5, archive_read_support_format_rar5, rar5_disowns, .kind = PACKING_ARCHIVE },
-    { "lha", is_lha, support_lha, .kind = PACKING_ARCHIVE, .oem_names = true },
-    { "gzip", is_gzip, NULL, .kind = PACKING_COMPRESSION },
+    { "tar", tar_begins, archive_read_support_format_tar, .kind = PACKING_TAR },
+    { "cpio", cpio_begins, archive_read_support_format_cpio, .kind = PACKING_CPIO },
+    { "zip", is_zip, archive_read_support_format_zip, .is_proven = zip_is_proven,
+      .unpacks_too = zip_unpacks_too, .sturdy = true, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "7z", is_7z, archive_read_support_format_7zip, .is_proven = seven_zip_is_proven,
+      .kind = PACKING_ARCHIVE },
+    { "rar", is_rar5, archive_read_support_format_rar5, .is_proven = rar5_is_proven, .disowns = rar5_disowns,
+      .kind = PACKING_ARCHIVE },
+    { "rar", is_rar, .period = &rar_format, rar_is_proven, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "lha", lha_begins, .period = &lha_format, lha_is_proven, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "arj", arj_begins, .period = &arj_format, arj_is_proven, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "zoo", zoo_begins, .period = &zoo_format, zoo_begins, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "arc", arc_begins, .period = &arc_format, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "cab", is_cab, .period = &cab_format, is_cab, .oem_names = true, .kind = PACKING_ARCHIVE },
+    { "gzip", is_gzip, .kind = PACKING_COMPRESSION },
     { "bzip2", is_bzip2, archive_read_support_filter_bzip2, .kind = PACKING_COMPRESSION },
-    { "xz", is_xz, archive_read_support_filter_xz, .kind = PACKING_COMPRESSION },
-    { "zstd", is_zstd, archive_read_support_filter_zstd, .kind = PACKING_COMPRESSION },
+    { "xz", is_xz, archive_read_support_filter_xz, .unpadded_size = xz_unpadded_size,
+      .kind = PACKING_COMPRESSION },
+    { "zstd", is_zstd, archive_read_support_filter_zstd, .unpadded_size = zstd_unpadded_size,
+      .kind = PACKING_COMPRESSION },
+    { "lzip", is_lzip, archive_read_support_filter_lzip, .kind = PACKING_COMPRESSION },
+    { "lz4", is_lz4, archive_read_support_filter_lz4, .kind = PACKING_COMPRESSION },
+    { ".Z", is_compress, archive_read_support_filter_compress, .unpadded_size = compress_unpadded_size,
+      .unchecked = true, .kind = PACKING_COMPRESSION },
+    { "an ACE archive", is_ace, .kind = PACKING_NAMED },
+    { "an archive of RAR 1.4 or earlier", is_first_rar, .kind = PACKING_NAMED },
+    { "a StuffIt archive", is_stuffit, .kind = PACKING_NAMED },
+    { "an SQZ archive", is_sqz, .kind = PACKING_NAMED },
+    { "a UC2 archive", is_uc2, .kind = PACKING_NAMED },
 };
 
 const struct packing *packing_of(struct view start)
@@ -141,6 +191,25 @@ const struct packing *packing_of(struct view start)
         if (packings[i].has_magic(start))
             return &packings[i];
     return NULL;
+}
+
+const struct packing *packing_proven(struct view start)
+{
+    /* This is asked at every byte of a program, so most places are turned away at one look. */
+    if (start.size < ZOO_HEADER_SIZE ||
+        !(start.data[LHA_METHOD] == '-' || start.data[ZOO_MARK_AT] == (uint8_t)ZOO_MARK[0] ||
+          start.data[0] == 'P' || start.data[0] == '7' || start.data[0] == 'R' || start.data[0] == 'M' ||
+          le16(start.data) == ARJ_MARK))
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(packings); i++)
+        if (packings[i].is_proven && packings[i].has_magic(start) && packings[i].is_proven(start))
+            return &packings[i];
+    return NULL;
+}
+
+const char *packing_article(const struct packing *packing)
+{
+    return packing->name[0] == 'a' || packing->period == &lha_format ? "an" : "a";
 }
 
 const struct packing *packing_tar(void)
@@ -159,13 +228,15 @@ static const char *extension_among(const char *name, const char *const *extensio
 
 bool packing_has_extension(const char *name)
 {
-    static const char *const extensions[] = { "zip", "7z", "rar", "tar", "lha", "lzh", "tgz", "tbz2", "txz" };
+    static const char *const extensions[] = { "zip", "7z",  "rar",  "tar",  "lha", "lzh", "tgz", "tbz2",
+                                              "txz", "taz", "tzst", "cpio", "arj", "arc", "zoo", "lzs",
+                                              "pma", "imz", "ace",  "sit",  "sqz", "uc2", "lzx", "ha" };
     return extension_among(name, extensions, COUNT_OF(extensions)) != NULL;
 }
 
 size_t packing_bare_length(const char *name)
 {
-    static const char *const extensions[] = { "gz", "bz2", "xz", "zst" };
+    static const char *const extensions[] = { "gz", "bz2", "xz", "zst", "z", "lz", "lz4", "lzma", "lzo" };
     const char *dot = extension_among(name, extensions, COUNT_OF(extensions));
     return dot ? (size_t)(dot - name) : strlen(name);
 }

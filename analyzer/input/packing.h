@@ -9,22 +9,51 @@
 
 struct archive;
 struct input;
+struct limits;
+struct period_format;
+struct reader;
+struct room;
+
+enum packing_kind {
+    PACKING_ARCHIVE,
+    PACKING_TAR,
+    PACKING_CPIO,
+    PACKING_COMPRESSION,
+    PACKING_NAMED, /* it is known, but not read; its name is a whole phrase */
+};
 
 struct packing {
     const char *name;
     bool (*has_magic)(struct view start);
-    int (*support)(struct archive *reader); /* NULL for gzip, whose CRC libarchive does not check */
-    bool (*disowns)(const struct input *archive, uint64_t header_at, struct view member); /* see rar.h */
-    enum { PACKING_ARCHIVE, PACKING_TAR, PACKING_COMPRESSION } kind;
+    /* It is read by one of these two, or by zlib if it is gzip, whose CRC libarchive does not check. */
+    int (*support)(struct archive *reader);
+    const struct period_format *period;
+
+    /* Optional. Given the magic: whether this is surely an archive, and no stray bytes of a program. */
+    bool (*is_proven)(struct view start);
+    /* Optional. See rar5.h. */
+    bool (*disowns)(const struct input *archive, uint64_t header_at, struct view member);
+    /* Optional. Takes on a member of which libarchive gives nothing; false if it cannot. */
+    bool (*unpacks_too)(const struct reader *reader, uint64_t data_at, struct input *member,
+                        const struct limits *limits, const struct room *room);
+    /* Optional. See padding.h. */
+    uint64_t (*unpadded_size)(const struct input *input);
+
+    enum packing_kind kind;
     bool sturdy;    /* each member can be skipped or unpacked, whatever became of the others */
     bool oem_names; /* a name that is not UTF-8 is in code page 437 */
+    bool unchecked; /* a compression without any checksum */
 };
 
 enum { PACKING_START_BYTES = 512 };
 
 /* NULL if the file starts like none. */
 const struct packing *packing_of(struct view start);
+/* The same for a place inside a program. `start` is all from there on. */
+const struct packing *packing_proven(struct view start);
 const struct packing *packing_tar(void);
+/* "a" or "an", for its name. */
+const char *packing_article(const struct packing *packing);
 
 /* A libarchive reader, or NULL. */
 struct archive *packing_new_reader(void);

@@ -16,8 +16,8 @@ struct stream {
     enum stream_fault fault;
     int error; /* an errno value, if that is the fault */
 
-    uint64_t given; /* bytes so far */
-    uint64_t at;    /* in the input, for a stream without compression */
+    uint64_t given;    /* bytes so far */
+    uint64_t at, size; /* of a stream without compression, which begins at the input's `archive_at` */
 
     const struct packing *compression;
     struct stream *packed;  /* what is decompressed, */
@@ -38,10 +38,10 @@ static struct view stop(struct stream *stream, enum stream_fault fault, int erro
 static struct view next_plain(struct stream *stream)
 {
     const struct input *input = stream->input;
-    const uint64_t at = stream->at;
-    if (at >= input->size)
+    const uint64_t at = input->archive_at + stream->at;
+    if (stream->at >= stream->size)
         return stop(stream, STREAM_SOUND, 0);
-    const size_t size = (size_t)MIN(input->size - at, (uint64_t)BLOCK);
+    const size_t size = (size_t)MIN(stream->size - stream->at, (uint64_t)BLOCK);
     stream->at += size;
     if (input->state == INPUT_MEMORY)
         return (struct view){ input->bytes.data + at, size };
@@ -152,10 +152,14 @@ struct stream *stream_open(const struct input *input, const struct packing *comp
     struct stream *stream = malloc(sizeof *stream + BLOCK);
     if (!stream)
         return NULL;
-    *stream = (struct stream){ .input = input, .compression = compression };
+    *stream = (struct stream){ .input = input,
+                               .size = input->size - input->archive_at,
+                               .compression = compression };
     if (!compression)
         return stream;
     stream->packed = stream_open(input, NULL);
+    if (stream->packed && compression->unpadded_size)
+        stream->packed->size = compression->unpadded_size(input);
     if (stream->packed &&
         (compression->support ? start_filter(stream) : inflateInit2(&stream->gzip, GZIP_ONLY) == Z_OK))
         return stream;
@@ -194,9 +198,7 @@ void stream_blame(const struct stream *stream, struct input *input)
 
 float stream_file_done(const struct stream *stream)
 {
-    const struct input *input = stream->input;
-    const uint64_t at = stream->packed ? stream->packed->at : stream->at;
-    return input->inside ? input->file_done : (float)MIN(at, input->size) / (float)input->size;
+    return input_file_done(stream->input, stream->packed ? stream->packed->at : stream->at);
 }
 
 static la_ssize_t read_block(struct archive *reader, void *context, const void **data)
@@ -213,7 +215,7 @@ static la_ssize_t read_block(struct archive *reader, void *context, const void *
 static la_int64_t seek(struct archive *reader, void *context, la_int64_t offset, int whence)
 {
     struct stream *stream = context;
-    const uint64_t size = stream->input->size;
+    const uint64_t size = stream->size;
     const uint64_t base = whence == SEEK_SET ? 0 : whence == SEEK_END ? size : stream->at;
     const uint64_t at = base + (uint64_t)offset;
     if (at > INT64_MAX || stream->fault != STREAM_SOUND) {
@@ -229,7 +231,7 @@ static la_int64_t seek(struct archive *reader, void *context, la_int64_t offset,
 static la_int64_t skip(struct archive *reader, void *context, la_int64_t wanted)
 {
     struct stream *stream = context;
-    const uint64_t left = stream->input->size - MIN(stream->at, stream->input->size);
+    const uint64_t left = stream->size - MIN(stream->at, stream->size);
     const uint64_t skipped = MIN((uint64_t)wanted, left);
     (void)reader;
     stream->at += skipped;

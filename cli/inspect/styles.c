@@ -1,6 +1,7 @@
 #include "analyzer/fs/dos3/dos3.h"
 #include "analyzer/fs/fat/fat.h"
 #include "analyzer/fs/sparta/sparta.h"
+#include "analyzer/fs/tar/tar.h"
 #include "cli/inspect/listing.h"
 
 #include "analyzer/fs/cbm/cbm.h"
@@ -178,6 +179,12 @@ static void print_fat_footing(const struct volume *volume, struct listing_totals
         printf("%28" PRIu64 " bytes free\n", volume_space(volume).free_bytes);
 }
 
+static const char *tar_line(const struct volume *volume, const struct entry *entry)
+{
+    return arena_printf(volume->arena, "%s  %s%s", size_and_date(volume, entry), entry->name,
+                        entry->type ? arena_printf(volume->arena, " (%s)", entry->type) : "");
+}
+
 const struct listing_style *listing_style_of(const struct volume *volume)
 {
     static const struct listing_style atari = { NULL, print_subdirectory, atari_line, 18,
@@ -189,13 +196,15 @@ const struct listing_style *listing_style_of(const struct volume *volume)
                                               print_blocks_free };
     static const struct listing_style fat = { print_fat_heading, print_fat_directory, fat_line, 46,
                                               print_fat_footing };
+    static const struct listing_style tar = { NULL, print_subdirectory, tar_line, 46, print_fat_footing };
     static const struct {
         const struct filesystem *fs;
         const struct listing_style *style;
     } styles[] = { { &dos3_filesystem, &dos3 },
                    { &sparta_filesystem, &sparta },
                    { &cbm_filesystem, &cbm },
-                   { &fat_filesystem, &fat } };
+                   { &fat_filesystem, &fat },
+                   { &tar_filesystem, &tar } };
     for (size_t i = 0; i < COUNT_OF(styles); i++)
         if (styles[i].fs == volume->fs)
             return styles[i].style;

@@ -1,2 +1,2 @@
 # test_content.py packs with arj, and lets unzip check the tests' own packers.
-PACKAGES_test += arj unzip
+PACKAGES_test += arc arj ncompress unzip zip

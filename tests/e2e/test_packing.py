@@ -176,7 +176,7 @@ class Broken(Case):
         self.assertEqual(self.assert_middle_fails(self.with_field(6, 1)), "the zip member is encrypted")
 
     def test_an_unsupported_method(self) -> None:
-        self.assertIn("Unsupported ZIP compression method", self.assert_middle_fails(self.with_field(8, 6)))
+        self.assertIn("Unsupported ZIP compression method", self.assert_middle_fails(self.with_field(8, 2)))
 
     def test_a_cut_archive_gives_what_came_before(self) -> None:
         for pack in (

@@ -143,6 +143,27 @@ void fuzz_dos3(const struct target *target, struct arena *arena, struct view inp
     run_autopsy(arena, (struct view){ disk->atr, disk->size }, (struct view){ 0 }, input.data[PICK_OPTIONS]);
 }
 
+/* A block counts as a header if it has a name and ends in a 0, and then gets the checksum of one. */
+void fuzz_tar(const struct target *target, struct arena *arena, struct view input)
+{
+    enum { BLOCK = 512, CHECKSUM = 148, CHECKSUM_SIZE = 8, DISK_SIZE = 320 * BLOCK };
+    (void)target;
+    uint8_t *disk = ARENA_NEW(arena, uint8_t, DISK_SIZE);
+    if (!disk || input.size < BLOCK || input.size > DISK_SIZE)
+        return;
+    memcpy(disk, input.data, input.size);
+    for (uint8_t *block = disk; block < disk + input.size; block += BLOCK) {
+        if (block[0] == 0 || block[BLOCK - 1] != 0)
+            continue;
+        memset(block + CHECKSUM, ' ', CHECKSUM_SIZE);
+        uint32_t sum = 0;
+        for (size_t at = 0; at < BLOCK; at++)
+            sum += block[at];
+        memcpy(block + CHECKSUM, arena_printf(arena, "%06o", sum), CHECKSUM_SIZE - 1);
+    }
+    run_autopsy(arena, (struct view){ disk, DISK_SIZE }, (struct view){ 0 }, input.data[BLOCK - 2]);
+}
+
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input)
 {
     (void)target;

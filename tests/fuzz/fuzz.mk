@@ -2,17 +2,17 @@
 # make fuzz-disks   only those for the file systems
 # make fuzz-NAME    one of them; what it has learnt stays in build/fuzz/corpus/NAME for the next run
 
-PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools
+PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools arc arj ncompress zstd
 FUZZ_SECONDS ?= 300
-FUZZ_DISKS := atari dos3 sparta cbm fat packed merge
-FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive grep dat record content readable $(FUZZ_DISKS)
+FUZZ_DISKS := atari dos3 sparta cbm fat tar packed merge
+FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive period grep dat record content readable $(FUZZ_DISKS)
 FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile
 FUZZ_TARGETS += scp kryoflux a2r hfe 86f dmk nib
 FUZZ := $(BUILD)/fuzz
 
 # Tracing comparisons finds magic numbers, but makes the loops over a disk's units several times slower.
 FUZZ_TRACE := -fno-sanitize-coverage=trace-cmp
-$(foreach part,analyzer/image analyzer/input report/catalogue analyzer/content,$(FUZZ)/$(part)/%.o): FUZZ_TRACE :=
+$(foreach part,analyzer/image analyzer/input analyzer/packers report/catalogue analyzer/content,$(FUZZ)/$(part)/%.o): FUZZ_TRACE :=
 $(eval $(call flavour,fuzz,clang,$$(SANITIZE) -O2 -fsanitize=fuzzer-no-link $$(FUZZ_TRACE)))
 
 $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_SOURCES)) $(FUZZ)/libflopsy.a

@@ -33,6 +33,7 @@ static const struct target targets[] = {
     { "dmk", fuzz_container, &dmk_container },
     { "nib", fuzz_container, &nib_container },
     { "archive", fuzz_archive, NULL },
+    { "period", fuzz_period_archive, NULL },
     { "grep", fuzz_grep, NULL },
     { "dat", fuzz_catalogue, NULL },
     { "record", fuzz_records, NULL },
@@ -43,6 +44,7 @@ static const struct target targets[] = {
     { "cbm", fuzz_disk, &(const enum family){ FAMILY_CBM } },
     { "fat", fuzz_disk, &(const enum family){ FAMILY_FAT } },
     { "dos3", fuzz_dos3, NULL },
+    { "tar", fuzz_tar, NULL },
     { "packed", fuzz_packed_disk, NULL },
     { "merge", fuzz_merge, NULL },
 };

@@ -13,9 +13,10 @@ import zipfile
 from pathlib import Path
 
 import specimens
+import period_packers as period
 from archival_seeds import archival_seeds
 from capture_seeds import capture_seeds
-from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of
+from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of, zstd_of
 
 RENDER, DONORS, NAMES = 0x08, 0x10, 0x20  # options of disks.c
 
@@ -79,6 +80,30 @@ def archive_seeds(build: Path, image: bytes) -> list[bytes]:
     return seeds
 
 
+def period_seeds(image: bytes) -> list[bytes]:
+    text = b"to be or not to be, " * 30
+    members = {"A.ATR": image[:2000], "A.MAP": text}
+    seeds = [period.arj_of(members, f"-m{method}") for method in (0, 1, 4)]
+    seeds += [period.arc_of(members, options) for options in ("", "s", "q")]
+    seeds += [period.zoo_of({"in/a.atr": text, **members}, method) for method in range(3)]
+    seeds += [period.early_zip_of(members, *method) for method in ((1, 0), (6, 0), (6, 6))]
+    seeds += [period.lha_member(b"IN/A.ATR", text, method, period.lz5(text), level) * 2
+              for level, method in enumerate((b"-lh1-", b"-lz5-", b"-pm2-", b"-lh5-"))]
+    seeds += [period.cab_of(members), period.old_rar_of([
+        period.RarMember(b"a.atr\0\4\xdb\1\x2f\xac\x20\2", text, flags=0x200, comment=b"a"),
+        period.RarMember(b"B.ATR", text, 29, period.rar3_literals(text))], b"b")]
+    seeds += [b"MZ" + bytes(40) + seed for seed in seeds[::3]]
+    seeds += [bsdtar_of(members, option) for option in ("--format=odc", "--format=newc", "-Z", "--lz4")]
+    return seeds + [period.compress_of(text),
+                    *(pack(text) + b"\x1a" * 9 for pack in (lzma.compress, zstd_of))]
+
+
+def tar_seeds() -> list[bytes]:
+    members = {"a.txt": b"text\n" * 300, "n" * 120: b"1", "empty": b""}
+    seeds = [bsdtar_of(members, f"--format={form}") for form in ("gnutar", "pax")]
+    return [*seeds, tar_of({"a/b/c.d64": bytes(range(256)) * 5, "a/d": b"d"}).rstrip(b"\0")]
+
+
 def catalogue_seeds() -> list[bytes]:
     sha1, md5 = hashlib.sha1().hexdigest(), hashlib.md5().hexdigest()
     rom = f'<rom name="a.atr" size="0" crc="00000000" md5="{md5}" sha1="{sha1}" status="baddump"/>'
@@ -131,6 +156,7 @@ def main(build: Path, out: Path) -> None:
     targets |= {"archive": archive_seeds(build, targets["atr"][0]), "dat": catalogue_seeds(),
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
                 "content": content_seeds(build), "readable": readable_seeds(build)}
+    targets |= {"period": period_seeds(targets["atr"][0]), "tar": tar_seeds()}
     targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
     for target, seeds in archival_seeds(build, targets["td0"][0]).items():
         targets[target] = targets.get(target, []) + seeds

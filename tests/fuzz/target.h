@@ -27,6 +27,9 @@ void fuzz_disk(const struct target *target, struct arena *arena, struct view inp
 /* Changes to the directory and the block table of a built disk, each an offset and a byte. */
 void fuzz_dos3(const struct target *target, struct arena *arena, struct view input);
 
+/* The first blocks of a tar floppy. */
+void fuzz_tar(const struct target *target, struct arena *arena, struct view input);
+
 /* A byte of options, and then a whole disk in a container that leaves out blank sectors. */
 void fuzz_packed_disk(const struct target *target, struct arena *arena, struct view input);
 void fuzz_merge(const struct target *target, struct arena *arena, struct view input);
@@ -34,6 +37,7 @@ void fuzz_merge(const struct target *target, struct arena *arena, struct view in
 void fuzz_ewf(const struct target *target, struct arena *arena, struct view input);
 void fuzz_mapfile(const struct target *target, struct arena *arena, struct view input);
 void fuzz_archive(const struct target *target, struct arena *arena, struct view bytes);
+void fuzz_period_archive(const struct target *target, struct arena *arena, struct view bytes);
 void fuzz_content(const struct target *target, struct arena *arena, struct view input);
 void fuzz_readable(const struct target *target, struct arena *arena, struct view input);
 void fuzz_grep(const struct target *target, struct arena *arena, struct view input);

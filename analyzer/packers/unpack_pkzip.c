@@ -1,5 +1,5 @@
 /* The methods of PKZIP 1, which made most ZIP files until 1993 and which zlib does not know. */
-#include "analyzer/content/window.h"
+#include "analyzer/packers/window.h"
 
 enum { WINDOW = 8192, LITERALS = 256, LENGTHS = 64, DISTANCES = 64 };
 enum { CODES = 8192, ESCAPE = 256, WIDEN = 1, PRUNE = 2, FIRST_WIDTH = 9, LAST_WIDTH = 13, UNUSED = CODES };
@@ -20,10 +20,10 @@ static bool take_tree(struct prefix_code *code, struct bit_stream *stream, uint3
     return count == symbols && prefix_code_make(code, lengths, count);
 }
 
-struct unpacked unpack_imploded(struct view packed, uint64_t size, bool is_large)
+struct unpacked unpack_imploded(struct view packed, uint64_t size, bool is_large, struct buffer *keep)
 {
     uint8_t bytes[WINDOW] = { 0 };
-    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32 };
+    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32, keep };
     struct bit_stream stream = { .data = packed };
     struct prefix_code literals, lengths, distances;
     const uint32_t low_bits = is_large ? 7 : 6, shortest = is_large ? 3 : 2;
@@ -89,11 +89,11 @@ static bool put_string(struct window *window, const struct dictionary *dictionar
     return true;
 }
 
-struct unpacked unpack_shrunk(struct view packed, uint64_t size)
+struct unpacked unpack_shrunk(struct view packed, uint64_t size, struct buffer *keep)
 {
     enum { BYTES_A_PRUNING = 256 }; /* a packer prunes only when it has used up all codes */
     uint8_t bytes[WINDOW] = { 0 };
-    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32 };
+    struct window window = { .bytes = bytes, WINDOW - 1, CRC_32, keep };
     struct bit_stream stream = { .data = packed };
     struct dictionary dictionary = { .next = ESCAPE + 1 };
     for (uint32_t code = 0; code < CODES; code++)

@@ -1,6 +1,6 @@
 /* Streams of bits, and the prefix codes that several packers write into them. */
-#ifndef FLOPSY_CONTENT_BITS_H
-#define FLOPSY_CONTENT_BITS_H
+#ifndef FLOPSY_PACKERS_BITS_H
+#define FLOPSY_PACKERS_BITS_H
 
 #include "analyzer/base/view.h"
 

@@ -1,7 +1,6 @@
 /* The methods of ARC, and the one of ZOO that is like them. */
-#include "analyzer/content/bits.h"
-#include "analyzer/content/unpack.h"
-#include "analyzer/content/validator.h"
+#include "analyzer/packers/bits.h"
+#include "analyzer/packers/unpack.h"
 
 enum { REPEAT = 0x90, SQUEEZE_END = 256, MOST_NODES = 256, NODE_SIZE = 4 };
 enum { CLEAR = 256, ZOO_END = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WIDTH = 13, GROUP = 8 };
@@ -9,6 +8,7 @@ enum { CLEAR = 256, ZOO_END = 257, FIRST_WIDTH = 9, CRUNCH_WIDTH = 12, SQUASH_WI
 struct sink {
     struct unpacked result;
     uint64_t most;
+    struct buffer *keep;
     bool expands_runs, after_repeat;
     uint8_t last;
 };
@@ -28,6 +28,8 @@ static bool put(struct sink *sink, uint8_t byte)
         sink->last = byte;
     }
     sink->result.size += count;
+    if (sink->keep)
+        buffer_repeat(sink->keep, (char)byte, count);
     while (count-- > 0)
         sink->result.crc = crc16_add((uint16_t)sink->result.crc, byte);
     return sink->result.size <= sink->most;
@@ -122,16 +124,23 @@ static enum unpack_end uncrunch(struct sink *sink, struct view packed, const str
     return UNPACK_DONE;
 }
 
-struct unpacked unpack_zoo(struct view packed, uint64_t most)
+struct unpacked unpack_zoo(uint8_t method, struct view packed, uint64_t size, struct buffer *keep)
 {
-    struct sink sink = { .most = most };
+    enum { STORED, LZW, LZH };
+    if (method != LZW)
+        return method == STORED ? unpack_stored(packed, size, CRC_16, keep)
+               : method == LZH  ? unpack_lzh(packed, size, false, CRC_16, keep)
+                                : (struct unpacked){ .end = UNPACK_UNKNOWN };
+    struct sink sink = { .most = size, .keep = keep };
     sink.result.end = uncrunch(&sink, packed, &zoo);
     return sink.result;
 }
 
-struct unpacked unpack_arc(enum arc_method method, struct view packed, uint64_t most)
+struct unpacked unpack_arc(enum arc_method method, struct view packed, uint64_t most, struct buffer *keep)
 {
-    struct sink sink = { .most = most, .expands_runs = method >= ARC_PACKED && method != ARC_SQUASHED };
+    struct sink sink = { .most = most,
+                         .keep = keep,
+                         .expands_runs = method >= ARC_PACKED && method != ARC_SQUASHED };
     if (method == ARC_SQUEEZED) {
         sink.result.end = unsqueeze(&sink, packed);
     } else if (method == ARC_SQUASHED) {

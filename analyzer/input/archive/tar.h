@@ -3,8 +3,7 @@
 #define FLOPSY_TAR_H
 
 #include "analyzer/input/input.h"
-
-enum { TAR_BLOCK = 512 };
+#include "analyzer/packers/tape.h"
 
 /*
  * Whether an uncompressed tar, whose last member ends at `end`, seems to stop in a hole: a reader takes any

@@ -1,4 +1,4 @@
-#include "analyzer/content/unpack.h"
+#include "analyzer/packers/unpack.h"
 
 #include <limits.h>
 #include <stdalign.h>

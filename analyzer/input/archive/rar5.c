@@ -1,23 +1,10 @@
-#include "analyzer/input/rar.h"
+#include "analyzer/input/archive/rar5.h"
 
-#include "analyzer/input/blake2.h"
+#include "analyzer/input/archive/blake2.h"
 
 #include <zlib.h>
 
 enum { HEADER_START = 128, MOST_OTHER_BLOCKS = 64 };
-
-enum {
-    RAR4_TYPE = 2,
-    RAR4_FLAGS = 3,
-    RAR4_HEADER_SIZE = 5,
-    RAR4_PACKED_SIZE = 7,
-    RAR4_SIZE = 11,
-    RAR4_CRC = 16,
-    RAR4_METHOD = 25,
-    RAR4_FILE = 0x74,
-    RAR4_STORED = 0x30,
-    RAR4_HAS_DATA = 0x8000,
-};
 
 enum {
     RAR5_SIGNATURE_SIZE = 8,
@@ -44,20 +31,6 @@ static bool read_header(const struct input *archive, uint64_t at, uint8_t header
 static bool differs(struct view member, uint64_t size, uint32_t crc)
 {
     return size == member.size && crc32_z(0, member.data, member.size) != crc;
-}
-
-/* The signature has the form of a block too. */
-bool rar4_disowns(const struct input *archive, uint64_t at, struct view member)
-{
-    uint8_t header[HEADER_START];
-    for (int i = 0; i < MOST_OTHER_BLOCKS && read_header(archive, at, header); i++) {
-        if (header[RAR4_TYPE] == RAR4_FILE)
-            return header[RAR4_METHOD] == RAR4_STORED &&
-                   differs(member, le32(header + RAR4_SIZE), le32(header + RAR4_CRC));
-        at += le16(header + RAR4_HEADER_SIZE);
-        at += le16(header + RAR4_FLAGS) & RAR4_HAS_DATA ? le32(header + RAR4_PACKED_SIZE) : 0;
-    }
-    return false;
 }
 
 /* At most ten bytes, so the nine that are read from a header stay inside HEADER_START. */
@@ -107,7 +80,7 @@ static bool file_disowns(const struct input *archive, const uint8_t *field, stru
 bool rar5_disowns(const struct input *archive, uint64_t at, struct view member)
 {
     uint8_t header[HEADER_START];
-    at = MAX(at, (uint64_t)RAR5_SIGNATURE_SIZE);
+    at = archive->archive_at + MAX(at, (uint64_t)RAR5_SIGNATURE_SIZE);
     for (int i = 0; i < MOST_OTHER_BLOCKS && read_header(archive, at, header); i++) {
         const uint8_t *field = header + sizeof(uint32_t); /* the header's own CRC */
         at += take_number(&field);
@@ -121,4 +94,14 @@ bool rar5_disowns(const struct input *archive, uint64_t at, struct view member)
             return file_disowns(archive, field, extra, member);
     }
     return false;
+}
+
+bool rar5_is_proven(struct view start)
+{
+    const size_t at = RAR5_SIGNATURE_SIZE + sizeof(uint32_t);
+    if (start.size < HEADER_START)
+        return false;
+    const size_t size = start.data[at] + (size_t)1; /* the main header is short, so one byte gives its size */
+    return at + size <= start.size &&
+           crc32_z(0, start.data + at, size) == le32(start.data + RAR5_SIGNATURE_SIZE);
 }

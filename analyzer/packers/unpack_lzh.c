@@ -2,7 +2,7 @@
  * Matches and literals in blocks, each under Huffman codes of its own: LHA's -lh4- to -lh7-, and the methods
  * that ARJ and ZOO took from it. Most members have one of them, and liblhasa is several times slower.
  */
-#include "analyzer/content/window.h"
+#include "analyzer/packers/window.h"
 
 enum {
     ITEMS = 510,
@@ -65,13 +65,14 @@ static bool take_item_code(struct prefix_code *code, struct bit_stream *stream)
     return count == 0 || prefix_code_make(code, lengths, count);
 }
 
-struct unpacked unpack_lzh(struct view packed, uint64_t size, bool is_large, enum crc_kind crc)
+struct unpacked unpack_lzh(struct view packed, uint64_t size, bool is_large, enum crc_kind crc,
+                           struct buffer *keep)
 {
     const uint32_t window_bits = is_large ? LARGE_WINDOW_BITS : SMALL_WINDOW_BITS;
     uint8_t bytes[1 << LARGE_WINDOW_BITS];
-    struct window window = { .bytes = memset(bytes, ' ', (size_t)1 << window_bits),
-                             (1U << window_bits) - 1,
-                             crc };
+    struct window window = {
+        .bytes = memset(bytes, ' ', (size_t)1 << window_bits), (1U << window_bits) - 1, crc, keep
+    };
     struct bit_stream stream = { .data = packed, .high_first = true };
     struct prefix_code items = { 0 }, distances = { 0 };
     bool sound = true;

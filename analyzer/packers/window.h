@@ -1,19 +1,20 @@
 /* The last bytes that an unpacker gave, for its matches to copy from, and the CRC of all before them. */
-#ifndef FLOPSY_CONTENT_WINDOW_H
-#define FLOPSY_CONTENT_WINDOW_H
+#ifndef FLOPSY_PACKERS_WINDOW_H
+#define FLOPSY_PACKERS_WINDOW_H
 
-#include "analyzer/content/bits.h"
-#include "analyzer/content/unpack.h"
+#include "analyzer/packers/bits.h"
+#include "analyzer/packers/unpack.h"
 
 struct window {
     uint8_t *bytes;
     uint32_t mask; /* its size, a power of 2, less 1 */
     enum crc_kind crc_kind;
+    struct buffer *keep; /* or NULL */
     uint32_t crc;
     uint64_t size;
 };
 
-/* Adds the first so many bytes to the CRC. */
+/* Adds the first so many bytes to the CRC, and to what is kept. */
 void window_flush(struct window *window, size_t count);
 struct unpacked window_close(struct window *window, const struct bit_stream *stream, bool sound);
 

@@ -1,4 +1,4 @@
-#include "analyzer/content/bits.h"
+#include "analyzer/packers/bits.h"
 
 bool prefix_code_make(struct prefix_code *code, const uint8_t *lengths, uint32_t count)
 {

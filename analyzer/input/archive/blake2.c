@@ -1,5 +1,5 @@
 /* Eight BLAKE2s leaves (RFC 7693) take the blocks in turn, and a root takes their digests. */
-#include "analyzer/input/blake2.h"
+#include "analyzer/input/archive/blake2.h"
 
 enum { BLOCK = 64, WORDS = 8, ROUNDS = 10, LANES = 8, TREE_DEPTH = 2 };
 

@@ -1,9 +1,8 @@
 /* LHA's methods by name. The early and the rare ones are left to liblhasa. */
-#include "analyzer/content/unpack.h"
+#include "analyzer/packers/unpack.h"
 
 #include <lha_decoder.h>
 #include <stdio.h>
-#include <zlib.h>
 
 struct feed {
     struct view packed;
@@ -19,22 +18,25 @@ static size_t give(void *to, size_t most, void *context)
     return size;
 }
 
-struct unpacked unpack_lha(const char *method, struct view packed, uint64_t size, enum crc_kind crc)
+struct unpacked unpack_lha(const char *method, struct view packed, uint64_t size, struct buffer *keep)
 {
     if (method[2] == 'h' && method[3] >= '4' && method[3] <= '7')
-        return unpack_lzh(packed, size, method[3] >= '6', crc);
+        return unpack_lzh(packed, size, method[3] >= '6', CRC_16, keep);
     char name[LHA_METHOD_SIZE + 1];
     snprintf(name, sizeof name, "%.*s", LHA_METHOD_SIZE, method);
     struct feed feed = { packed, 0 };
     LHADecoderType *type = lha_decoder_for_name(name);
     LHADecoder *decoder = type ? lha_decoder_new(type, give, &feed, (size_t)size) : NULL;
     struct unpacked result = { .end = UNPACK_UNKNOWN };
+    if (type && !decoder && keep)
+        keep->failed = true;
     if (!decoder)
         return result;
     uint8_t piece[8 << 10];
     for (size_t made; (made = lha_decoder_read(decoder, piece, sizeof piece)) > 0; result.size += made)
-        result.crc =
-            crc == CRC_32 ? (uint32_t)crc32_z(result.crc, piece, made) : lha_decoder_get_crc(decoder);
+        if (keep)
+            buffer_add(keep, piece, made);
+    result.crc = lha_decoder_get_crc(decoder);
     lha_decoder_free(decoder);
     result.used = feed.used;
     result.end = result.size == size ? UNPACK_DONE : feed.used == packed.size ? UNPACK_STARVED : UNPACK_BAD;

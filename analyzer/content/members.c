@@ -1,4 +1,4 @@
-#include "analyzer/content/unpack.h"
+#include "analyzer/content/members.h"
 
 #include "analyzer/content/validator.h"
 

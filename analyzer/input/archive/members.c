@@ -1,16 +1,16 @@
 /*
- * The members of an archive, through libarchive. A member that cannot be read fails alone.
+ * The members of an archive. A member that cannot be read fails alone.
  *
  * An archive shares its allowance out among its members by their sizes. So however archives are nested, the
  * work is bounded by the size of the outermost, and no worker has to ask what the others have unpacked.
  */
 #include "analyzer/base/charset.h"
+#include "analyzer/image/container.h"
+#include "analyzer/input/archive/reader.h"
+#include "analyzer/input/archive/tar.h"
 #include "analyzer/input/roster.h"
-#include "analyzer/input/tar.h"
 #include "analyzer/input/unpack.h"
 
-#include <archive.h>
-#include <archive_entry.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -20,7 +20,7 @@
 enum { MOST_RESTARTS = 32 };
 /* A member counts as its bytes and a header. Even an empty one is as much work as unpacking MEMBER_COST. */
 enum { HEADER_WEIGHT = 512, MEMBER_COST = 64 << 10 };
-enum { NAME_ROOM = 1 << 20, ZEROS = 4096 };
+enum { NAME_ROOM = 1 << 20 };
 
 struct members {
     struct cursor cursor;
@@ -28,13 +28,12 @@ struct members {
     const struct packing *format, *compression;
     const struct limits *limits;
 
-    struct stream *stream;
-    struct archive *reader;
-    struct archive_entry *entry;
+    struct reader *reader;
     uint64_t headers; /* read so far */
+    uint64_t sound;   /* those before the first fault */
     uint32_t restarts;
     uint64_t weight, weight_given; /* of all members, as far as it can be known; and of those so far */
-    bool surveyed, ruined, ended, refused;
+    bool surveyed, ended, refused;
     struct survey {
         uint64_t weight;
         const char *doubt;     /* of the members from this header on: */
@@ -46,72 +45,55 @@ struct members {
 
 static void close_reader(struct members *members)
 {
-    archive_read_free(members->reader);
-    stream_close(members->stream);
+    if (members->reader)
+        members->reader->close(members->reader);
     members->reader = NULL;
-    members->stream = NULL;
-}
-
-/* Puts what the reader last complained of into `input`. */
-static void blame(const struct members *members, struct input *input, const char *what)
-{
-    if (packing_starved(members->reader)) {
-        input_refuse_errno(input, "read", ENOMEM);
-    } else if (stream_fault(members->stream) != STREAM_SOUND) {
-        stream_blame(members->stream, input);
-    } else {
-        const char *detail = archive_error_string(members->reader);
-        detail = detail && *detail ? detail : "it is cut short or corrupt";
-        input_refuse(input, INPUT_FAILED, "the %s %s: %.*s", members->format->name, what,
-                     (int)strcspn(detail, "\n"), detail);
-    }
 }
 
 static void note_fault(struct members *members)
 {
-    if (members->fault.state != INPUT_FAILED)
-        blame(members, &members->fault, members->headers ? "archive is broken" : "archive cannot be read");
+    if (members->fault.state == INPUT_FAILED)
+        return;
+    if (members->reader)
+        members->reader->blame(members->reader, &members->fault,
+                               members->headers ? "archive is broken" : "archive cannot be read");
+    else
+        input_refuse_errno(&members->fault, "read", ENOMEM);
+    members->sound = members->headers;
 }
 
-static int read_header(struct members *members)
+static bool has_member(enum header header)
 {
-    int status;
-    /* A tar reader that meets a bad header offers to look for the next good one. */
-    while ((status = archive_read_next_header(members->reader, &members->entry)) == ARCHIVE_RETRY) {
+    return header == HEADER_READ || header == HEADER_LOST;
+}
+
+static enum header read_header(struct members *members)
+{
+    enum header header;
+    while ((header = members->reader->next(members->reader)) == HEADER_PASSED) {
         note_fault(members);
-        if (stream_given(members->stream) > members->input->allowance)
-            return ARCHIVE_FATAL;
+        if (stream_given(members->reader->stream) > members->input->allowance)
+            return HEADER_BROKEN;
     }
-    return status;
+    return header;
 }
 
 /* Starts a reader, and brings it to where the last one was. */
 static bool open_reader(struct members *members)
 {
     close_reader(members);
-    members->stream = stream_open(members->input, members->compression);
-    members->reader = members->stream ? packing_new_reader() : NULL;
-    if (!members->reader || members->format->support(members->reader) != ARCHIVE_OK ||
-        stream_attach(members->stream, members->reader) != ARCHIVE_OK)
-        return false;
-    for (uint64_t i = 0; i < members->headers; i++) {
-        const int status = read_header(members);
-        if (status == ARCHIVE_EOF || status == ARCHIVE_FATAL)
+    members->reader = members->format->period
+                          ? period_reader(members->input, members->format)
+                          : library_reader(members->input, members->format, members->compression);
+    for (uint64_t i = 0; members->reader && i < members->headers; i++)
+        if (!has_member(read_header(members)))
             return false;
-    }
-    return true;
-}
-
-/* 0 if the archive does not say. */
-static uint64_t stated_size(const struct members *members)
-{
-    return archive_entry_size_is_set(members->entry) ? (uint64_t)MAX(archive_entry_size(members->entry), 0)
-                                                     : 0;
+    return members->reader != NULL;
 }
 
 static uint64_t member_weight(const struct members *members)
 {
-    return HEADER_WEIGHT + MIN(stated_size(members), UINT64_C(1) << 48); /* so that sums cannot wrap */
+    return HEADER_WEIGHT + MIN(members->reader->size, UINT64_C(1) << 48); /* so that sums cannot wrap */
 }
 
 static bool is_within_allowance(const struct members *members, uint64_t weight)
@@ -120,26 +102,20 @@ static bool is_within_allowance(const struct members *members, uint64_t weight)
     return weight <= allowance && members->headers <= 1 + allowance / MEMBER_COST;
 }
 
-static const char *raw_name(const struct members *members)
-{
-    const char *name = archive_entry_pathname(members->entry);
-    return name ? name : archive_entry_pathname_utf8(members->entry);
-}
-
 /* Whatever else is wrong with the archive shows when it is read in earnest. */
 static void weigh_members(struct members *members)
 {
-    int status = open_reader(members) ? ARCHIVE_OK : ARCHIVE_FATAL;
+    enum header header = open_reader(members) ? HEADER_READ : HEADER_BROKEN;
     uint64_t end = 0;
-    while (status != ARCHIVE_FATAL && is_within_allowance(members, members->weight) &&
-           (status = read_header(members)) != ARCHIVE_EOF && status != ARCHIVE_FATAL) {
-        const char *name = raw_name(members);
+    while (has_member(header) && is_within_allowance(members, members->weight) &&
+           has_member(header = read_header(members))) {
+        const char *name = members->reader->name;
         members->survey.needs_roster |= !name || roster_is_needed_for(name);
         members->weight += member_weight(members);
         members->headers++;
-        end = (uint64_t)archive_filter_bytes(members->reader, 0) + stated_size(members);
+        end = members->reader->end;
     }
-    if (status == ARCHIVE_EOF && members->format->kind == PACKING_TAR && !members->compression &&
+    if (header == HEADER_END && members->format->kind == PACKING_TAR && !members->compression &&
         tar_ends_in_hole(members->input, end)) {
         members->survey.doubt =
             "the archive that holds this image breaks off in zeros, which may have begun inside it";
@@ -147,13 +123,14 @@ static void weigh_members(struct members *members)
         input_refuse(&members->fault, INPUT_FAILED,
                      "the tar archive breaks off in zeros, long before the end of the file");
     }
-    members->survey.needs_roster |= status == ARCHIVE_FATAL; /* names may have gone unseen */
+    members->survey.needs_roster |= header == HEADER_BROKEN; /* names may have gone unseen */
 }
 
 /* A compressed tar has one checksum, at its very end. It has to be known before any member is vouched for. */
 static void verify_compression(struct members *members)
 {
-    struct stream *stream = members->stream;
+    const bool stumbled = members->fault.state == INPUT_FAILED;
+    struct stream *stream = members->reader ? members->reader->stream : NULL;
     while (stream && stream_given(stream) <= members->input->allowance && stream_next(stream).size != 0)
         continue;
     members->weight = stream ? MAX(members->weight, stream_given(stream)) : 0;
@@ -162,7 +139,18 @@ static void verify_compression(struct members *members)
         input_refuse_errno(&members->fault, "read", ENOMEM);
     else if (stream_fault(stream) != STREAM_SOUND)
         stream_blame(stream, &members->fault);
-    if (members->refused || stream_fault(stream) == STREAM_SOUND)
+    if (members->refused)
+        return;
+    if (members->compression->unchecked) {
+        /* One wrong bit shifts all that follows, so a header in its place speaks for what came before. */
+        if (stumbled || stream_fault(stream) != STREAM_SOUND || stream_given(stream) % TAR_BLOCK != 0) {
+            members->survey.doubted_from = stumbled ? members->sound : members->headers;
+            members->survey.doubt =
+                "the archive that holds this image is broken and has no checksum, so any byte may be wrong";
+        }
+        return;
+    }
+    if (stream_fault(stream) == STREAM_SOUND)
         return;
     /*
      * A file that ends in zeros unpacks to invented bytes, and then seems merely cut short. A sound header
@@ -196,7 +184,7 @@ static void survey(struct members *members)
 
 static bool may_restart(struct members *members)
 {
-    if (!members->ruined || members->format->kind == PACKING_TAR)
+    if (members->format->kind == PACKING_TAR || members->format->kind == PACKING_CPIO)
         return false;
     if (members->restarts++ == MOST_RESTARTS)
         input_refuse(&members->fault, INPUT_FAILED,
@@ -204,34 +192,34 @@ static bool may_restart(struct members *members)
     return members->restarts <= MOST_RESTARTS;
 }
 
-/* The status of the next header. */
-static int advance(struct members *members)
+static enum header advance(struct members *members)
 {
     if (!members->surveyed)
         survey(members);
     if (members->refused)
-        return ARCHIVE_FATAL;
-    const bool must_open = !members->stream || (members->ruined && !members->format->sturdy);
-    int status = must_open ? ARCHIVE_FATAL : read_header(members);
-    if (status == ARCHIVE_FATAL && (!members->stream || may_restart(members)) && open_reader(members))
-        status = read_header(members);
-    members->ruined = false;
-    if (status == ARCHIVE_EOF || status == ARCHIVE_FATAL)
-        return status;
+        return HEADER_BROKEN;
+    const bool ruined = members->reader && members->reader->ruined;
+    const bool must_open = !members->reader || (ruined && !members->format->sturdy);
+    enum header header = must_open ? HEADER_BROKEN : read_header(members);
+    if (header == HEADER_BROKEN && (!members->reader || (ruined && may_restart(members))) &&
+        open_reader(members))
+        header = read_header(members);
+    if (!has_member(header))
+        return header;
     members->headers++;
     members->weight_given += member_weight(members);
     /* The survey sees neither a sparse member's zeros, nor what lies behind a broken one. */
     members->weight = MAX(members->weight, members->weight_given);
     if (!is_within_allowance(members, members->weight))
         refuse_expansion(members);
-    return members->refused ? ARCHIVE_FATAL : status;
+    return members->refused ? HEADER_BROKEN : header;
 }
 
 static bool start_member(const struct members *members, struct input *member)
 {
     struct arena arena;
     arena_init(&arena, NAME_ROOM);
-    const char *name = raw_name(members);
+    const char *name = members->reader->name;
     while (name && (name[0] == '/' || (name[0] == '.' && name[1] == '/')))
         name++;
     const struct view raw = { (const uint8_t *)name, name ? strlen(name) : 0 };
@@ -244,7 +232,7 @@ static bool start_member(const struct members *members, struct input *member)
     if (members->survey.doubt && members->headers >= members->survey.doubted_from)
         member->suspect = members->survey.doubt;
     member->allowance = members->input->allowance / members->weight * member_weight(members);
-    member->file_done = stream_file_done(members->stream);
+    member->file_done = members->reader->file_done;
     return started;
 }
 
@@ -254,14 +242,15 @@ static enum step_result finish(struct members *members, struct input *input)
     members->ended = true;
     close_reader(members);
     const bool failed = members->fault.state == INPUT_FAILED;
-    if (!failed && !members->input->named)
+    if (!failed && !members->input->named && !container_has_extension(members->input->path))
         return CURSOR_END;
     if (!input_inside(input, members->input, NULL))
         return CURSOR_NO_MEMORY;
     if (failed)
         input_refuse(input, INPUT_FAILED, "%s", members->fault.cause);
     else
-        input_refuse(input, INPUT_EMPTY, "a %s archive that holds no disk image", members->format->name);
+        input_refuse(input, INPUT_EMPTY, "%s %s archive that holds no disk image",
+                     packing_article(members->format), members->format->name);
     return CURSOR_INPUT;
 }
 
@@ -270,72 +259,36 @@ static enum step_result next_member(struct cursor *cursor, struct input *member)
     struct members *members = (struct members *)cursor;
     if (members->ended)
         return CURSOR_END;
-    int status;
+    enum header header;
     errno = 0;
     do
-        status = advance(members);
-    while ((status == ARCHIVE_OK || status == ARCHIVE_WARN) &&
-           archive_entry_filetype(members->entry) == AE_IFDIR);
-    if (status == ARCHIVE_WARN && packing_starved(members->reader)) /* the name is lost */
-        status = ARCHIVE_FATAL;
-    if (status == ARCHIVE_FATAL)
+        header = advance(members);
+    while (header == HEADER_READ && members->reader->kind == MEMBER_FOLDER);
+    if (header == HEADER_BROKEN)
         note_fault(members);
-    if (status == ARCHIVE_FATAL || status == ARCHIVE_EOF)
+    if (!has_member(header))
         return finish(members, member);
 
     if (!start_member(members, member))
         return CURSOR_NO_MEMORY;
-    const unsigned type = archive_entry_filetype(members->entry);
-    if (status == ARCHIVE_FAILED)
-        blame(members, member, "member cannot be read");
-    else if (archive_entry_hardlink(members->entry) || (type != AE_IFREG && type != 0))
-        member->state = INPUT_SKIPPED;
-    else if (archive_entry_is_encrypted(members->entry))
-        input_refuse(member, INPUT_FAILED, "the %s member is encrypted", members->format->name);
+    static const char *const skipped[] = { [MEMBER_LINK] = "a link",
+                                           [MEMBER_SPECIAL] = "a pipe or a device",
+                                           [MEMBER_DELETED] = "deleted from its archive",
+                                           [MEMBER_NO_DISK] = "no disk image" };
+    const struct reader *reader = members->reader;
+    if (header == HEADER_LOST)
+        reader->blame(reader, member, "member cannot be read");
+    else if (reader->kind != MEMBER_FILE)
+        input_refuse(member, INPUT_SKIPPED, "%s", skipped[reader->kind]);
+    else if (reader->obstacle)
+        input_refuse(member, INPUT_FAILED, "the %s member %s", members->format->name, reader->obstacle);
     return CURSOR_INPUT;
-}
-
-/* A sparse member leaves out its runs of zeros. */
-static bool fill_to(const struct members *members, struct input *member, uint64_t offset,
-                    const struct room *room)
-{
-    static const uint8_t zeros[ZEROS];
-    while (member->size < offset) {
-        const struct view more = { zeros, (size_t)MIN(offset - member->size, sizeof zeros) };
-        if (!input_grow(member, more, members->limits, room))
-            return false;
-    }
-    return true;
 }
 
 static void fetch_member(struct cursor *cursor, struct input *member, const struct room *room)
 {
-    struct members *members = (struct members *)cursor;
-    const uint64_t stated = stated_size(members);
-    if (stated > 0 && !input_expect(member, stated, members->limits, room))
-        return;
-
-    const bool sparse = archive_entry_sparse_count(members->entry) > 0;
-    const void *data;
-    size_t size;
-    la_int64_t offset;
-    int status;
-    errno = 0;
-    /* Only this call gives a wrong CRC away, and then as a mere warning. */
-    while ((status = archive_read_data_block(members->reader, &data, &size, &offset)) == ARCHIVE_OK)
-        if ((sparse && !fill_to(members, member, (uint64_t)MAX(offset, 0), room)) ||
-            !input_grow(member, (struct view){ data, size }, members->limits, room))
-            return;
-    members->ruined = status == ARCHIVE_FATAL;
-    if (status != ARCHIVE_EOF)
-        blame(members, member, "member cannot be unpacked");
-    else if ((!sparse || fill_to(members, member, stated, room)) && member->size < stated)
-        input_refuse(member, INPUT_FAILED, "the %s member is cut short", members->format->name);
-    if (member->state == INPUT_MEMORY && members->format->disowns &&
-        members->format->disowns(members->input, (uint64_t)archive_read_header_position(members->reader),
-                                 buffer_view(&member->bytes)))
-        input_refuse(member, INPUT_FAILED, "the %s member cannot be unpacked: its checksum is wrong",
-                     members->format->name);
+    const struct members *members = (struct members *)cursor;
+    members->reader->fetch(members->reader, member, members->limits, room);
 }
 
 static void close_members(struct cursor *cursor)
@@ -382,12 +335,12 @@ bool unpack_needs_roster(const struct cursor *cursor)
 
 void unpack_start_of_member(struct cursor *cursor, struct buffer *start, size_t size)
 {
-    struct members *members = (struct members *)cursor;
-    while (start->size < size && !members->ruined && buffer_reserve(start, ZEROS)) {
-        const la_ssize_t got = archive_read_data(members->reader, start->data + start->size, ZEROS);
-        members->ruined = got == ARCHIVE_FATAL;
-        if (got <= 0)
-            return;
-        start->size += (size_t)got;
-    }
+    struct reader *reader = ((struct members *)cursor)->reader;
+    reader->peek(reader, start, size);
+}
+
+uint64_t unpack_stated_size(const struct cursor *cursor)
+{
+    const struct reader *reader = ((const struct members *)cursor)->reader;
+    return reader ? reader->size : 0;
 }

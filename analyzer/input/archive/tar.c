@@ -1,4 +1,4 @@
-#include "analyzer/input/tar.h"
+#include "analyzer/input/archive/tar.h"
 
 #include "analyzer/image/container.h"
 
