@@ -1,4 +1,5 @@
 #include "analyzer/image/machine.h"
+#include "analyzer/image/new_file.h"
 #include "analyzer/image/plain.h"
 #include "recover/merge/comparison.h"
 
@@ -29,13 +30,32 @@ static const char *place_of(const struct comparison *comparison, const struct de
                         sector_label(comparison->arena, &comparison->result, decision->last));
 }
 
-static const char *file_at(const struct volume *volume, uint64_t at)
+/* The new file as its next reader will see it. */
+struct reader_view {
+    const struct new_file *file;
+    const struct volume *volume; /* or NULL */
+    uint8_t *has_entries;        /* for each sector */
+};
+
+static void locate(struct decision *decision, const struct reader_view *view, uint32_t sector_size)
 {
-    if (!volume || at < volume->units_at)
-        return NULL;
-    const uint64_t unit = volume->first_unit + (at - volume->units_at) / volume->unit_size;
-    const struct chain *owner = unit < volume->end_unit ? volume->owner[unit] : NULL;
-    return owner && owner->entry && owner->entry->path[0] ? owner->entry->path : NULL;
+    const struct volume *volume = view->volume;
+    const uint64_t at = (uint64_t)decision->first * sector_size;
+    if (!volume)
+        return;
+    const bool in_units = at >= volume->units_at;
+    const uint64_t unit = in_units ? volume->first_unit + (at - volume->units_at) / volume->unit_size : 0;
+    if (unit >= volume->end_unit)
+        return;
+    const struct chain *owner = in_units ? volume->owner[unit] : NULL;
+    if (owner && owner->entry && owner->entry->path[0])
+        decision->file = owner->entry->path;
+    else if (view->has_entries[decision->first] || (owner && owner->role == CHAIN_DIRECTORY))
+        decision->area = "directory";
+    else if (!in_units || volume->roles[unit] == UNIT_SYSTEM)
+        decision->area = "system area";
+    else if (!owner && volume->map[unit] == ALLOC_FREE)
+        decision->area = "free space";
 }
 
 static dump_set sources_of(const struct comparison *comparison, uint32_t sector, enum sector_state state)
@@ -54,21 +74,22 @@ static dump_set sources_of(const struct comparison *comparison, uint32_t sector,
 static bool goes_on(const struct decision *before, const struct decision *next)
 {
     return before->last + 1 == next->first && before->reason == next->reason &&
-           before->sources == next->sources && before->file == next->file;
+           before->sources == next->sources && before->file == next->file && before->area == next->area;
 }
 
 static void add_decision(struct merge *merge, const struct comparison *comparison,
-                         const struct volume *volume, uint32_t sector)
+                         const struct reader_view *view, uint32_t sector)
 {
     const enum merge_reason reason = comparison->reasons[sector];
-    const struct decision decision = {
+    struct decision decision = {
         .first = sector,
         .last = sector,
-        .file = file_at(volume, (uint64_t)sector * comparison->result.sector_size),
         .reason = reason,
         .sources = sources_of(comparison, sector, reason == REASON_FLAGGED ? SECTOR_FLAGGED : SECTOR_GOOD),
-        .marked = reason >= IN_DOUBT && plain_can_mark(&comparison->result, comparison->states[sector]),
+        .marked = reason >= IN_DOUBT &&
+                  new_file_can_mark(view->file, &comparison->result, comparison->states[sector]),
     };
+    locate(&decision, view, comparison->result.sector_size);
     *(reason >= IN_DOUBT ? &merge->in_doubt : &merge->settled) += 1;
     for (uint32_t dump = 0; dump < comparison->count && reason < IN_DOUBT; dump++)
         merge->improved[dump] += !(decision.sources >> dump & 1);
@@ -80,18 +101,31 @@ static void add_decision(struct merge *merge, const struct comparison *compariso
 }
 
 /* Audits the new file, as its next reader will, and says what was decided in that audit's terms. */
-static void give_account(struct merge *merge, const struct comparison *comparison, const char *name)
+static void give_account(struct merge *merge, const struct comparison *comparison,
+                         const struct new_file *file)
 {
+    const char *extension =
+        strcmp(file->container, "raw") == 0 ? plain_extension(&comparison->result) : file->container;
     struct source source = source_of_memory(merge->file);
     struct autopsy autopsy;
-    autopsy_run(&autopsy, comparison->arena, &source, name, comparison->options);
+    autopsy_run(&autopsy, comparison->arena, &source, arena_printf(comparison->arena, "merged.%s", extension),
+                comparison->options);
     merge->verdict = autopsy.audit.verdict;
     /* Where spare sectors had to be left out to read it, the volume's offsets are not ours. */
-    const struct volume *volume =
-        autopsy.disk.volume && autopsy.disk.image->in_place ? autopsy.disk.volume : NULL;
+    const struct image *image = autopsy.disk.image;
+    const bool lines_up = autopsy.disk.volume && (image->in_place || (image->dump && !image->misdump.undone));
+    const struct reader_view view = { file, lines_up ? autopsy.disk.volume : NULL,
+                                      ARENA_NEW(comparison->arena, uint8_t, merge->sectors) };
+    if (!view.has_entries)
+        return;
+    for (uint32_t i = 0; view.volume && i < view.volume->entries.count; i++) {
+        const struct entry *entry = view.volume->entries.at[i];
+        if (entry->raw.size > 0 && entry->slot_at / merge->sector_size < merge->sectors)
+            view.has_entries[entry->slot_at / merge->sector_size] = true;
+    }
     for (uint32_t sector = 0; sector < merge->sectors; sector++)
         if (comparison->reasons[sector] != REASON_AGREED)
-            add_decision(merge, comparison, volume, sector);
+            add_decision(merge, comparison, &view, sector);
     merge->agreed = merge->sectors - merge->settled - merge->in_doubt;
     EACH (decision, merge->decisions)
         decision->place = place_of(comparison, decision);
@@ -117,13 +151,17 @@ static bool build(struct merge *merge, struct comparison *comparison, const char
         if (comparison->reasons[sector] == REASON_DISPUTED)
             comparison->states[sector] = SECTOR_FLAGGED;
 
-    merge->container = plain_container(result, name);
+    struct new_file file;
+    struct error cause = { "" };
+    if (!new_file_make(&file, comparison->arena, result, name, (struct view){ comparison->bytes, size },
+                       comparison->states, &cause))
+        return fail(error, "%s: %s", name, cause.message);
+    merge->container = file.container;
     merge->sector_size = result->sector_size;
     merge->sectors = result->sector_count;
-    merge->file = plain_write(comparison->arena, result, merge->container,
-                              (struct view){ comparison->bytes, size }, comparison->states);
+    merge->file = file.bytes;
     if (merge->file.data)
-        give_account(merge, comparison, name);
+        give_account(merge, comparison, &file);
     return true;
 }
 

@@ -36,6 +36,7 @@ struct decision {
     uint32_t first, last; /* from 0, as in the image */
     const char *place;    /* as that machine's users write it */
     const char *file;     /* the live file that they belong to, or NULL */
+    const char *area;     /* outside live files: "directory", "system area", "free space" or NULL */
     enum merge_reason reason;
     dump_set sources; /* the dumps that hold the bytes written; none if those were voted on byte by byte */
     bool marked;      /* the new file shows that they are in doubt */
@@ -52,10 +53,11 @@ struct merge {
 
 struct merge_options {
     const struct read_options *read;
-    const char *name; /* of the new file, which may choose between ATR and XFD; or NULL */
+    const char *name; /* of the new file, which may choose its container; or NULL */
 };
 
-/* Takes 2 to MOST_DUMPS inputs. False if they are not of one disk, or memory runs out. */
+/* Takes 2 to MOST_DUMPS inputs. False if they are not of one disk, if the name would belie the format, or if
+ * memory runs out. */
 bool merge_dumps(struct merge *merge, struct arena *arena, const struct merge_input *inputs, uint32_t count,
                  const struct merge_options *options, struct error *error);
 

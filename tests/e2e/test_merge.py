@@ -9,7 +9,7 @@ import zipfile
 from dataclasses import dataclass
 
 from packers import flipped, tar_of
-from support import BUILD, MAKE_DISKS, Case, Record, disk
+from support import BUILD, MAKE_DISKS, Case, Record, disk, truth
 
 CONTAINERS = BUILD / "containers"
 FILLER = b"-=[BAD SECTOR]=-"
@@ -225,6 +225,24 @@ class MergeTest(Case):
         result = self.flopsy("merge", "a.tgz/a.img", disk(FAT.name), "-o", "new", status=2)
         self.assertIn(b"a.tgz/a.img: its archive fails its checksum", result.stderr)
 
+    def test_an_imd_marks_what_is_in_doubt(self) -> None:
+        dumps = [FAT.spoilt([34], FILLER, FAT.spoilt([32], fill)) for fill in (b"\x01\x82", b"\x01\x83")]
+        image, report = self.merge(*dumps, output="new.imd")
+        self.assertEqual((image[:4], report["container"]), (b"IMD ", "imd"))
+        self.assertEqual([(doubt["file"], doubt["marked"]) for doubt in report["doubts"]],
+                         [("DATA.DAT", True)] * 2)
+        back = json.loads(self.flopsy("convert", "new.imd", "-o", "back.img", "--format=json").stdout)
+        self.assertEqual([(run["state"], run["place"]) for run in back["bad"]],
+                         [("flagged", "32"), ("missing", "34")])
+        self.assert_same((self.folder / "back.img").read_bytes(), dumps[0])
+
+    def test_a_name_that_would_belie_the_image_is_refused(self) -> None:
+        dumps = self.dumps(CBM.original(), CBM.original())
+        for name in ("new.g64", "new.d71", "new.imd", "new.zip", "new.d64.gz"):
+            self.assertRegex(self.flopsy("merge", *dumps, "-o", name, status=2).stderr.decode(),
+                             rf"\Aflopsy: {name}: .* \.d64\n\Z")
+            self.assertFalse((self.folder / name).exists())
+
     def test_nothing_is_overwritten_or_written_in_vain(self) -> None:
         dumps = self.dumps(FAT.spoilt([20], b"\0"), FAT.original())
         self.flopsy("merge", *dumps, "-o", dumps[0], "--force", status=2)
@@ -239,3 +257,85 @@ class MergeTest(Case):
         for bad in ("absent", "taken", "flux"):
             self.assertIn(bad.encode(), self.flopsy("merge", dumps[0], bad, "-o", "new", status=2).stderr)
         self.assertFalse((self.folder / "new").exists())
+
+
+class Comparing(Case):
+    def compare(self, *images: bytes, status: int = 0) -> Record:
+        names = [self.write(f"dump{number}", image).name for number, image in enumerate(images)]
+        before = sorted(self.folder.iterdir())
+        report = json.loads(self.flopsy("merge", *names, "-n", "--format=json", status=status).stdout)
+        self.assertEqual((sorted(self.folder.iterdir()), report["output"]), (before, None))
+        return report
+
+    def differences(self, *images: bytes, status: int = 0) -> dict[str, dict[str, str]]:
+        return {entry["file"]: {each["aspect"]: each["message"] for each in entry["differences"]}
+                for entry in self.compare(*images, status=status)["files"]["different"]}
+
+    def changed(self, *commands: list[str]) -> bytes:
+        path = self.copy(FAT.name)
+        for tool, *words in commands:
+            subprocess.run([tool, "-i", path, *words], cwd=self.folder, check=True)
+        return path.read_bytes()
+
+    def test_equal_dumps_in_other_containers(self) -> None:
+        for family, other in ((ATARI, "atari-dos20s.dcm"), (CBM, "cbm-1541.g64"), (FAT, "fat-360k.td0")):
+            report = self.compare(family.original(), (CONTAINERS / other).read_bytes())
+            self.assertEqual((report["files"]["different"], report["files"]["label"]), ([], None))
+            self.assertGreaterEqual(report["files"]["same"], len(truth(family.name)))
+
+    def test_a_changed_byte_is_found_in_its_file(self) -> None:
+        for family in FAMILIES:
+            image = family.original()
+            at = image.index(truth(family.name)["DATA.DAT"][:40]) + 30
+            self.assertEqual(self.differences(image, flipped(image, at), image), {
+                "DATA.DAT": {"content": "dump 2 against dumps 1, 3: 1 byte differs, at offset 30"}})
+
+    def test_a_changed_name_is_still_one_entry(self) -> None:
+        for family in (ATARI, CBM, FAT):
+            image = family.original()
+            other = image.replace(b"GAME", b"GAMF", 1 if family is FAT else -1)
+            self.assertEqual(self.differences(image, other)["GAME.EXE"]["name"],
+                             '"GAME.EXE" in dump 1; "GAMF.EXE" in dump 2')
+            self.assertIn("directory", [doubt["area"] for doubt in self.compare(image, other)["doubts"]])
+
+    def test_what_was_done_to_a_disk_between_two_dumps(self) -> None:
+        self.write("NEW.TXT", b"new")
+        later = self.changed(["mcopy", "NEW.TXT", "::DOCS"], ["mattrib", "+r", "::GAME.EXE"],
+                             ["mlabel", "::LATER"], ["mdel", "::HELLO.BAS"])
+        found = self.differences(FAT.original(), later)
+        self.assertEqual(found["DOCS/NEW.TXT"], {"listed": "only in dump 2"})
+        self.assertRegex(found["GAME.EXE"]["attributes"], r"in dump 1; locked.* in dump 2")
+        self.assertEqual(found["HELLO.BAS"]["state"], "live in dump 1; deleted in dump 2")
+        self.assertEqual(len(found), 3)
+        self.assertIn('"LATER" in dump 2', self.compare(FAT.original(), later)["files"]["label"])
+
+    def test_every_field_of_an_entry(self) -> None:
+        image = FAT.original()
+        slot = image.index(b"GAME    EXE")
+        for offset, aspect in ((13, "entry"), (24, "date"), (26, "start"), (28, "size")):
+            other = bytearray(image)
+            other[slot + offset] ^= 1
+            self.assertIn(aspect, self.differences(image, bytes(other))["GAME.EXE"])
+
+    def test_different_disks_are_compared_and_then_refused(self) -> None:
+        report = self.compare(ATARI.original(), CBM.original(), status=2)
+        self.assertIn("not dumps of one disk", report["refusal"])
+        self.assertTrue(report["files"]["different"])
+
+    def test_the_text(self) -> None:
+        image = FAT.original()
+        self.write("a", image)
+        self.write("b", image.replace(b"GAME    EXE", b"GAMF    EXE"))
+        text = self.flopsy("merge", "a", "b", "--dry-run", status=0).stdout.decode()
+        self.assertEqual(text.splitlines()[2:], [
+            "Files and entries: 5 the same, 1 different:",
+            "  GAME.EXE",
+            '    name        "GAME.EXE" in dump 1; "GAMF.EXE" in dump 2',
+            "In doubt:",
+            "  sector 5 (directory): the dumps differ, and nothing settles it; taken from dump 1; "
+            "the new image cannot mark this",
+            "Would write a merged image (raw, clean). Of 720 sectors, 719 agreed, 0 settled, 1 in doubt."])
+        self.assertIn(b"merge needs -o NEW, or --dry-run", self.flopsy("merge", "a", "b", status=2).stderr)
+        self.write("b", FAT.spoilt(list(range(12)), b"\0"))
+        self.write("a", FAT.spoilt(list(range(720))))
+        self.assertIn(b"Files cannot be compared", self.flopsy("merge", "a", "b", "-n").stdout)
