@@ -116,6 +116,7 @@ static void visit(struct search *search, struct input *input)
     } else if (relation_of(search, input) != ARRIVED) {
         fail(&search->member_fault, "%s: no such member; %s is a disk image", search->wanted, input->path);
     } else if (search->found) {
+        search->image->has_company = true;
         fail(search->error, "%s: holds several disk images; name one, such as %s", search->wanted,
              search->image->path);
     } else {
@@ -162,6 +163,7 @@ bool load_image(struct loaded_image *image, const char *path, const struct read_
         input_refuse(&input, INPUT_FAILED, "a device or a socket, not a file");
     visit(&search, &input);
     input_free(&input);
+    image->has_company |= search.found && search.member_fault.message[0];
 
     if (!search.found && search.member_fault.message[0])
         return fail(error, "%s", search.member_fault.message);

@@ -14,6 +14,7 @@ struct loaded_image {
     const char *path;       /* as a record would give it: a.zip/x.d64, even if only a.zip was named */
     const char *host_path;  /* the file that was opened: a.zip */
     struct input input;
+    bool has_company; /* its archive holds a second disk image, readable or not */
 };
 
 /*

@@ -1,5 +1,6 @@
 /* Runs the plan, audits what comes out, and goes round again until there is nothing more to do. */
 #include "analyzer/image/machine.h"
+#include "analyzer/image/new_file.h"
 #include "analyzer/image/plain.h"
 #include "analyzer/unowned.h"
 #include "recover/repair/plan.h"
@@ -267,8 +268,8 @@ static const struct finding *suspected_misdump(const struct autopsy *autopsy)
     return NULL;
 }
 
-bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
-                 const struct repair_options *options, struct error *error)
+static bool make_copy(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
+                      const struct repair_options *options, struct error *error)
 {
     const struct volume *volume = autopsy->disk.volume;
     *repair = (struct repair){ 0 };
@@ -287,10 +288,37 @@ bool repair_disk(struct repair *repair, struct arena *arena, const struct autops
         return fail(error, "at its full size of %" PRIu64 " bytes it is too large (--max-image-size)",
                     rules_full_size(volume));
     const struct view sectors = run_passes(repair, arena, autopsy, options->undelete, error);
-    if (!sectors.data)
+    struct new_file file;
+    if (!sectors.data || !new_file_make(&file, arena, volume->image, options->name, sectors, NULL, error))
         return false;
-    repair->container = plain_container(volume->image, options->name);
-    repair->file = plain_write(arena, volume->image, repair->container, sectors, NULL);
+    repair->container = file.container;
+    repair->file = file.bytes;
     repair->bytes_changed = count_changed(volume->image, arena, sectors);
-    return !arena->exhausted || fail(error, "out of memory");
+    return true;
+}
+
+bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
+                 const struct repair_options *options, struct error *error)
+{
+    struct error refusal = { "" };
+    const bool made = make_copy(repair, arena, autopsy, options, &refusal);
+    /* Without memory, neither a copy nor a refusal can be trusted. */
+    if (arena->exhausted)
+        return fail(error, "out of memory");
+    return made || fail(error, "%s", refusal.message);
+}
+
+bool repair_may_be_needed(const struct autopsy *autopsy, const struct repair_options *options)
+{
+    return autopsy->disk.volume && (autopsy->audit.verdict != VERDICT_CLEAN || options->undelete);
+}
+
+bool repair_is_needed(const struct repair *repair, const struct autopsy *autopsy)
+{
+    /* A clean dump may leave out its unused sectors, and zeros in their place mend nothing. */
+    EACH (change, repair->changes)
+        if (change_alters_disk(change) &&
+            (change->id != IMAGE_REWRITTEN || autopsy->audit.verdict != VERDICT_CLEAN))
+            return true;
+    return false;
 }

@@ -52,7 +52,7 @@ static inline bool change_alters_disk(const struct change *change)
 
 struct repair_options {
     bool undelete;
-    const char *name; /* of the new file, which may choose between ATR and XFD; or NULL */
+    const char *name; /* of the new file, which may choose its container; or NULL */
 };
 
 struct repair {
@@ -65,10 +65,14 @@ struct repair {
 
 /*
  * Repairs in memory, and audits the result. False, with a cause that does not name the input, if there is no
- * file system, if memory runs out, or if the result would be damaged, lack a file or break a rule of rules.h.
- * `arena` must be the autopsy's.
+ * file system, if memory runs out, if the name would belie the format, or if the result would be damaged,
+ * lack a file or break a rule of rules.h. `arena` must be the autopsy's.
  */
 bool repair_disk(struct repair *repair, struct arena *arena, const struct autopsy *autopsy,
                  const struct repair_options *options, struct error *error);
+
+/* Of many disks, only some get a copy. The first test spares the work, and the second looks at its result. */
+bool repair_may_be_needed(const struct autopsy *autopsy, const struct repair_options *options);
+bool repair_is_needed(const struct repair *repair, const struct autopsy *autopsy);
 
 #endif

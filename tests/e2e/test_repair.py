@@ -71,6 +71,25 @@ class Repair(Case):
         self.assertEqual(self.repair("in.atr.gz", "new.xfd")["container"], "xfd")
         self.assertEqual((self.folder / "new.xfd").read_bytes(), sound[16:])
 
+    def test_the_copy_is_an_imd_if_its_name_says_so(self) -> None:
+        for name in ("fat-loop.img", "atari-loop.atr", "atari-truncated.atr", "cbm-1581.d81"):
+            self.assertEqual(self.repair(disk(name), "new.imd", "--force")["container"], "imd")
+            self.assertEqual((self.folder / "new.imd").read_bytes()[:4], b"IMD ")
+            self.repair(disk(name), name)
+            self.flopsy("convert", "new.imd", "-o", f"back-{name}", status=0)
+            self.assertEqual((self.folder / f"back-{name}").read_bytes(), (self.folder / name).read_bytes())
+
+    def test_a_name_that_would_belie_the_copy_is_refused(self) -> None:
+        for name, true, false in (("cbm-loop.d64", "d64", "g64 D71 atr imd nib st d64.gz lha json"),
+                                  ("atari-loop.atr", "atr", "atx dcm d64 img pro atr.xz"),
+                                  ("fat-loop.img", "img", "td0 msa stx scp E01 atr")):
+            for extension in false.split():
+                said = self.flopsy("repair", disk(name), "-o", f"new.{extension}", status=2).stderr.decode()
+                self.assertIn(f" .{true}; nothing was written", said)
+        self.assertEqual(list(self.folder.iterdir()), [])
+        for name, new in (("fat-loop.img", "a.ST"), ("cbm-loop.d64", "b.dsk"), ("atari-loop.atr", "c.v1")):
+            self.assertTrue(self.repair(disk(name), new)["written"])
+
     def test_a_partial_file_is_marked_and_listed(self) -> None:
         report = self.repair(disk("fat-bad-sector.img"), "new.img")
         self.assertIn({"code": "entry.marked", "file": "GAME.EXE", "new_name": "GAME.BAD",
