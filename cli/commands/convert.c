@@ -81,6 +81,17 @@ static const struct image *choose_reading(struct job *job)
     return disk->image;
 }
 
+/* The copy has the sectors in the order that the audit chose, and cannot say that this is in doubt. */
+static void pass_on_doubts(struct job *job, const struct image *reading)
+{
+    struct loaded_image *image = &job->image;
+    EACH (finding, image->autopsy.audit.findings)
+        if (finding->id == F_MISDUMPED && finding->units.count > 0 && reading == image->autopsy.disk.image)
+            (void)LIST_ADD(&image->arena, job->conversion.losses,
+                           arena_printf(&image->arena, "Sectors may be out of order in the copy too: %s.",
+                                        finding->message));
+}
+
 static bool convert_and_report(struct job *job, struct buffer *report)
 {
     const struct options *options = job->options;
@@ -99,10 +110,13 @@ static bool convert_and_report(struct job *job, struct buffer *report)
         return false;
 
     struct error cause = { 0 };
-    if (!convert_image(&job->conversion, &image->arena, choose_reading(job), options->output, &cause))
-        return fail(&job->error, "%s: %s", image->path, cause.message);
+    const struct image *reading = choose_reading(job);
+    if (!convert_image(&job->conversion, &image->arena, reading, options->output, &cause))
+        return fail(&job->error, "%s: %s", image->path,
+                    image->arena.exhausted ? "out of memory" : cause.message);
+    pass_on_doubts(job, reading);
     (strcmp(options->format, "json") == 0 ? write_json : write_text)(report, job);
-    if (report->failed)
+    if (report->failed || image->arena.exhausted)
         return fail(&job->error, "%s: out of memory", image->path);
     return options->dry_run || staged_save(options->output, &overwrite, job->conversion.file, &job->error);
 }

@@ -106,6 +106,14 @@ class Convert(Captures):
         self.assertEqual(len(self.read("new.d64")), 683 * 257)
         self.assertEqual(self.convert("new.d64", "-o", "again.d64")["bad"], report["bad"])
 
+    def test_a_doubt_about_the_order_of_the_sectors_is_passed_on(self):
+        image = disk("fat-360k.img").read_bytes()
+        self.write("slid.img", image[:20 * 512] + image[21 * 512:])
+        doubt, = [finding["message"] for finding in self.audit("slid.img")["findings"]
+                  if finding["code"] == "image.misdumped"]
+        self.assertIn(f"Sectors may be out of order in the copy too: {doubt}.",
+                      self.convert("slid.img", "-o", "new.img")["not_recorded"])
+
     def test_the_name_chooses_the_machine_of_a_disk_without_files(self):
         self.write("blank", bytes(range(256)) * 720)
         self.assertEqual(self.convert("blank", "-o", "new.img")["sectors"]["good"], 360)
