@@ -19,6 +19,7 @@ from support import BUILD, RELEASE, Case, disk, read_tree
 # The first allocations of a run are all failed in turn, and then one in every so many.
 STRIDE = int(os.environ.get("FLOPSY_ALLOCATION_STRIDE", "23"))
 EDGE = 60
+DISK_NAME = re.compile(r"\.(atr|d64|imd|img)$")
 
 
 class Outcome(NamedTuple):
@@ -42,10 +43,21 @@ class Faults(Case):
 
     def attempt(self, *command: str | Path, **options: Any) -> Outcome:
         shutil.rmtree(self.here, ignore_errors=True)
-        self.here.mkdir()
+        if (self.folder / "before").exists():
+            shutil.copytree(self.folder / "before", self.here)
+        self.here.mkdir(exist_ok=True)
         options.setdefault("stdout", subprocess.PIPE)
         result = subprocess.run(command, cwd=self.here, stderr=subprocess.PIPE, timeout=300, **options)
         return Outcome(result.returncode, result.stdout, result.stderr, read_tree(self.here))
+
+    def archival(self) -> list[Path]:
+        """A cylinder of flux in each kind of capture, and forensic images in one part and in three."""
+        names = ["a.scp", "a.a2r", "a.hfe"]
+        (self.folder / "set").mkdir()
+        subprocess.run([BUILD / "make-captures", "fat-360k", "worn", "0", "1", *names, "set/track.raw"],
+                       cwd=self.folder, check=True)
+        return [*(self.folder / name for name in names), self.folder / "set/track00.0.raw",
+                BUILD / "archival/packed.ewf", BUILD / "archival/split.E01"]
 
 
 class Memory(Faults):
@@ -53,9 +65,9 @@ class Memory(Faults):
         environment = {"LD_PRELOAD": str(BUILD / "failing_malloc.so"), **settings}
         return self.attempt(RELEASE, *arguments, env=environment)
 
-    def fail_each(self, *arguments: str) -> None:
+    def fail_each(self, *arguments: str, statuses: tuple[int, ...] = (0, 1)) -> None:
         right = self.starve(arguments, ALLOCATION_COUNT="../count")
-        self.assertIn(right.status, (0, 1), right.said)
+        self.assertIn(right.status, statuses, right.said)
         count = int((self.folder / "count").read_text())
         refusals = 0
         for number in sorted({*range(1, min(EDGE, count)), *range(EDGE, count + 1, STRIDE)}):
@@ -71,7 +83,7 @@ class Memory(Faults):
         self.assertRegex(outcome.said, rb"(?m)^flopsy: .*memory")
         for line in outcome.shown.splitlines():
             self.assertTrue(line in right.shown or b'"verdict":"clean"' not in line, line)
-        for name in {"new.d64"} & set(outcome.left):
+        for name in filter(DISK_NAME.search, outcome.left):
             self.assertEqual(outcome.left[name], right.left[name])
 
     def test_audit(self) -> None:
@@ -114,6 +126,34 @@ class Memory(Faults):
     def test_grep(self) -> None:
         self.fail_each("grep", "-j1", "-i", "the [a-c]", "../box", "--format", "jsonl")
 
+    def test_a_shelf_of_repairs(self) -> None:
+        self.fail_each("repair", "-j1", "../box", "-o", "out", "--donors", "../donor.d64",
+                       "--report", "run.csv")
+
+    def test_a_shelf_that_was_repaired_before(self) -> None:
+        self.flopsy("repair", disk("fat-loop.img"), "-o", "before/out/", status=0)
+        self.fail_each("repair", "-j1", "../box/a.d64", "-o", "out/", "--force", "--format=json")
+
+    def test_comparing_and_converting(self) -> None:
+        self.copy("fat-bad-sector.img", "a.img")
+        self.write("b.img", disk("fat-360k.img").read_bytes().replace(b"GAME    EXE", b"GAMF    EXE"))
+        for arguments in (
+            ["merge", "../a.img", "../b.img", "--dry-run", "--format=json"],
+            ["merge", "../a.img", "../b.img", "-o", "new.imd"],
+            ["repair", "../a.img", "-o", "new.imd"],
+            ["convert", "../a.img", "-o", "new.imd", "--format=json"],
+            ["convert", "../box/b.zip", "-o", "new.atr"],
+        ):
+            with self.subTest(arguments):
+                self.fail_each(*arguments)
+        self.fail_each("merge", "../a.img", "../donor.d64", "--dry-run", statuses=(2,))
+
+    def test_captures_and_forensic_images(self) -> None:
+        for path in self.archival():
+            with self.subTest(path.name):
+                self.fail_each("convert", "-j1", str(path), "-o", "new.imd")
+        self.fail_each("audit", "-j1", "../a.scp", str(BUILD / "archival/packed.ewf"), "--format=jsonl")
+
     def test_every_kind_of_output(self) -> None:
         image = disk("fat-long-names.img").read_bytes()
         self.write("x.img", image.replace(b"README  TXT", b"L\x8eSMIG  TXT"))
@@ -146,26 +186,59 @@ class SystemCalls(Faults):
     def traced(self, tracing: list[str], *arguments: str) -> Outcome:
         if subprocess.run(["strace", "-o", os.devnull, "true"], stderr=subprocess.DEVNULL).returncode != 0:
             self.skipTest("this machine does not allow tracing")
-        return self.attempt("strace", "-o", self.folder / "trace", *tracing, RELEASE, *arguments, "-j1")
+        alone = [] if arguments[0] in ("merge", "cat") else ["-j1"]
+        return self.attempt("strace", "-o", self.folder / "trace", *tracing, RELEASE, *arguments, *alone)
 
     def trace(self) -> str:
         return (self.folder / "trace").read_text()
 
-    def test_each_write_fails_in_turn(self) -> None:
-        for out in ("out", "out.tar.gz"):
-            arguments = ("recover", "../box", "-o", out, "--report", "run.jsonl", "--report", "run.html")
-            *_, right = self.traced(["-e", "trace=write"], *arguments)
-            for number in range(1, self.trace().count("write(") + 1):
-                with self.subTest(out=out, write=number):
-                    status, _, said, left = self.traced(
-                        ["-e", f"inject=write:error=ENOSPC:when={number}"], *arguments
-                    )
-                    if "INJECTED" not in self.trace():  # a slow run flushes more often
-                        continue
-                    self.assertEqual(status, 2)
-                    self.assertRegex(said, rb"\Aflopsy: [^\n]+: [^\n]+\n\Z")
-                    for name in {"out/report.json", "out.tar.gz", "run.html"} & set(left):
-                        self.assertEqual(left[name], right[name])
+    def fail_each_write(self, *arguments: str, streamed: str = "") -> None:
+        """Every file that is left is whole, but for one that is of use however far it got."""
+        *_, right = self.traced(["-e", "trace=write"], *arguments)
+        count = self.trace().count("write(")
+        self.assertGreater(count, 0)
+        for number in range(1, count + 1):
+            with self.subTest(arguments, write=number):
+                status, _, said, left = self.traced(
+                    ["-e", "trace=write", "-e", f"inject=write:error=ENOSPC:when={number}"], *arguments
+                )
+                if "INJECTED" not in self.trace():  # a slow run flushes more often
+                    continue
+                self.assertEqual(status, 2)
+                self.assertRegex(said, rb"\Aflopsy: [^\n]+: [^\n]+\n\Z")
+                for name in left:
+                    if not (streamed and name.startswith(streamed)):
+                        self.assertTrue(left[name] == right.get(name), name)
+
+    def test_each_write_of_a_recovery_fails_in_turn(self) -> None:
+        for out in (["out", "--text", "--free-space"], ["out.tar.gz"]):
+            self.fail_each_write("recover", "../box", "-o", *out, "--report", "run.jsonl",
+                                 "--report", "run.html", streamed="run.jsonl")
+
+    def test_each_write_of_the_other_commands_fails_in_turn(self) -> None:
+        self.fail_each_write("repair", "../box", "-o", "out", "--report", "run.csv")
+        self.fail_each_write("repair", "../box", "-o", "out.zip", "--format=json")
+        self.fail_each_write("repair", "../box/a.d64", "-o", "new.d64", "--report", "run.json")
+        self.fail_each_write("convert", "../box/b.zip", "-o", "new.imd")
+        self.fail_each_write("grep", "-i", "e", "../box")
+        self.fail_each_write("merge", "../box/a.d64", "../donor.d64", "-o", "new.d64")
+        self.fail_each_write("merge", "../box/a.d64", "../donor.d64", "--dry-run")
+        self.fail_each_write("cat", "../donor.d64", "*", "--text")
+
+    def test_a_read_of_a_capture_or_a_forensic_image_fails(self) -> None:
+        for path in self.archival():
+            last = sorted(path.parent.glob("track*.raw" if path.suffix == ".raw" else "split.E0?"))
+            for part in {path, last[-1] if path.suffix in (".raw", ".E01") else path}:
+                arguments = ("convert", str(path), "-o", "new.imd")
+                right = self.traced(["-P", str(part), "-e", "trace=pread64"], *arguments)
+                self.assertIn("pread64(", self.trace())
+                for number in range(1, self.trace().count("pread64(") + 1):
+                    with self.subTest(part.name, read=number):
+                        injection = f"inject=pread64:error=EIO:when={number}"
+                        outcome = self.traced(["-P", str(part), "-e", injection], *arguments)
+                        if outcome != right:
+                            self.assertEqual((outcome.status, outcome.left), (2, {}))
+                            self.assertIn(b"Input/output error", outcome.said)
 
     def first_record(self, name: str, injection: str) -> tuple[str, str]:
         path = str(self.folder / name)
@@ -201,8 +274,10 @@ class SystemCalls(Faults):
         )
 
     def test_inputs_are_opened_read_only(self) -> None:
-        self.traced(["-e", "trace=openat"], "recover", "../box", "-o", "out", "--donors", "../donor.d64")
-        self.assertEqual(set(re.findall(r'"\.\./(?:box|donor)[^"]*", (\w+)', self.trace())), {"O_RDONLY"})
+        for command in ("recover", "repair"):
+            self.traced(["-e", "trace=openat"], command, "../box", "-o", "out", "--donors", "../donor.d64")
+            modes = re.findall(r'"\.\./(?:box|donor)[^"]*", (\w+)', self.trace())
+            self.assertEqual(set(modes), {"O_RDONLY"})
 
 
 class Streams(Faults):
