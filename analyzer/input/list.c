@@ -52,6 +52,19 @@ static struct view trimmed(struct view line)
     return line;
 }
 
+/* A spreadsheet ends each row with a separator for every empty cell. */
+static struct view without_empty_cells(struct view line)
+{
+    for (;;) {
+        if (line.size >= 2 && view_has(line, line.size - 2, "\"\""))
+            line.size -= 2;
+        else if (line.size > 0 && strchr(",;\t", line.data[line.size - 1]))
+            line.size--;
+        else
+            return line;
+    }
+}
+
 static struct view unquoted(struct view line)
 {
     const bool quoted = line.size > 2 && (line.data[0] == '"' || line.data[0] == '\'') &&
@@ -62,7 +75,7 @@ static struct view unquoted(struct view line)
 static const char *path_of_line(struct arena *arena, struct view line)
 {
     const char *literal = arena_printf(arena, "%.*s", (int)line.size, (const char *)line.data);
-    const struct view bare = unquoted(trimmed(line));
+    const struct view bare = unquoted(without_empty_cells(trimmed(line)));
     bool plain = bare.size == line.size;
     for (size_t i = 0; i < bare.size; i++)
         plain &= bare.data[i] != '\\' && bare.data[i] <= SCHAR_MAX;
@@ -99,7 +112,7 @@ static bool split(struct arena *arena, struct view text, bool null_separated, st
         if (null_separated && line.size != 0)
             (void)LIST_ADD(arena, *paths,
                            arena_printf(arena, "%.*s", (int)line.size, (const char *)line.data));
-        else if (trimmed(line).size != 0)
+        else if (without_empty_cells(trimmed(line)).size != 0)
             (void)LIST_ADD(arena, *paths, path_of_line(arena, line));
         start = at + 1;
     }

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from packers import bsdtar_of, lha_of, rar4_of, rar5_of, tar_of, zip_of, zstd_of
+from period_packers import RarMember, arj_of, compress_of, early_zip_of, old_rar_of, rar3_literals
 from support import BUILD, RELEASE, Case, disk, read_tree
 
 # The first allocations of a run are all failed in turn, and then one in every so many.
@@ -99,6 +100,11 @@ class Memory(Faults):
             "rar4": rar4_of(members),
             "rar5": rar5_of(members),
             "lha": lha_of(members),
+            "rar3": old_rar_of([RarMember(b"a.atr", members["a.atr"], 29, rar3_literals(members["a.atr"]))]),
+            "arj behind a program": b"MZ" + arj_of({**members, "a.map": b"# none"}),
+            "pkzip 1": early_zip_of(members, 1, 0),
+            "Z": compress_of(members["a.atr"]),
+            "tar floppy": tar_of({**members, "in/b": b"b"}).ljust(368_640, b"\xf6"),
             "bz2": bz2.compress(members["a.atr"]),
             "txz": lzma.compress(tar_of(members), preset=0),
             "zst": zstd_of(members["a.atr"]),

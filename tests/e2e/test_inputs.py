@@ -147,6 +147,8 @@ class Lists(Inputs):
             text.replace("\n", "\r").encode(),
             text.replace("\n", " \n\n \t\n").encode(),
             text.replace("/", "\\").encode(),
+            text.replace("\n", ",,\n,,\n").encode(),
+            "".join(f'"{name}";""\n""\n' for name in self.NAMES).encode(),
             "".join(f'"{name}"\r\n' for name in self.NAMES).encode(),
         ):
             with self.subTest(saved):

@@ -1,5 +1,6 @@
 """The archives of the floppy's own time, self-extractors, and files as a transfer leaves them."""
 
+import bz2
 import gzip
 import lzma
 import random
@@ -247,7 +248,8 @@ class Compression(Archives):
 
     def test_padding_from_a_transfer(self) -> None:
         image = two()["B.D64"]
-        for name, pack in (("xz", lzma.compress), ("zst", zstd_of), ("gz", gzip.compress)):
+        for name, pack in (("xz", lzma.compress), ("zst", zstd_of), ("gz", gzip.compress),
+                           ("bz2", bz2.compress)):
             for packed, members in ((pack(image), {"": image}),
                                     (pack(image[:999]) + pack(image[999:]), {"": image}),
                                     (pack(tar_of(two())), two())):
