@@ -193,7 +193,7 @@ const struct packing *packing_of(struct view start)
     return NULL;
 }
 
-const struct packing *packing_proven(struct view start)
+const struct packing *packing_proven(struct view start, uint32_t *misses)
 {
     /* This is asked at every byte of a program, so most places are turned away at one look. */
     if (start.size < ZOO_HEADER_SIZE ||
@@ -201,9 +201,13 @@ const struct packing *packing_proven(struct view start)
           start.data[0] == 'P' || start.data[0] == '7' || start.data[0] == 'R' || start.data[0] == 'M' ||
           le16(start.data) == ARJ_MARK))
         return NULL;
-    for (size_t i = 0; i < COUNT_OF(packings); i++)
-        if (packings[i].is_proven && packings[i].has_magic(start) && packings[i].is_proven(start))
-            return &packings[i];
+    for (const struct packing *packing = packings; packing < packings + COUNT_OF(packings); packing++) {
+        if (!packing->is_proven || !packing->has_magic(start))
+            continue;
+        if (packing->is_proven(start))
+            return packing;
+        ++*misses;
+    }
     return NULL;
 }
 

@@ -49,8 +49,8 @@ enum { PACKING_START_BYTES = 512 };
 
 /* NULL if the file starts like none. */
 const struct packing *packing_of(struct view start);
-/* The same for a place inside a program. `start` is all from there on. */
-const struct packing *packing_proven(struct view start);
+/* The same for a place inside a program. `start` is all from there on. Counts a magic that proves nothing. */
+const struct packing *packing_proven(struct view start, uint32_t *misses);
 const struct packing *packing_tar(void);
 /* "a" or "an", for its name. */
 const char *packing_article(const struct packing *packing);

@@ -231,6 +231,10 @@ class SelfExtractors(Archives):
     def test_a_program_that_only_mentions_archives_is_skipped(self) -> None:
         self.assertEqual(self.box(PROGRAM, 0, "PKUNZIP.EXE"), [])
 
+    def test_the_search_gives_up_on_a_flood_of_false_marks(self) -> None:
+        self.assert_gives(PROGRAM + b"Rar!\x1a\7\0" * 200 + rar4_of(two()), two())
+        self.assertEqual(self.box(PROGRAM + b"Rar!\x1a\7\0" * 300 + rar4_of(two()), 0), [])
+
     def test_a_disk_behind_a_program_stays_a_disk(self) -> None:
         image, small = disk("fat-360k.img").read_bytes(), zip_of({"a.txt": b"a"})
         for start in (b"MZ" + image[2:], b"MZ".ljust(300, b"\x90") + image):

@@ -6,6 +6,8 @@
 #include <strings.h>
 
 enum { LONGEST_PROGRAM = 2 << 20, ZIP_TAIL = 16 << 10 /* as far back as libarchive looks */ };
+/* An unpacker mentions its magic a few times. Each try may cost a checksum over 64K. */
+enum { MOST_MISSES = 256 };
 
 static bool may_be_extractor(const struct input *input, struct view start)
 {
@@ -37,9 +39,10 @@ static bool has_zip_directory(struct period_walk *walk)
 static const struct packing *search(struct view head, size_t *at)
 {
     bool has_own_archive = false; /* the Amiga's LhASFX keeps its help text in one */
-    for (*at = 1; *at < head.size; ++*at) {
+    uint32_t misses = 0;
+    for (*at = 1; *at < head.size && misses < MOST_MISSES; ++*at) {
         const struct view rest = { head.data + *at, head.size - *at };
-        const struct packing *packing = packing_proven(rest);
+        const struct packing *packing = packing_proven(rest, &misses);
         if (packing && !has_own_archive)
             return packing;
         has_own_archive =
