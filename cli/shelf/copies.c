@@ -1,6 +1,7 @@
 #include "cli/shelf/copies.h"
 
 #include "analyzer/image/new_file.h"
+#include "analyzer/input/walk.h"
 #include "cli/batch/guard.h"
 
 #include <errno.h>
@@ -59,6 +60,26 @@ static bool check_inputs(const struct copies *copies, const struct options *opti
     return !output_is_archive(copies->path) || guard_archive(copies->path, inputs, error);
 }
 
+/* A link in a folder of inputs may lead into OUT, and that shows only on the way through. */
+static bool check_links(const char *path, const struct stat *folder, string_list inputs, struct error *error)
+{
+    const struct input_rules rules = { .limits = DEFAULT_LIMITS, .ours = { *folder }, .our_count = 1 };
+    struct cursor *walk = walk_open((struct walk_plan){ .paths = inputs.at, .count = inputs.count }, &rules);
+    enum step_result step = walk ? CURSOR_INPUT : CURSOR_NO_MEMORY;
+    while (step == CURSOR_INPUT && !error->message[0]) {
+        struct input input = { 0 };
+        step = walk->next(walk, &input);
+        if (step == CURSOR_INPUT && input_is_starved(&input))
+            step = CURSOR_NO_MEMORY;
+        if (step == CURSOR_INPUT && lies_in(input.path, folder))
+            fail(error, "%s: is or holds the input %s, and an input is never changed", path, input.path);
+        input_free(&input);
+    }
+    if (walk)
+        walk->close(walk);
+    return step == CURSOR_END || fail(error, "%s: out of memory", path);
+}
+
 bool copies_open(struct copies *copies, const struct options *options, string_list inputs,
                  struct error *error)
 {
@@ -80,7 +101,8 @@ bool copies_open(struct copies *copies, const struct options *options, string_li
     if (options->dry_run)
         return true;
     if ((is_folder && options->force && !read_earlier(copies, error)) ||
-        (exists && !check_inputs(copies, options, inputs, error)))
+        (exists && !check_inputs(copies, options, inputs, error)) ||
+        (is_folder && options->force && !check_links(path, &status, inputs, error)))
         return false;
     const struct output_options wishes = { .path = path,
                                            .overwrite = { options->force, inputs.at, inputs.count } };

@@ -20,7 +20,9 @@ from support import BUILD, RELEASE, Case, disk, read_tree
 # The first allocations of a run are all failed in turn, and then one in every so many.
 STRIDE = int(os.environ.get("FLOPSY_ALLOCATION_STRIDE", "23"))
 EDGE = 60
-DISK_NAME = re.compile(r"\.(atr|d64|imd|img)$")
+
+# Reports, and the archives that hold one. Any other file that a run leaves must be right.
+MAY_TELL_OF_A_FAULT = re.compile(r"^run\.|^out\.|/report\.json$")
 
 
 class Outcome(NamedTuple):
@@ -50,6 +52,11 @@ class Faults(Case):
         options.setdefault("stdout", subprocess.PIPE)
         result = subprocess.run(command, cwd=self.here, stderr=subprocess.PIPE, timeout=300, **options)
         return Outcome(result.returncode, result.stdout, result.stderr, read_tree(self.here))
+
+    def add_scraps(self) -> None:
+        """A disk with the remains of a letter in its free space."""
+        image, letter = disk("fat-160k.img").read_bytes(), b"Dear Sir, the cheque is in the post.\r\n" * 9
+        self.write("box/d.img", image[:-len(letter)] + letter)
 
     def archival(self) -> list[Path]:
         """A cylinder of flux in each kind of capture, and forensic images in one part and in three."""
@@ -84,8 +91,9 @@ class Memory(Faults):
         self.assertRegex(outcome.said, rb"(?m)^flopsy: .*memory")
         for line in outcome.shown.splitlines():
             self.assertTrue(line in right.shown or b'"verdict":"clean"' not in line, line)
-        for name in filter(DISK_NAME.search, outcome.left):
-            self.assertEqual(outcome.left[name], right.left[name])
+        for name in outcome.left:
+            if not MAY_TELL_OF_A_FAULT.search(name):
+                self.assertTrue(outcome.left[name] == right.left.get(name), name)
 
     def test_audit(self) -> None:
         self.fail_each(
@@ -126,10 +134,12 @@ class Memory(Faults):
         self.fail_each("recover", "-j1", "../box", "-o", "out.zip", "--report", "run.csv")
 
     def test_texts_and_free_space(self) -> None:
+        self.add_scraps()
         self.fail_each("recover", "-j1", "../box", "-o", "out", "--text", "--free-space",
                        "--report", "run.html")
 
     def test_grep(self) -> None:
+        self.add_scraps()
         self.fail_each("grep", "-j1", "-i", "the [a-c]", "../box", "--format", "jsonl")
 
     def test_a_shelf_of_repairs(self) -> None:
@@ -217,6 +227,7 @@ class SystemCalls(Faults):
                         self.assertTrue(left[name] == right.get(name), name)
 
     def test_each_write_of_a_recovery_fails_in_turn(self) -> None:
+        self.add_scraps()
         for out in (["out", "--text", "--free-space"], ["out.tar.gz"]):
             self.fail_each_write("recover", "../box", "-o", *out, "--report", "run.jsonl",
                                  "--report", "run.html", streamed="run.jsonl")

@@ -157,6 +157,9 @@ class Shelf(Case):
         self.repair("box", "-o", "fixed", "--report", "r.json")
         self.flopsy("recover", "box/a.atr", "-o", "saved")
         (self.folder / "empty").mkdir()
+        (self.folder / "links").mkdir()
+        self.copy("atari-loop.atr", "store/links/a.atr")
+        (self.folder / "links/a.atr").symlink_to("../store/links/a.atr")
         before, names = read_tree(self.folder), sorted(self.folder.rglob("*"))
         for line, message in (
             ("box -o fixed", "is not empty"),
@@ -165,6 +168,7 @@ class Shelf(Case):
             ("box -o box/sub --force", "an input is never changed"),
             ("box -o box/sub/b.zip --force", "an input is never changed"),
             ("box -o fixed --force --donors fixed", "an input is never changed"),
+            ("links -o store --force", "holds the input links/a.atr"),
             ("box -o saved --force", "is not the report of an earlier repair"),
             ("box -o new.d64", "a folder, where one disk image is wanted"),
             ("box/sub/b.zip -o new.d64", "holds several disk images"),

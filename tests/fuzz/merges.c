@@ -1,5 +1,5 @@
 /* Two or three dumps of one disk, each with blows of its own. */
-#include "recover/merge/merge.h"
+#include "recover/merge/differences.h"
 #include "tests/fuzz/bases.h"
 #include "tests/fuzz/target.h"
 
@@ -26,6 +26,9 @@ void fuzz_merge(const struct target *target, struct arena *arena, struct view in
             return;
         dumps[i] = (struct merge_input){ "dump", &autopsies[i] };
     }
+    const struct differences differences = differences_find(arena, dumps, count);
+    EACH (pairing, differences.entries)
+        REQUIRE(pairing->entry && pairing->differences.count > 0);
     struct merge merge;
     struct error error = { "" };
     if (merge_dumps(&merge, arena, dumps, count, &(struct merge_options){ &options, NULL }, &error))
