@@ -46,7 +46,7 @@ bool name_says_disk(const char *name)
 bool name_says_format(const char *name)
 {
     return name_says_disk(name) || name[packing_bare_length(name)] || packing_has_extension(name) ||
-           ends_in_one_of(name, ".arj.arc.zoo.iso.txt.json.jsonl.csv.html.dfxml.");
+           ends_in_one_of(name, ".iso.txt.json.jsonl.csv.html.dfxml.");
 }
 
 static bool fits(const char *container, const char *name)
