@@ -83,6 +83,12 @@ class Sound(Case):
         self.assertEqual(files(record)["usr/lib/c"]["sha256"], sha256(FILES["usr/lib/c"]))
         self.assertEqual(files(record)["usr/lib/c"]["origin"], "hidden")
 
+    def test_a_stale_header_in_the_last_record_promises_nothing(self) -> None:
+        packed = tar_of({"new": b"new\n"})[:2048] + tar_of(FILES)[:2048]
+        for fill in (b"\0", b"\xf6"):
+            self.write("a.img", floppy(packed, fill=fill))
+            self.assertEqual(confidences(self.audit("a.img", status=0))["usr/bin/a"], "guessed")
+
     def test_a_cpio_floppy_is_named(self) -> None:
         for form in ("odc", "newc", "bin"):
             self.write(f"box/{form}.img", floppy(bsdtar_of({"a": b"text\n"}, f"--format={form}")))
@@ -121,6 +127,10 @@ class Damaged(Case):
         packed = tar_of(FILES)
         record = self.damaged(floppy(packed[:8192] + bytes(2560) + packed[10752:]))
         self.assertEqual(files(record)["usr/lib/c"]["sha256"], sha256(FILES["usr/lib/c"]))
+
+    def test_a_write_that_was_stopped(self) -> None:
+        record = self.damaged(floppy(tar_of(FILES)[:20_480]))
+        self.assertEqual(confidences(record)["usr/bin/a"], "intact")
 
     def test_a_file_that_goes_on_on_the_next_disk(self) -> None:
         record = self.damaged(floppy(tar_of({**FILES, "big": random.Random(1).randbytes(400_000)})))

@@ -238,17 +238,21 @@ static void read_gap(struct reading *reading, unit_id block, unit_id next)
     const bool is_flagged = unit_state(volume, block) != SECTOR_GOOD,
                is_live = reading->origin == ORIGIN_LIVE;
     reading->name.size = 0;
+    if (!is_live) {
+        /* Old tars fill their last record with stale blocks, so a header here may lack its bytes. */
+        doubt_last(reading, "it lies behind the end of the archive, and no header follows it");
+        return;
+    }
     if (is_unwritten(volume, block)) {
-        /* What follows is left from a longer archive, unless this is a wiped run that began in the file. */
-        if (next < volume->end_unit && is_unwritten(volume, block - 1))
-            doubt_last(reading, "it ends in blank blocks, and the archive goes on behind them");
+        /* Zeros are the closing mark, unless they are a wiped run that began in the file. */
+        const bool is_closed = unit_bytes(volume, block)[0] == 0 && next == volume->end_unit;
+        if (!is_closed && is_unwritten(volume, block - 1))
+            doubt_last(reading, "it ends in blank blocks, which may never have been written or were wiped");
         reading->origin = ORIGIN_HIDDEN;
         return;
     }
     if (!is_flagged)
         doubt_last(reading, "no header follows it where its size says, so it may have lost or gained blocks");
-    if (!is_live)
-        return;
     reading->breaks += !is_flagged;
     volume_add_fault(volume, NULL, block, "%s should be a header or the closing mark, but %s",
                      unit_name(volume, block), is_flagged ? "cannot be read" : "is neither");
