@@ -32,6 +32,7 @@ struct packing {
     /* Optional. Given the magic: whether this is surely an archive, and no stray bytes of a program. */
     bool (*is_proven)(struct view start);
     /* Optional. See rar5.h. */
+    bool (*is_volume)(const struct input *archive);
     bool (*disowns)(const struct input *archive, uint64_t header_at, struct view member);
     /* Optional. Takes on a member of which libarchive gives nothing; false if it cannot. */
     bool (*unpacks_too)(const struct reader *reader, uint64_t data_at, struct input *member,

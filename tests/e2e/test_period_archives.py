@@ -7,6 +7,7 @@ import random
 import struct
 import subprocess
 import zipfile
+import zlib
 
 import old_packers
 from packers import bsdtar_of, flipped, rar4_of, rar5_of, tar_of, zip_of, zstd_of
@@ -201,6 +202,13 @@ class Rar(Archives):
             "x/SPLIT.ATR": "the rar member is spread over several volumes"})
         self.assertEqual(self.causes(old_rar_of([], flags=0x80) + bytes(range(99))),
                          {"x": "the rar archive is encrypted, names and all"})
+
+    def test_a_volume_of_rar_5_is_named(self) -> None:
+        packed, main = rar5_of(two()), b"\3\1\0\1"
+        self.assertEqual(self.causes(packed[:8] + struct.pack("<I", zlib.crc32(main)) + main + packed[16:]), {
+            "x/A.ATR": "clean", "x/B.D64": "clean",
+            "x": "the rar archive is spread over several volumes, which flopsy does not join;"
+                 " unpack it first"})
 
 
 class SelfExtractors(Archives):

@@ -12,17 +12,20 @@ struct library {
     struct reader reader;
     struct archive *handle;
     struct archive_entry *entry;
-    bool opened;
+    bool opened, is_volume, ended;
     uint64_t data_at;
 };
 
 static void blame(const struct reader *reader, struct input *input, const char *what)
 {
-    struct archive *handle = ((const struct library *)reader)->handle;
+    const struct library *library = (const struct library *)reader;
+    struct archive *handle = library->handle;
     if (packing_starved(handle)) {
         input_refuse_errno(input, "read", ENOMEM);
     } else if (stream_fault(reader->stream) != STREAM_SOUND) {
         stream_blame(reader->stream, input);
+    } else if (library->is_volume && library->ended) {
+        input_refuse(input, INPUT_FAILED, "the %s archive " SPLIT_MEMBER, reader->format->name);
     } else {
         const char *detail = archive_error_string(handle);
         detail = detail && *detail ? detail : "it is cut short or corrupt";
@@ -49,6 +52,9 @@ static enum header next(struct reader *reader)
     const int status =
         library->opened ? archive_read_next_header(library->handle, &library->entry) : ARCHIVE_FATAL;
     reader->ruined = false;
+    library->ended = status == ARCHIVE_EOF || status == ARCHIVE_FATAL;
+    if (library->ended && library->is_volume)
+        return HEADER_BROKEN;
     if (status == ARCHIVE_EOF || status == ARCHIVE_RETRY)
         return status == ARCHIVE_EOF ? HEADER_END : HEADER_PASSED;
     if (status == ARCHIVE_FATAL || (status == ARCHIVE_WARN && packing_starved(library->handle)))
@@ -105,7 +111,8 @@ static void fetch(struct reader *reader, struct input *member, const struct limi
     if (status != ARCHIVE_EOF)
         blame(reader, member, "member cannot be unpacked");
     else if ((!sparse || fill_to(member, reader->size, limits, room)) && member->size < reader->size)
-        input_refuse(member, INPUT_FAILED, "the %s member is cut short", format->name);
+        input_refuse(member, INPUT_FAILED, "the %s member %s", format->name,
+                     library->is_volume ? SPLIT_MEMBER : "is cut short");
     if (member->state == INPUT_MEMORY && format->disowns &&
         format->disowns(reader->archive, (uint64_t)archive_read_header_position(library->handle),
                         buffer_view(&member->bytes)))
@@ -141,6 +148,7 @@ struct reader *library_reader(const struct input *archive, const struct packing 
     struct stream *stream = stream_open(archive, compression);
     *library = (struct library){
         .reader = { next, fetch, peek, blame, close_library, archive, format, .stream = stream },
+        .is_volume = format->is_volume && format->is_volume(archive),
         .handle = stream ? packing_new_reader() : NULL,
     };
     if (!library->handle) {

@@ -8,7 +8,9 @@ enum { HEADER_START = 128, MOST_OTHER_BLOCKS = 64 };
 
 enum {
     RAR5_SIGNATURE_SIZE = 8,
+    RAR5_MAIN = 1,
     RAR5_FILE = 2,
+    RAR5_VOLUME = 1,
     RAR5_HAS_EXTRA = 1,
     RAR5_HAS_DATA = 2,
     RAR5_HAS_TIME = 2,
@@ -104,4 +106,17 @@ bool rar5_is_proven(struct view start)
     const size_t size = start.data[at] + (size_t)1; /* the main header is short, so one byte gives its size */
     return at + size <= start.size &&
            crc32_z(0, start.data + at, size) == le32(start.data + RAR5_SIGNATURE_SIZE);
+}
+
+bool rar5_is_volume(const struct input *archive)
+{
+    uint8_t header[HEADER_START];
+    if (!read_header(archive, archive->archive_at + RAR5_SIGNATURE_SIZE, header))
+        return false;
+    const uint8_t *field = header + sizeof(uint32_t);
+    take_number(&field); /* its size */
+    const uint64_t type = take_number(&field);
+    if (take_number(&field) & RAR5_HAS_EXTRA)
+        take_number(&field);
+    return type == RAR5_MAIN && take_number(&field) & RAR5_VOLUME;
 }

@@ -12,5 +12,7 @@ bool rar5_disowns(const struct input *archive, uint64_t at, struct view member);
 
 /* Whether the checksum of the header behind the signature holds. */
 bool rar5_is_proven(struct view start);
+/* Whether it is one of several volumes. libarchive passes over the pieces of members in silence. */
+bool rar5_is_volume(const struct input *archive);
 
 #endif
