@@ -14,7 +14,7 @@ enum exit_status {
     EXIT_TROUBLE = 2, /* wrong usage, or an input could not be read or an output written */
 };
 
-enum { MAX_EXAMPLES = 6, ANY_NUMBER = UINT16_MAX };
+enum { MAX_EXAMPLES = 8, ANY_NUMBER = UINT16_MAX };
 
 struct example {
     const char *line;    /* as it is typed, from "flopsy" on */

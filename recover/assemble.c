@@ -133,7 +133,7 @@ static void put_together(struct salvage *salvage, const struct claim *claim, str
     const bool sparse = claim->whole && claim->chain && claim->chain->linkage == BY_INDEX;
     for (uint32_t i = 0; i < claim->units.count && assembly.size < room; i++) {
         const uint64_t size = MIN(payload_of(volume, claim, i), room - assembly.size);
-        if (claim->units.at[i] == NO_UNIT && claim->overwritten)
+        if (claim->units.at[i] == NO_UNIT && claim->overwritten && claim->chain)
             add_remnant(&assembly, claim->chain->start + i, size);
         else if (claim->units.at[i] == NO_UNIT)
             add_zeros(&assembly, size, !sparse);

@@ -12,6 +12,9 @@ struct autopsy {
     file_list files;         /* empty with options->quick */
     stretch_list free_space; /* for the record and OUT; left to those who ask for it */
     struct finding failure;  /* the only finding of an unreadable input */
+
+    /* In OUT, or NULL: its folder, and the copy of the image, or of each part of a set. */
+    const char *folder, *image_output, **part_outputs;
 };
 
 /*

@@ -100,10 +100,10 @@ static bool ends_exactly(const struct volume *volume, const struct claim *claim)
            unit_state(volume, claim->units.at[claim->units.count - 1]) == SECTOR_GOOD;
 }
 
-static struct file plain_file(struct salvage *salvage, struct claim *const *claims)
+static struct file plain_file(struct salvage *salvage, struct claim *const *claims, uint32_t count)
 {
     struct draft draft = draft_of(salvage, claims);
-    for (uint32_t i = 0; i < draft.file.entry->chains.count; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         const struct claim *claim = claims[i];
         weigh_if(&draft.evidence, E_INDEX_DAMAGED,
                  claim->chain->role == CHAIN_INDEX && !claim_is_vouched(claim));
@@ -152,7 +152,7 @@ static const char *name_as_loaded(struct salvage *salvage, const struct entry *e
 /* Whatever the DOS would load for a live entry is saved too, right after the best reading. */
 static void add_plain(struct salvage *salvage, struct claim *const *claims)
 {
-    const struct file best = plain_file(salvage, claims);
+    const struct file best = plain_file(salvage, claims, claims[0]->entry->chains.count);
     const struct claim *claim = claims[0];
     struct claim loaded, *const alone[] = { &loaded };
     if (!LIST_ADD(salvage->arena, salvage->files, best) || !as_loaded(salvage->volume, claim, &loaded))
@@ -165,7 +165,7 @@ static void add_plain(struct salvage *salvage, struct claim *const *claims)
         loaded.alien_to = loaded.units.count;
     weigh(&loaded.evidence, E_AS_LOADED);
     claim_settle(salvage, &loaded, HOLD_NONE);
-    struct file second = plain_file(salvage, alone);
+    struct file second = plain_file(salvage, alone, COUNT_OF(alone));
     second.as_loaded = true;
     second.name = name_as_loaded(salvage, claim->entry);
     /* The first part of a file that is vouched for is saved with it. */

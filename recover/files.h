@@ -42,7 +42,8 @@ struct file {
     const char *donor;       /* "GAME on the donor b.d64" if its bytes were taken from there, or NULL */
     const char *hint;        /* at what a nameless file is: its first line or its title; or NULL */
     const char *output;      /* where it was saved, relative to OUT; NULL until then */
-    const char *text_output; /* likewise, its readable form */
+    const char *text_output; /* likewise, its readable form, */
+    struct view text;        /* which is this */
 };
 
 typedef LIST(struct file) file_list;

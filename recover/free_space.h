@@ -20,6 +20,7 @@ struct stretch {
     uint64_t image_at;
     struct view data;
     const char *output, *text_output; /* where it was saved, relative to OUT; or NULL */
+    struct view text;
 };
 
 typedef LIST(struct stretch) stretch_list;

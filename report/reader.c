@@ -98,7 +98,6 @@ static void read_line(struct record_reader *reader)
     struct buffer *text = &reader->text;
     bool indented = false; /* a report that jq or an editor has laid out begins with a lone brace */
     reader->line = reader->line_ends + 1;
-    reader->line_at = reader->bytes;
     for (int character; (character = next_character(reader)) != EOF;) {
         if (character == '[' && text->size < LONGEST_HEAD && ends_in_key_of_images(buffer_view(text))) {
             reader->in_report = true;

@@ -22,7 +22,6 @@ struct record_reader {
     const char *name; /* for messages */
 
     uint64_t line;    /* on which the last record begins, from 1 */
-    uint64_t line_at; /* where in the stream that line begins */
     uint64_t skipped; /* the run's count of skipped files, which is taken out of its last record */
 
     uint64_t bytes, line_ends;

@@ -19,9 +19,10 @@ static void put_source_digests(struct builder *builder, json_t *object, struct s
     }
 }
 
-static void put_source(struct builder *builder, json_t *record, struct source *source,
+static void put_source(struct builder *builder, json_t *record, const struct autopsy *autopsy,
                        const struct record_options *options)
 {
+    struct source *source = autopsy->source;
     put_number(builder, record, "size", source->size);
     if (!options->quick)
         put_source_digests(builder, record, source, 0, source->size, options->brief ? 0 : options->digests);
@@ -39,6 +40,8 @@ static void put_source(struct builder *builder, json_t *record, struct source *s
         put_number(builder, object, "size", part->size);
         if (!options->quick)
             put_source_digests(builder, object, source, part->at, part->size, options->digests);
+        if (autopsy->part_outputs)
+            put_text(builder, object, "output", autopsy->part_outputs[part - source->set->parts]);
     }
 }
 
@@ -148,7 +151,7 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     if (!is_utf8(view_of_text(path)))
         put_hex(&builder, record, "raw_path", view_of_text(path));
     if (autopsy->source)
-        put_source(&builder, record, autopsy->source, options);
+        put_source(&builder, record, autopsy, options);
     put_identity(&builder, record, &autopsy->disk, options->brief);
     put_text(&builder, record, "verdict", verdict_name(autopsy->audit.verdict));
     put_flag(&builder, record, "quick", options->quick);
@@ -172,19 +175,7 @@ json_t *record_make(const char *path, const struct autopsy *autopsy, const struc
     if (!options->quick)
         put_files(&builder, record, autopsy, options);
     put_free_space(&builder, record, autopsy, options);
+    put_text(&builder, record, "folder", autopsy->folder);
+    put_text(&builder, record, "image_output", autopsy->image_output);
     return builder_finish(&builder, record);
-}
-
-bool record_has_path(const json_t *record, const char *path)
-{
-    const char *hex = field_text(record, "raw_path");
-    if (*hex == '\0')
-        return strcmp(field_text(record, "path"), path) == 0;
-    for (; *path; path++, hex += 2) {
-        char digits[3];
-        snprintf(digits, sizeof digits, "%02x", (unsigned)(uint8_t)*path);
-        if (strncmp(hex, digits, 2) != 0)
-            return false;
-    }
-    return *hex == '\0';
 }

@@ -23,7 +23,4 @@ struct record_options {
  */
 json_t *record_make(const char *path, const struct autopsy *autopsy, const struct record_options *options);
 
-/* Whether record_make was given these very bytes as the path. */
-bool record_has_path(const json_t *record, const char *path);
-
 #endif

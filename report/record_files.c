@@ -11,6 +11,15 @@ void put_digests(struct builder *builder, json_t *object, struct view bytes, dig
     }
 }
 
+void put_text_output(struct builder *builder, json_t *object, const char *path, struct view text)
+{
+    if (!path)
+        return;
+    const struct digest digest = digest_of(DIGEST_SHA256, text);
+    put_text(builder, object, "text_output", path);
+    put_hex(builder, object, "text_sha256", (struct view){ digest.bytes, digest.size });
+}
+
 static void put_stamp(struct builder *builder, json_t *object, const char *key, struct stamp stamp)
 {
     const uint32_t pairs[] = { stamp.year / 100U, stamp.year,   stamp.month, stamp.day,
@@ -171,6 +180,6 @@ void put_files(struct builder *builder, json_t *record, const struct autopsy *au
         }
         put_text(builder, object, "hint", file->hint);
         put_text(builder, object, "output", file->output);
-        put_text(builder, object, "text_output", file->text_output);
+        put_text_output(builder, object, file->text_output, file->text);
     }
 }

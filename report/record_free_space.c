@@ -19,6 +19,6 @@ void put_free_space(struct builder *builder, json_t *record, const struct autops
         put_number(builder, object, "size", stretch->data.size);
         put_digests(builder, object, stretch->data, options->digests);
         put_text(builder, object, "output", stretch->output);
-        put_text(builder, object, "text_output", stretch->text_output);
+        put_text_output(builder, object, stretch->text_output, stretch->text);
     }
 }

@@ -5,6 +5,7 @@
 #include "report/field.h"
 #include "report/record.h"
 
+void put_text_output(struct builder *builder, json_t *object, const char *path, struct view text);
 void put_digests(struct builder *builder, json_t *object, struct view bytes, digest_set beside_sha256);
 
 void put_dump_again(struct builder *builder, json_t *record, const struct autopsy *autopsy);

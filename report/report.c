@@ -72,7 +72,7 @@ bool report_add_output(struct report *report, struct report_output output, struc
     struct output *outputs = realloc(report->outputs, (report->output_count + 1) * sizeof *outputs);
     if (!outputs)
         return out_of_memory(error);
-    outputs[report->output_count++] = (struct output){ .to = output, .begun = output.written != 0 };
+    outputs[report->output_count++] = (struct output){ .to = output };
     report->outputs = outputs;
     report->summarised |= output.format->summarises;
     return true;
@@ -114,6 +114,14 @@ size_t rendered_size(const struct rendered *rendered)
     return size;
 }
 
+struct view rendered_json(const struct report *report, const struct rendered *rendered)
+{
+    for (size_t i = 0; i < rendered->count; i++)
+        if (report->outputs[i].to.format == &format_json || report->outputs[i].to.format == &format_jsonl)
+            return buffer_view(&rendered->parts[i]);
+    return (struct view){ 0 };
+}
+
 void rendered_free(struct rendered *rendered)
 {
     if (!rendered)
@@ -152,8 +160,6 @@ static bool begin(struct output *output, struct error *error)
 static bool append_part(struct output *output, struct buffer *part, uint64_t before, struct error *error)
 {
     const struct report_format *format = output->to.format;
-    if (before < output->to.written)
-        return true;
     if (!begin(output, error) || !emit(output, &output->held, error))
         return false;
     if (before != 0 && format->between && fputs(format->between, output->to.stream) == EOF)

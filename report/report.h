@@ -36,7 +36,6 @@ struct report_output {
     FILE *stream;     /* the caller's to close; each record is one fwrite */
     const char *name; /* for messages; not copied */
     struct report_style style;
-    uint64_t written; /* for --resume: the stream already holds this many records, which are passed over */
     bool reader_may_leave; /* a closed pipe is no fault, and the other outputs go on */
 };
 
@@ -53,6 +52,8 @@ bool report_is_brief(const struct report *report);
 struct rendered *report_render(const struct report *report, const json_t *record);
 /* Its bytes, for a bound on what waits to be appended. */
 size_t rendered_size(const struct rendered *rendered);
+/* The record as JSON, if one of the outputs has that form; else empty. */
+struct view rendered_json(const struct report *report, const struct rendered *rendered);
 /* For one that will not be appended. Takes NULL. */
 void rendered_free(struct rendered *rendered);
 

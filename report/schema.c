@@ -156,8 +156,8 @@ static const struct schema
 
 static const struct schema *const record_schema = OBJECT(
     MAY("release", &text), MUST("path", &text), MAY("raw_path", &hex), MAY("size", &number), DIGESTS,
-    MAY("parts", ARRAY_OF(OBJECT(MUST("name", &text), MUST("size", &number), DIGESTS))),
-    MAY("rescue_map", &text),
+    MAY("parts", ARRAY_OF(OBJECT(MUST("name", &text), MUST("size", &number), DIGESTS, MAY("output", &text)))),
+    MAY("rescue_map", &text), MAY("folder", &text), MAY("image_output", &text), MAY("superseded", &flag),
     MAY("container", &word), MAY("filesystem", &word), MAY("variant", &text),
     MAY("label", &text), MAY("raw_label", &hex),
     MUST("verdict", VALUE("a verdict", is_verdict)), MAY("quick", &flag), MAY(SKIPPED_FIELD, &number),
@@ -187,10 +187,10 @@ static const struct schema *const record_schema = OBJECT(
         MAY("gaps", ARRAY_OF(OBJECT(MUST("offset", &number), MUST("size", &number)))),
         MAY("content_type", &text), MAY("content_check", &word),
         MAY("evidence", ARRAY_OF(&text)), MAY("hint", &text),
-        MAY("output", &text), MAY("text_output", &text)))),
+        MAY("output", &text), MAY("text_output", &text), MAY("text_sha256", &hex)))),
     MAY("free_space", ARRAY_OF(OBJECT(
         MUST("place", &word), MAY("file", &small), MAY("units", &ranges), MAY("offset", &number),
-        MUST("size", &number), DIGESTS, MAY("output", &text), MAY("text_output", &text)))));
+        MUST("size", &number), DIGESTS, MAY("output", &text), MAY("text_output", &text), MAY("text_sha256", &hex)))));
 /* clang-format on */
 
 /* Where a value lies in the record, from the inside out. */

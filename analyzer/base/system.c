@@ -105,6 +105,11 @@ int system_rename_to_unused(const char *from, const char *to)
     return result == 0 || errno == EEXIST ? result : rename_after_a_look(from, to);
 }
 
+int system_sync_all(int fd)
+{
+    return syncfs(fd);
+}
+
 #else
 
 const uint8_t *view_find(struct view haystack, struct view needle)
@@ -168,6 +173,13 @@ int system_rename_to_unused(const char *from, const char *to)
         return unlink(from);
     /* FAT and its kin have no hard links. */
     return errno == EEXIST ? -1 : rename_after_a_look(from, to);
+}
+
+int system_sync_all(int fd)
+{
+    (void)fd;
+    sync();
+    return 0;
 }
 
 #endif

@@ -32,4 +32,7 @@ bool system_can_name(int fd);
 int system_name_nameless(int fd, const char *name);
 int system_rename_to_unused(const char *from, const char *to);
 
+/* Waits until all that was written to this descriptor's file system is on the medium. Returns 0 or -1. */
+int system_sync_all(int fd);
+
 #endif

@@ -10,10 +10,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Where a system has no nameless files, an output that is still being written has such a name. */
-static bool is_unfinished_output(const char *name)
+/* Where a system has no nameless files, an output that is still being written has such a name. A run's
+ * journal has the other. */
+static bool is_working_file(const char *name)
 {
-    return fnmatch(".flopsy-[0-9]*-[0-9]*.part", name, 0) == 0;
+    return fnmatch(".flopsy-[0-9]*-[0-9]*.part", name, 0) == 0 || fnmatch(".flopsy-*.journal", name, 0) == 0;
 }
 
 static int read_names(struct listing *listing, DIR *stream)
@@ -21,7 +22,7 @@ static int read_names(struct listing *listing, DIR *stream)
     const struct dirent *entry;
     while (errno = 0, (entry = readdir(stream))) {
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0 ||
-            is_unfinished_output(entry->d_name))
+            is_working_file(entry->d_name))
             continue;
         buffer_char(&listing->names, (char)system_lists_regular_file(entry));
         buffer_add(&listing->names, entry->d_name, strlen(entry->d_name) + 1);

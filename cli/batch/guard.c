@@ -2,16 +2,10 @@
 
 #include "analyzer/image/container.h"
 #include "analyzer/input/open.h"
+#include "recover/output/earlier.h"
 #include "recover/output/output.h"
 
 enum holding { HOLDS_OTHER, HOLDS_DISK, HOLDS_MEMBERS, HOLDS_RECOVERY, HOLDS_UNKNOWN };
-
-/* At the top, or in a bag's one folder. */
-static bool is_report(const char *place)
-{
-    const char *slash = strchr(place, '/');
-    return strcmp(slash ? slash + 1 : place, REPORT_NAME) == 0;
-}
 
 static enum holding look_for_report(struct cursor *cursor)
 {
@@ -20,7 +14,7 @@ static enum holding look_for_report(struct cursor *cursor)
     while (step == CURSOR_INPUT && !found) {
         struct input member = { 0 };
         step = cursor->next(cursor, &member);
-        found = step == CURSOR_INPUT && is_report(input_place(&member));
+        found = step == CURSOR_INPUT && is_report_member(input_place(&member));
         input_free(&member);
     }
     return found ? HOLDS_RECOVERY : step == CURSOR_END ? HOLDS_MEMBERS : HOLDS_UNKNOWN;

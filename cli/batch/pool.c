@@ -160,6 +160,14 @@ static void put_back(struct pool *pool, struct job *job)
     pthread_mutex_unlock(&pool->lock);
 }
 
+static bool is_recalled(const struct pool_client *client, struct job *job)
+{
+    crash_note_input(NULL); /* its path may be replaced */
+    const bool recalled = client->recall && client->recall(client->context, job);
+    crash_note_input(job->input.path);
+    return recalled;
+}
+
 /* Frees the parent's cursor for others as early as it can. False if there is nothing to audit. */
 static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
 {
@@ -174,10 +182,13 @@ static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
         client->admit(client->context, job, job->input.inside ? parent : NULL);
 
     const bool filled = step == CURSOR_INPUT && !job->error.message[0];
+    const bool is_member =
+        filled && job->input.state == INPUT_MEMORY; /* whose bytes only this cursor can give */
+    const bool wanted = is_member && !is_recalled(client, job);
     if (!filled) {
         cursor->close(cursor);
         parent->cursor = NULL;
-    } else if (!job->settled && job->input.state == INPUT_MEMORY) {
+    } else if (wanted) {
         if (cursor->detach)
             detached = cursor->detach(cursor);
         else
@@ -188,7 +199,7 @@ static bool fill_job(struct worker *worker, struct job *job, struct job *parent)
         detached->fetch(detached, &job->input, &worker->room);
         detached->close(detached);
     }
-    return filled && !job->settled;
+    return is_member ? wanted : filled && !is_recalled(client, job);
 }
 
 static void autopsy_job(struct worker *worker, struct job *job)
@@ -225,30 +236,15 @@ static bool do_one_job(struct worker *worker)
     return true;
 }
 
-static void start_worker(struct worker *worker, struct pool *pool)
+static void *work_to_the_end(void *context)
 {
+    struct pool *pool = context;
     const uint64_t share = MAX(SHARED_BYTES / MAX(pool->workers, 1), (uint32_t)LEAST_SHARE);
-    *worker = (struct worker){ .pool = pool, .room = { share, wait_to_be_first, worker } };
-}
-
-static void *work_to_the_end(void *pool)
-{
-    struct worker worker;
-    start_worker(&worker, pool);
-    worker.number = worker.pool->started++;
+    struct worker worker = { pool, pool->started++, .room = { share, wait_to_be_first, &worker } };
     while (do_one_job(&worker))
         continue;
     arena_free(&worker.arena);
     return NULL;
-}
-
-static void work_alone(struct pool *pool)
-{
-    struct worker worker;
-    start_worker(&worker, pool);
-    while (pool->client->goes_alone(pool->client->context) && do_one_job(&worker))
-        continue;
-    arena_free(&worker.arena);
 }
 
 /* Stacks and heaps take much address space that they never touch, but `ulimit -v` counts it. */
@@ -297,8 +293,6 @@ bool pool_run(struct cursor *files, const struct pool_plan *plan, const struct p
     }
     pool.first->cursor = files;
     pool.first->state = JOB_READY;
-    if (client->goes_alone)
-        work_alone(&pool);
     run_workers(&pool);
 
     for (struct job *job; (job = pool.first);) {

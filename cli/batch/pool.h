@@ -17,7 +17,6 @@ struct job {
     uint32_t worker;         /* its number, below the plan's `workers`, for what a client keeps for each */
     bool holds_others;       /* its members are committed before it */
     bool unreadable;         /* and the input's `cause` says why */
-    bool settled;            /* set by `admit`: there is no need to look at it */
     size_t weight;           /* set by `work`: the bytes that wait for `commit` */
     struct error error;      /* set by any step: ends the run once all before it is committed */
 
@@ -37,9 +36,11 @@ struct pool_client {
     void (*commit)(void *context, struct job *job);
     /* Frees what the client put into a job, committed or not. */
     void (*release)(struct job *job);
-    /* Optional. For as long as it holds from the start, each input is committed before the next is admitted.
+    /*
+     * Optional, on any thread, after `admit`. True if the client knows what comes of the input, which is then
+     * not read. If it holds others, the client gives the job a cursor for them.
      */
-    bool (*goes_alone)(void *context);
+    bool (*recall)(void *context, struct job *job);
 };
 
 struct pool_plan {

@@ -1,14 +1,8 @@
 #include "cli/batch/run.h"
 
+#include "cli/batch/recall.h"
 #include "cli/terminal.h"
 #include "recover/file_text.h"
-
-struct image_job {
-    struct job job;
-    struct parcel *parcel;
-    struct rendered *rendered;
-    json_t *record; /* in its place, while it still has to be held against a saved run */
-};
 
 static void claim_parcel(struct run_state *run, struct image_job *own, struct image_job *parent)
 {
@@ -27,19 +21,18 @@ static void claim_parcel(struct run_state *run, struct image_job *own, struct im
 static void admit(void *context, struct job *job, struct job *parent)
 {
     struct run_state *run = context;
-    if (run->output)
-        claim_parcel(run, (struct image_job *)job, (struct image_job *)parent);
-    job->settled = run->resuming && run->may_skip_work && resume_covers(&run->resume, job->input.path);
+    struct image_job *own = (struct image_job *)job, *holder = own->parent = (struct image_job *)parent;
+    if (holder && holder->has_key) {
+        own->key = recall_member_key(holder->key, holder->members++);
+        own->has_key = true;
+    }
+    if (run->output && !(holder && holder->recalled))
+        claim_parcel(run, own, holder);
 }
 
-/* A run that cannot be resumed is found out before it writes, and what a saved run wrote is left alone. */
-static bool save_files(struct run_state *run, struct image_job *own, const member_list *members)
+static const char *image_name(const struct input *input, struct arena *arena)
 {
-    struct job *job = &own->job;
-    if (run->resuming && !resume_agrees(&run->resume, job->input.path, own->record, &job->error))
-        return false;
-    return (run->resuming && run->may_skip_work) ||
-           output_pack(run->output, own->parcel, members, &job->error);
+    return input->part[0] ? input->part : base_name(input_hint(input, arena));
 }
 
 /* What a full run says of a disk beyond its autopsy, and the places of its files in OUT. */
@@ -53,13 +46,34 @@ static member_list prepare_record(struct run_state *run, struct image_job *own, 
         free_space_note(arena, &stretches, &autopsy->audit);
         autopsy->free_space = run->options->free_space ? stretches : (stretch_list){ 0 };
     }
-    const member_list members =
-        own->parcel ? output_lay_out(run->output, own->parcel, arena, autopsy) : (member_list){ 0 };
+    const member_list members = own->parcel ? output_lay_out(run->output, own->parcel, arena,
+                                                             image_name(&own->job.input, arena), autopsy)
+                                            : (member_list){ 0 };
     if (!arena->exhausted || autopsy->audit.verdict == VERDICT_UNREADABLE)
         return members;
     /* The texts of one hostile image may outgrow its memory, and that must not stop the others. */
     autopsy_unreadable(autopsy, "out of memory");
     return (member_list){ 0 };
+}
+
+/* Empty if no report has it, and then nothing needs it. */
+static struct view record_text(const struct run_state *run, const struct image_job *own)
+{
+    return run->output ? rendered_json(run->output_report, own->rendered_for_output)
+                       : rendered_json(run->sinks.report, own->rendered);
+}
+
+bool run_render(const struct run_state *run, struct image_job *own, const json_t *record)
+{
+    own->rendered = report_render(run->sinks.report, record);
+    own->rendered_for_output = run->output ? report_render(run->output_report, record) : NULL;
+    if (!own->rendered || (run->output && !own->rendered_for_output))
+        return fail(&own->job.error, "%s: out of memory", own->job.input.path);
+    own->job.weight +=
+        rendered_size(own->rendered) + (run->output ? rendered_size(own->rendered_for_output) : 0);
+    if (run->options->resume || run->leftovers.output)
+        own->outcome = outcome_of(record, record_key(record_text(run, own)));
+    return true;
 }
 
 static void work(void *context, struct job *job, struct arena *arena, struct autopsy *autopsy)
@@ -68,67 +82,94 @@ static void work(void *context, struct job *job, struct arena *arena, struct aut
     struct image_job *own = (struct image_job *)job;
     donors_heal(run->donors, arena, job->room, autopsy);
     const member_list members = prepare_record(run, own, arena, autopsy);
-    own->record = record_make(job->input.path, autopsy, &run->record_options);
-    if (own->record && own->parcel && !save_files(run, own, &members))
-        return;
-    if (own->record && !run->resuming) {
-        own->rendered = report_render(run->sinks.report, own->record);
-        json_decref(own->record);
-        own->record = NULL;
-    }
-    if (!own->record && !own->rendered)
-        fail(&job->error, "%s: out of memory", job->input.path);
-    job->weight = own->rendered ? rendered_size(own->rendered) : 0;
-    EACH (member, members)
-        job->weight += run->output_holds_files ? member->data.size : 0;
+    json_t *record = record_make(job->input.path, autopsy, &run->record_options);
+    const bool rendered = run_render(run, own, record);
+    json_decref(record);
+    if (rendered && own->parcel && output_pack(run->output, own->parcel, &members, &job->error))
+        job->weight += parcel_size(own->parcel);
 }
 
-static bool render_saved(struct run_state *run, struct image_job *own)
+static enum result_kind kind_of(const struct run_state *run, const struct job *job)
 {
-    json_t *saved = resume_take(&run->resume, own->job.input.path, own->record, &own->job.error);
-    run->resuming = resume_is_active(&run->resume);
-    if (!saved)
-        return false;
-    own->rendered = report_render(run->sinks.report, saved);
-    json_decref(saved);
-    return true;
+    const struct input *input = &job->input;
+    if (job->holds_others)
+        return RESULT_HOLDER;
+    if (input->state == INPUT_SKIPPED)
+        return RESULT_SKIPPED;
+    const bool needless = input->state == INPUT_EMPTY && run->last_file_recorded == input->file_number;
+    return input->state == INPUT_OURS || needless ? RESULT_NOTHING : RESULT_RECORD;
+}
+
+/* What could not be read is tried again by the next run, unless there was plainly nothing to read. */
+static bool enter_in_journal(struct run_state *run, struct image_job *own)
+{
+    const struct input *input = &own->job.input;
+    if (own->recalled) {
+        journal_keep(&run->journal, own->key);
+        return true;
+    }
+    const bool may_pass = own->job.unreadable && input->state != INPUT_SPECIAL && input->state != INPUT_EMPTY;
+    if (!own->has_key || may_pass || own->has_gap) {
+        if (own->parent)
+            own->parent->has_gap = true;
+        return true;
+    }
+    const struct journal_entry entry = {
+        own->key,    own->kind,    own->members,
+        input->path, input->cause, own->kind == RESULT_RECORD ? record_text(run, own) : (struct view){ 0 },
+    };
+    return journal_add(&run->journal, &entry, &own->job.error);
 }
 
 static void append_record(struct run_state *run, struct image_job *own)
 {
     struct job *job = &own->job;
-    if (run->resuming && !render_saved(run, own))
-        return;
     const bool complains = job->unreadable && run->names_faults;
     if (complains || run->progress.shares_terminal)
         progress_hide(&run->progress);
     if (complains)
         complain("%s: %s", job->input.path, job->input.cause);
     report_append(run->sinks.report, own->rendered, &job->error);
-    own->rendered = NULL;
+    if (run->output)
+        report_append(run->output_report, own->rendered_for_output, &job->error);
+    own->rendered = own->rendered_for_output = NULL;
+    if (!changes_note(&run->changes, job->input.path, &own->outcome) ||
+        !leftovers_note(&run->leftovers, &own->outcome))
+        fail(&job->error, "out of memory");
     run->records++;
+    run->records_recalled += own->recalled;
     run->last_file_recorded = job->input.file_number;
+}
+
+static void count_skipped(struct run_state *run, const struct input *input)
+{
+    report_skip(run->sinks.report, 1);
+    if (run->output)
+        report_skip(run->output_report, 1);
+    if (!run->options->verbose)
+        return;
+    progress_hide(&run->progress);
+    complain("skipped: %s (%s)", input->path, input->cause[0] ? input->cause : "no disk image");
 }
 
 static void commit(void *context, struct job *job)
 {
     struct run_state *run = context;
     struct image_job *own = (struct image_job *)job;
-    const struct input *input = &job->input;
     /* The files go first, so that no record speaks of any that were not written. */
     struct parcel *parcel = own->parcel;
     own->parcel = NULL;
-    if (parcel && !output_append(run->output, parcel, &job->error))
+    if (!own->recalled)
+        own->kind = kind_of(run, job);
+    if ((parcel && !output_append(run->output, parcel, &job->error)) || !enter_in_journal(run, own))
         return;
-
-    const bool needless = input->state == INPUT_EMPTY && run->last_file_recorded == input->file_number;
-    if (input->state == INPUT_SKIPPED && !job->settled)
-        report_skip(run->sinks.report, 1);
-    else if (!job->holds_others && input->state != INPUT_OURS && !needless)
+    if (own->kind == RESULT_SKIPPED)
+        count_skipped(run, &job->input);
+    else if (own->kind == RESULT_RECORD)
         append_record(run, own);
 
     if (progress_is_due(&run->progress) && sinks_flush(&run->sinks, &job->error))
-        progress_update(&run->progress, run->records, input);
+        progress_update(&run->progress, run->records, &job->input);
     progress_show(&run->progress);
 }
 
@@ -137,15 +178,10 @@ static void release(struct job *job)
     struct image_job *own = (struct image_job *)job;
     parcel_free(own->parcel);
     rendered_free(own->rendered);
-    json_decref(own->record);
-}
-
-static bool goes_alone(void *context)
-{
-    return ((struct run_state *)context)->resuming;
+    rendered_free(own->rendered_for_output);
 }
 
 struct pool_client run_client(struct run_state *run)
 {
-    return (struct pool_client){ run, sizeof(struct image_job), admit, work, commit, release, goes_alone };
+    return (struct pool_client){ run, sizeof(struct image_job), admit, work, commit, release, recall };
 }

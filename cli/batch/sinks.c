@@ -1,11 +1,14 @@
 #include "cli/batch/sinks.h"
 
+#include "analyzer/input/input.h"
 #include "cli/batch/guard.h"
 #include "cli/batch/page_link.h"
 #include "cli/terminal.h"
 
 #include <errno.h>
 #include <limits.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 static const char standard_output[] = "standard output";
 
@@ -60,31 +63,67 @@ bool sinks_check(struct sinks *sinks, const struct options *options, const char 
     return !files.path || add_sink(sinks, options, files, &overwrite, error);
 }
 
+static bool is_run(const struct sink *sink)
+{
+    return sink->format == report_format_named("jsonl");
+}
+
+const char *sinks_run_path(const struct sinks *sinks)
+{
+    for (size_t i = 0; i < sinks->count; i++)
+        if (is_run(&sinks->files[i]))
+            return sinks->files[i].path;
+    return NULL;
+}
+
+/* A saved run is written over only where nothing can be made beside it. */
+static bool is_written_in_place(const struct sink *sink)
+{
+    char folder[PATH_MAX + sizeof "."];
+    const char *path = sink->target ? sink->target : sink->path;
+    snprintf(folder, sizeof folder, "%.*s.", (int)MIN(folder_length(path), PATH_MAX), path);
+    return is_run(sink) && (!sink->replaces || access(folder, W_OK) != 0);
+}
+
 static bool start_sink(struct sinks *sinks, struct sink *sink, const struct options *options,
                        struct error *error)
 {
-    struct report_style style = { .verbose = options->verbose };
-    if (!link_page(&style, &sink->saved_at, sink->format, sink->path, options, error))
+    struct report_output output = { sink->format, .name = sink->path,
+                                    .style = { .verbose = options->verbose } };
+    if (!link_page(&output.style, &sink->saved_at, sink->format, sink->path, options, error))
         return false;
-    const uint64_t kept = sink->path == sinks->resumed_path ? sinks->resumed_records : 0;
-    if (sink->format == report_format_named("jsonl")) {
-        sink->stream = fopen(sink->path, kept ? "ae" : "we");
-        if (!sink->stream)
+    if (is_written_in_place(sink)) {
+        sink->replaces = false;
+        if (!(sink->stream = fopen(sink->path, "we")))
             return fail_to_write(error, sink->path);
     } else {
-        if (!staged_open(&sink->staged, sink->path, &(struct overwrite){ .force = true }, error))
+        const char *path = sink->target ? sink->target : sink->path;
+        if (!staged_open(&sink->staged, path, &(struct overwrite){ .force = true }, error))
             return false;
         sink->stream = sink->staged.stream;
+        sink->replaces &= !sink->staged.direct;
     }
-    /* The last record is written anew: it may lack its line end, or carry the total of skipped files. */
-    const struct report_output output = {
-        .format = sink->format,
-        .stream = sink->stream,
-        .name = sink->path,
-        .style = style,
-        .written = kept ? kept - 1 : 0,
-    };
+    output.stream = sink->stream;
     return report_add_output(sinks->report, output, error);
+}
+
+/* Those that show at once come last, so that a name that is refused leaves none of them. */
+static bool start_files(struct sinks *sinks, const struct options *options, struct error *error)
+{
+    struct sink *const end = sinks->files + sinks->count;
+    for (struct sink *sink = sinks->files; sink < end; sink++) {
+        struct stat status;
+        sink->replaces = stat(sink->path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size != 0;
+        if (sink->replaces && is_run(sink) && lstat(sink->path, &status) == 0 && S_ISLNK(status.st_mode) &&
+            !(sink->target = realpath(sink->path, NULL)))
+            return fail_to_write(error, sink->path);
+        if (!is_written_in_place(sink) && !start_sink(sinks, sink, options, error))
+            return false;
+    }
+    for (struct sink *sink = sinks->files; sink < end; sink++)
+        if (!sink->stream && !start_sink(sinks, sink, options, error))
+            return false;
+    return true;
 }
 
 bool sinks_start(struct sinks *sinks, const struct options *options, struct error *error)
@@ -102,11 +141,8 @@ bool sinks_start(struct sinks *sinks, const struct options *options, struct erro
                    .fail_on_irregular = options->fail_on_irregular,
                    .colour = terminal_wants_color(options) },
     };
-    bool started = link_page(&output.style, &sinks->saved_at, output.format, "-", options, error) &&
-                   report_add_output(sinks->report, output, error);
-    for (size_t i = 0; i < sinks->count && started; i++)
-        started = start_sink(sinks, &sinks->files[i], options, error);
-    return started;
+    return link_page(&output.style, &sinks->saved_at, output.format, "-", options, error) &&
+           report_add_output(sinks->report, output, error) && start_files(sinks, options, error);
 }
 
 bool sinks_flush(struct sinks *sinks, struct error *error)
@@ -117,12 +153,31 @@ bool sinks_flush(struct sinks *sinks, struct error *error)
     return fflush(stdout) == 0 || errno == EPIPE || fail_to_write(error, standard_output);
 }
 
+void sinks_spare_older(struct sinks *sinks)
+{
+    for (struct sink *sink = sinks->files; sink < sinks->files + sinks->count; sink++) {
+        if (!sink->replaces)
+            continue;
+        complain("%s: " NOTHING_READ, sink->path);
+        staged_discard(&sink->staged);
+        sink->stream = NULL;
+    }
+}
+
+static bool close_in_place(const struct sink *sink, struct error *error)
+{
+    const bool synced = sync_file(fileno(sink->stream)) || fail_to_write(error, sink->path);
+    sync_name(sink->path);
+    return (fclose(sink->stream) == 0 || fail_to_write(error, sink->path)) && synced;
+}
+
 bool sinks_commit(struct sinks *sinks, struct error *error)
 {
     bool finished = true;
     for (struct sink *sink = sinks->files; sink < sinks->files + sinks->count && finished; sink++) {
-        finished = sink->staged.stream ? staged_commit(&sink->staged, error)
-                                       : fclose(sink->stream) == 0 || fail_to_write(error, sink->path);
+        if (sink->stream)
+            finished =
+                sink->staged.stream ? staged_commit(&sink->staged, error) : close_in_place(sink, error);
         sink->stream = NULL;
     }
     return finished;
@@ -142,6 +197,7 @@ void sinks_close(struct sinks *sinks)
         else if (sink->stream)
             fclose(sink->stream);
         buffer_free(&sink->saved_at);
+        free(sink->target);
     }
     buffer_free(&sinks->saved_at);
     *sinks = (struct sinks){ 0 };

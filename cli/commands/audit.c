@@ -18,7 +18,7 @@ const struct command command_audit = {
         { "find . -mtime -7 -type f -print0 | flopsy audit --quick --files-from - -0",
           "Check only the structures of this week's dumps." },
         { "flopsy audit collection/ --report run.jsonl --resume",
-          "Start a long run, or continue it after it was killed." },
+          "Start a long run, continue it after it was killed, or bring it up to date." },
     },
     .options = TAKES_BATCH | TAKES(QUICK),
     .least_arguments = 1,

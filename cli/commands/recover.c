@@ -9,7 +9,7 @@ const struct command command_recover = {
                    ".tar.gz, .tar.zst or .7z. It holds report.json and one folder for each image.\n"
                    "Live files that are intact keep their place in that folder. All others go under recovered/, "
                    "and the report says how far each can be trusted. An OUT that exists, unless it is an empty "
-                   "folder, is refused without --force.\n"
+                   "folder, is refused without --force or --resume. With --resume, the same command brings OUT up to date.\n"
                    "With --text, each file that has a readable form gets a second file beside it, with .txt "
                    "added to its name. The original is always saved too. With --free-space, what lies outside the files goes under recovered/free-space/.",
     .examples = {
@@ -21,8 +21,10 @@ const struct command command_recover = {
           "Fill the holes in damaged files from sound copies on other disks." },
         { "flopsy recover collection/ -o deposit --bag --hash md5 --only trusted",
           "Make a BagIt bag of the files whose bytes are certain." },
+        { "flopsy recover collection/ -o files --report run.jsonl --resume",
+          "Bring OUT up to date, and read only the images that are new or have changed." },
     },
-    .options = TAKES_BATCH | TAKES(OUTPUT) | TAKES(FORCE) | TAKES(BAG) | TAKES(ONLY) | TAKES(MATCH) |
+    .options = TAKES_BATCH | TAKES(OUTPUT) | TAKES(FORCE) | TAKES(BAG) | TAKES(BAG_INFO) | TAKES(WITH_IMAGES) | TAKES(ONLY) | TAKES(MATCH) |
                TAKES(TEXT) | TAKES(FREE_SPACE),
     .required = TAKES(OUTPUT),
     .least_arguments = 1,

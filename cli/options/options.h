@@ -26,7 +26,7 @@ enum value_kind {
     X(BAG, "bag", 0, VALUE_NONE, NULL, "Make OUT a BagIt 1.0 bag.") \
     X(BAG_INFO, "bag-info", 0, VALUE_TEXT, "FIELD", \
       "Add 'Label: value', or the fields in a file of that name, to bag-info.txt. Repeatable.") \
-    X(WITH_IMAGES, "with-images", 0, VALUE_NONE, NULL, "Put the input files into the bag too, as they are.") \
+    X(WITH_IMAGES, "with-images", 0, VALUE_NONE, NULL, "Also save each image itself, beside its files.") \
     X(ONLY, "only", 0, VALUE_CHOICE, "live|trusted|all", \
       "Take only the live files, or only the intact and rebuilt ones. Default: all.") \
     X(MATCH, "match", 0, VALUE_TEXT, "PATTERN", \

@@ -3,6 +3,7 @@
 #include "analyzer/image/new_file.h"
 #include "analyzer/input/walk.h"
 #include "cli/batch/guard.h"
+#include "recover/output/earlier.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -25,8 +26,10 @@ static bool keep_records(struct copies *copies, const json_t *records)
 /* The report of a recovery describes files too, and so is never given up for ours. */
 static bool read_earlier(struct copies *copies, struct error *error)
 {
-    char path[PATH_MAX + sizeof "/" REPORT_NAME];
+    char path[PATH_MAX + sizeof "/" RETIRED_REPORT];
     snprintf(path, sizeof path, "%s/" REPORT_NAME, copies->path);
+    if (access(path, F_OK) != 0)
+        snprintf(path, sizeof path, "%s/" RETIRED_REPORT, copies->path);
     if (access(path, F_OK) != 0)
         return true;
     json_error_t cause;
@@ -106,7 +109,6 @@ bool copies_open(struct copies *copies, const struct options *options, string_li
         return false;
     const struct output_options wishes = { .path = path,
                                            .overwrite = { options->force, inputs.at, inputs.count } };
-    copies->made_folder = !exists && !output_is_archive(path);
     copies->output = output_open(&wishes, error);
     return copies->output != NULL;
 }
@@ -129,23 +131,13 @@ const char *copies_place(struct copies *copies, size_t argument, struct view fol
 
 bool copies_save(struct copies *copies, const char *place, struct view bytes, struct error *error)
 {
-    struct member copy = { place, UNDATED, bytes, NULL };
-    struct parcel *parcel = output_claim(copies->output, 0, "copy", error);
-    if (!parcel)
-        return false;
-    if (!output_pack(copies->output, parcel, &(member_list){ &copy, 1, 1 }, error)) {
-        parcel_free(parcel);
-        return false;
-    }
     json_object_del(copies->earlier, place);
-    return output_append(copies->output, parcel, error);
+    return output_add_file(copies->output, place, bytes, error);
 }
 
 void copies_close(struct copies *copies)
 {
     output_close(copies->output);
-    if (copies->made_folder)
-        rmdir(copies->path); /* which leaves one that holds anything */
     json_decref(copies->earlier);
     names_free(&copies->names);
     arena_free(&copies->scratch);

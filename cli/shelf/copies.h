@@ -12,7 +12,6 @@
 struct copies {
     const char *path;
     struct output *output;
-    bool made_folder;
     json_t *earlier; /* by name, the records of the earlier copies that have not been replaced; or NULL */
     struct names names;
     struct arena scratch;

@@ -1,5 +1,7 @@
 #include "recover/output/bag.h"
 
+#include "analyzer/base/buffer.h"
+
 #include <errno.h>
 #include <inttypes.h>
 
@@ -22,22 +24,13 @@ void manifests_init(struct manifests *manifests, digest_set digests, const char 
         manifests->lines[kind].beside = beside;
 }
 
-static bool hash_piece(void *hasher, struct view piece)
-{
-    hasher_add(hasher, piece);
-    return true;
-}
-
 /* No name in a bag holds one of the three characters that a manifest would have to escape. */
 static bool list(struct spool *lines, enum digest_kind kind, const char *path, const struct member *member)
 {
-    struct hasher hasher;
+    struct digest digest;
     char hex[DIGEST_HEX_SIZE];
-    hasher_start(&hasher, kind);
-    if (!member_pour(member, hash_piece, &hasher))
-        return false;
-    const struct digest digest = hasher_finish(&hasher);
-    return spool_print(lines, "%s  %s\n", digest_hex(&digest, hex), path);
+    return member_digest(member, kind, &digest) &&
+           spool_print(lines, "%s  %s\n", digest_hex(&digest, hex), path);
 }
 
 bool manifests_list(struct manifests *manifests, const char *root, const member_list *members)
@@ -73,9 +66,7 @@ void manifests_free(struct manifests *manifests)
 
 static struct member text_member(struct arena *arena, const char *root, const char *name, const char *text)
 {
-    return (struct member){
-        arena_printf(arena, "%s%s", root, name), UNDATED, { (const uint8_t *)text, strlen(text) }, NULL
-    };
+    return (struct member){ arena_printf(arena, "%s%s", root, name), UNDATED, .data = view_of_text(text) };
 }
 
 static void add_manifests(struct arena *arena, const char *root, const char *stem,
@@ -89,13 +80,13 @@ static void add_manifests(struct arena *arena, const char *root, const char *ste
     }
 }
 
-bool bag_add_tags(struct arena *arena, const char *root, const struct manifests *payload,
+bool bag_add_tags(struct arena *arena, const char *root, const char *fields, const struct manifests *payload,
                   struct manifests *tag_manifests, member_list *tags)
 {
-    /* There is no Bagging-Date: the same disks always give the same bag. */
+    /* There is no Bagging-Date unless the depositor gives one: the same disks always give the same bag. */
     const char *info =
-        arena_printf(arena, "Bag-Software-Agent: flopsy %s\nPayload-Oxum: %" PRIu64 ".%" PRIu64 "\n",
-                     FLOPSY_VERSION, payload->bytes, payload->files);
+        arena_printf(arena, "%s" BAG_AGENT ": flopsy %s\n" BAG_OXUM ": %" PRIu64 ".%" PRIu64 "\n",
+                     fields ? fields : "", FLOPSY_VERSION, payload->bytes, payload->files);
     const struct member declaration =
         text_member(arena, root, "bagit.txt", "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n");
     LIST_ADD(arena, *tags, text_member(arena, root, "bag-info.txt", info));

@@ -6,6 +6,9 @@
 #include "recover/output/member.h"
 
 #define BAG_PAYLOAD "data/"
+/* The fields of bag-info.txt that flopsy fills in. */
+#define BAG_AGENT "Bag-Software-Agent"
+#define BAG_OXUM "Payload-Oxum"
 
 /* Of the whole bag, or of one image's share in it. */
 struct manifests {
@@ -21,7 +24,7 @@ bool manifests_join(struct manifests *whole, const struct manifests *share);
 void manifests_free(struct manifests *manifests);
 
 /* Adds the tag files to `tags`, which holds the report. Their bytes lie in `payload` and `tag_manifests`. */
-bool bag_add_tags(struct arena *arena, const char *root, const struct manifests *payload,
+bool bag_add_tags(struct arena *arena, const char *root, const char *fields, const struct manifests *payload,
                   struct manifests *tag_manifests, member_list *tags);
 
 /* Every name that a tag file can have, the one that declares a bag first. Ends with NULL. */

@@ -21,7 +21,7 @@ struct layout {
     const struct volume *volume;
     struct names *names;
     struct mirror *mirrors[TREE_COUNT]; /* the root, and then one for each entry */
-    member_list members;
+    member_list folders, files;
 };
 
 static struct mirror *mirror_of(const struct layout *layout, enum tree tree, const struct entry *directory)
@@ -63,7 +63,9 @@ static void find_needs(const struct layout *layout, const file_list *files)
 static void add(struct layout *layout, const char *path, const struct entry *entry, struct view data)
 {
     const int64_t modified = entry && entry->modified.year ? stamp_seconds(entry->modified) : UNDATED;
-    LIST_ADD(layout->arena, layout->members, (struct member){ path, modified, data, NULL });
+    const struct member member = { path, modified, .data = data };
+    member_list *list = path[0] && member_is_folder(&member) ? &layout->folders : &layout->files;
+    LIST_ADD(layout->arena, *list, member);
 }
 
 static void place_folders(struct layout *layout, enum tree tree)
@@ -126,8 +128,8 @@ static void place_texts(struct layout *layout, const file_list *files)
         if (!file->output)
             continue;
         const struct original original = file_original(layout->volume, file);
-        file->text_output =
-            add_text(layout, file->output, file->entry, readable_form(layout->arena, &original));
+        file->text = readable_form(layout->arena, &original);
+        file->text_output = add_text(layout, file->output, file->entry, file->text);
     }
 }
 
@@ -147,37 +149,75 @@ static void place_stretches(struct layout *layout, const char *recovered, const 
             arena_printf(arena, "%04" PRIu32 "-%s", stretch->units.first, place_name(stretch->place));
         stretch->output = names_take(layout->names, arena, folder, name, "bin");
         add(layout, stretch->output, NULL, stretch->data);
-        if (with_text)
-            stretch->text_output =
-                add_text(layout, stretch->output, NULL, strings_as_text(arena, &coding, stretch->data));
+        stretch->text = with_text ? strings_as_text(arena, &coding, stretch->data) : (struct view){ 0 };
+        stretch->text_output = add_text(layout, stretch->output, NULL, stretch->text);
+    }
+}
+
+static void place_volume(struct layout *layout, const char *folder, struct autopsy *autopsy)
+{
+    struct arena *arena = layout->arena;
+    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
+        if (!(layout->mirrors[tree] = ARENA_NEW(arena, struct mirror, layout->volume->entries.count + 1)))
+            return;
+    find_needs(layout, &autopsy->files);
+
+    /* Taken first and always, so that nothing from a disk's own "recovered" passes for a recovered file. */
+    struct mirror *recovered = mirror_of(layout, TREE_RECOVERED, NULL);
+    recovered->path = names_take_folder(layout->names, arena, folder, folder, "recovered", NULL);
+    if (recovered->need == NEED_SAVED || autopsy->free_space.count != 0)
+        add(layout, recovered->path, NULL, (struct view){ 0 });
+    mirror_of(layout, TREE_LIVE, NULL)->path = folder;
+
+    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
+        place_folders(layout, tree);
+    place_files(layout, &autopsy->files);
+    if (autopsy->free_space.count != 0)
+        place_stretches(layout, recovered->path, &autopsy->free_space);
+    if (layout->options->text)
+        place_texts(layout, &autopsy->files);
+}
+
+static const char *add_image(struct layout *layout, const char *folder, const char *name,
+                             const struct source *source, uint64_t at, uint64_t size)
+{
+    const char *path = names_take(layout->names, layout->arena, folder, name, NULL);
+    LIST_ADD(layout->arena, layout->files,
+             (struct member){ path, UNDATED, .data.size = (size_t)size, .source = source, .at = at });
+    return path;
+}
+
+/* After all else, so that no file's name depends on it. */
+static void place_image(struct layout *layout, const char *top, const char *name, struct autopsy *autopsy)
+{
+    const struct source *source = autopsy->source;
+    const char *folder = names_take_folder(layout->names, layout->arena, top, top, "image", NULL);
+    add(layout, folder, NULL, (struct view){ 0 });
+    if (!source->set) {
+        autopsy->image_output = add_image(layout, folder, name, source, 0, source->size);
+        return;
+    }
+    autopsy->part_outputs = ARENA_NEW(layout->arena, const char *, source->set->count);
+    for (uint32_t i = 0; autopsy->part_outputs && i < source->set->count; i++) {
+        const struct set_part *part = &source->set->parts[i];
+        if (!part->fault)
+            autopsy->part_outputs[i] = add_image(layout, folder, part->name, source, part->at, part->size);
     }
 }
 
 member_list layout_image(struct arena *arena, const struct output_options *options, struct names *names,
-                         const char *folder, struct autopsy *autopsy)
+                         const char *folder, const char *image_name, struct autopsy *autopsy)
 {
     struct layout layout = { arena, options, autopsy->disk.volume, .names = names };
     add(&layout, folder, NULL, (struct view){ 0 });
-    if (!layout.volume)
-        return layout.members;
-    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
-        if (!(layout.mirrors[tree] = ARENA_NEW(arena, struct mirror, layout.volume->entries.count + 1)))
-            return layout.members;
-    find_needs(&layout, &autopsy->files);
-
-    /* Taken first and always, so that nothing from a disk's own "recovered" passes for a recovered file. */
-    struct mirror *recovered = mirror_of(&layout, TREE_RECOVERED, NULL);
-    recovered->path = names_take_folder(names, arena, folder, folder, "recovered", NULL);
-    if (recovered->need == NEED_SAVED || autopsy->free_space.count != 0)
-        add(&layout, recovered->path, NULL, (struct view){ 0 });
-    mirror_of(&layout, TREE_LIVE, NULL)->path = folder;
-
-    for (enum tree tree = 0; tree < TREE_COUNT; tree++)
-        place_folders(&layout, tree);
-    place_files(&layout, &autopsy->files);
-    if (autopsy->free_space.count != 0)
-        place_stretches(&layout, recovered->path, &autopsy->free_space);
-    if (options->text)
-        place_texts(&layout, &autopsy->files);
-    return layout.members;
+    if (layout.volume)
+        place_volume(&layout, folder, autopsy);
+    if (options->images && autopsy->source)
+        place_image(&layout, folder, image_name, autopsy);
+    if (options->wanted && layout.files.count == 0)
+        return (member_list){ 0 };
+    autopsy->folder = folder;
+    EACH (file, layout.files)
+        LIST_ADD(arena, layout.folders, *file);
+    return layout.folders;
 }

@@ -7,10 +7,10 @@
 #include "recover/output/output.h"
 
 /*
- * Lists `folder` and all that is to be saved in it, and sets `output` in those files. A file's name does not
- * depend on which others are wanted. The result is void if the arena is exhausted.
+ * Lists `folder`, the folders in it and then all that is to be saved, and sets `output` in those files. A
+ * file's name does not depend on which others are wanted. The result is void if the arena is exhausted.
  */
 member_list layout_image(struct arena *arena, const struct output_options *options, struct names *names,
-                         const char *folder, struct autopsy *autopsy);
+                         const char *folder, const char *image_name, struct autopsy *autopsy);
 
 #endif

@@ -2,9 +2,7 @@
 
 #include "analyzer/base/charset.h"
 
-#include <nettle/sha2.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <strings.h>
 #include <utf8proc.h>
 
@@ -12,13 +10,6 @@ enum {
     LONGEST_FOLDER = 400, /* below its top, so that a whole path stays far from any system's limit */
     LONGEST_EXTENSION = 16,
     FOLDED_ROOM = 16 * LONGEST_NAME, /* one character of 3 bytes can fold to 18 */
-    KEY_SIZE = 12,
-    FIRST_SLOTS = 128,
-};
-
-struct name_slot {
-    uint8_t key[KEY_SIZE];
-    uint32_t number; /* of a name, the last one added to it; of an identity, its own. 0: the slot is empty */
 };
 
 struct name {
@@ -100,65 +91,22 @@ static int32_t to_capital(int32_t c, void *unused)
     return utf8proc_toupper(c);
 }
 
-/* Hashes one form for all the spellings that some file system takes for the same name. */
-static bool hash_folded(struct sha256_ctx *hash, const struct name *name)
+/* Adds one form for all the spellings that some file system takes for the same name. */
+static struct key key_with_name(struct key key, const char *text, size_t size)
 {
+    const uint8_t *bytes = (const uint8_t *)text;
     int32_t folded[FOLDED_ROOM];
     utf8proc_ssize_t length = 0;
-    for (const uint8_t *c = (const uint8_t *)name->text; *c && *c < 0x80; c++)
+    for (const uint8_t *c = bytes; c < bytes + MIN(size, LONGEST_NAME) && *c < 0x80; c++)
         folded[length++] = *c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c;
     /* Windows compares capitals, macOS folds case and normalises, and HFS+ skips what is invisible. */
-    if ((size_t)length < name->length)
+    if ((size_t)length < size)
         length = utf8proc_decompose_custom(
-            (const uint8_t *)name->text, (utf8proc_ssize_t)name->length, folded, FOLDED_ROOM,
+            bytes, (utf8proc_ssize_t)size, folded, FOLDED_ROOM,
             UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE, to_capital, NULL);
     if (length < 0 || length > FOLDED_ROOM)
-        return false;
-    sha256_update(hash, (size_t)length * sizeof *folded, (const uint8_t *)folded);
-    return true;
-}
-
-static struct name_slot *probe(const struct names *names, const uint8_t *key)
-{
-    for (size_t at = le32(key);; at++) {
-        struct name_slot *slot = &names->slots[at & (names->room - 1)];
-        if (slot->number == 0 || memcmp(slot->key, key, KEY_SIZE) == 0)
-            return slot;
-    }
-}
-
-/* Slots do not move until the next call, which leaves room for a name and an identity. */
-static bool make_room(struct names *names)
-{
-    if (names->count + 2 <= names->room / 4 * 3)
-        return true;
-    const struct names old = *names;
-    names->room = old.room ? 2 * old.room : FIRST_SLOTS;
-    names->slots = calloc(names->room, sizeof *names->slots);
-    if (!names->slots) {
-        *names = old;
-        return false;
-    }
-    for (size_t i = 0; i < old.room; i++)
-        if (old.slots[i].number)
-            *probe(names, old.slots[i].key) = old.slots[i];
-    free(old.slots);
-    return true;
-}
-
-/* The slot of a name in a folder or, without a name, of an identity. NULL without memory. */
-static struct name_slot *find(const struct names *names, const char *scope, const struct name *name)
-{
-    struct sha256_ctx hash;
-    uint8_t key[KEY_SIZE];
-    sha256_init(&hash);
-    sha256_update(&hash, strlen(scope) + (name != NULL), (const uint8_t *)scope);
-    if (name && !hash_folded(&hash, name))
-        return NULL;
-    sha256_digest(&hash, sizeof key, key);
-    struct name_slot *slot = probe(names, key);
-    memcpy(slot->key, key, sizeof key);
-    return slot;
+        return key_with(key, (struct view){ bytes, size });
+    return key_with(key, (struct view){ (const uint8_t *)folded, (size_t)length * sizeof *folded });
 }
 
 /* Returns the number that made the name unique, or 0 without memory. */
@@ -167,18 +115,17 @@ static uint32_t take(struct names *names, struct name *name, const char *folder,
 {
     uint32_t number = 1;
     spell(name, text, extension, number, names->for_bag);
-    struct name_slot *plain = make_room(names) ? find(names, folder, name) : NULL;
-    struct name_slot *slot = plain;
-    while (slot && slot->number) {
-        number = ++plain->number; /* going on from the last keeps many equal names linear */
+    const struct key scope = key_with_text(EMPTY_KEY, folder);
+    const struct key plain = key_with_name(scope, name->text, name->length);
+    struct key key = plain;
+    while (key_table_get(&names->numbers, key) != 0) {
+        /* Going on from the last keeps many equal names linear. */
+        number = (uint32_t)key_table_get(&names->numbers, plain) + 1;
+        key_table_put(&names->numbers, plain, number);
         spell(name, text, extension, number, names->for_bag);
-        slot = find(names, folder, name);
+        key = key_with_name(scope, name->text, name->length);
     }
-    if (!slot)
-        return 0;
-    slot->number = 1;
-    names->count++;
-    return number;
+    return key_table_put(&names->numbers, key, 1) ? number : 0;
 }
 
 static const char *out_of_memory(struct arena *arena)
@@ -210,23 +157,50 @@ const char *names_take_folder(struct names *names, struct arena *arena, const ch
     struct name taken;
     if (strlen(folder) + MIN(strlen(name), LONGEST_NAME) > strlen(top) + LONGEST_FOLDER)
         folder = top;
-    uint32_t number = identity && names->room ? find(names, identity, NULL)->number : 0;
-    if (number) {
+    const struct key known = identity ? key_with_text(EMPTY_KEY, identity) : EMPTY_KEY;
+    uint32_t number = (uint32_t)key_table_get(&names->numbers, known);
+    if (number != 0) {
         spell(&taken, name, NULL, number, names->for_bag);
         return join(arena, folder, &taken, "/");
     }
     number = take(names, &taken, folder, name, NULL);
-    if (!number)
+    if (number == 0 || (identity && !key_table_put(&names->numbers, known, number)))
         return out_of_memory(arena);
-    if (identity) {
-        find(names, identity, NULL)->number = number;
-        names->count++;
-    }
     return join(arena, folder, &taken, "/");
 }
 
 void names_free(struct names *names)
 {
-    free(names->slots);
+    key_table_free(&names->numbers);
     *names = (struct names){ 0 };
+}
+
+bool names_step(const char **path, struct key *key)
+{
+    const size_t length = strcspn(*path, "/");
+    if (length == 0)
+        return false;
+    *key = key_with_name(*key, *path, length);
+    *path += length + ((*path)[length] == '/');
+    return true;
+}
+
+struct key names_key(const char *path)
+{
+    struct key key = EMPTY_KEY;
+    while (names_step(&path, &key))
+        continue;
+    return key;
+}
+
+bool names_are_safe(const char *path)
+{
+    if (!strchr(path, '/'))
+        return false;
+    for (size_t length; *path; path += length + (path[length] == '/')) {
+        length = strcspn(path, "/");
+        if (length == 0 || length > LONGEST_NAME || path[length - 1] == '.')
+            return false;
+    }
+    return true;
 }

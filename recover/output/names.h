@@ -3,14 +3,14 @@
 #define FLOPSY_NAMES_H
 
 #include "analyzer/base/arena.h"
+#include "analyzer/base/key.h"
 
 enum { LONGEST_NAME = 255 }; /* in bytes */
 
-/* The names that are taken. It keeps 16 bytes for each, not the name. All zeros is an empty table. */
+/* The names that are taken. It keeps a key for each, not the name. All zeros is an empty table. */
 struct names {
-    struct name_slot *slots;
-    size_t count, room;
-    bool for_bag; /* no percent sign: BagIt escapes it, and common validators do not undo that */
+    struct key_table numbers; /* of a name, the last one added to it; of an identity, its own */
+    bool for_bag;             /* no percent sign: BagIt escapes it, and common validators do not undo that */
 };
 
 /*
@@ -29,5 +29,15 @@ const char *names_take_folder(struct names *names, struct arena *arena, const ch
                               const char *name, const char *identity);
 
 void names_free(struct names *names);
+
+/*
+ * Keys that are the same for all the paths that some file system takes for the same. The first adds the next
+ * part of `*path` to `*key`, and moves past it; it is false at the end.
+ */
+bool names_step(const char **path, struct key *key);
+struct key names_key(const char *path);
+
+/* Whether a path out of a report lies in a folder below OUT, as all do that flopsy wrote. */
+bool names_are_safe(const char *path);
 
 #endif

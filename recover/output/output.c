@@ -1,40 +1,16 @@
 #include "recover/output/output.h"
 
-#include "recover/output/bag.h"
+#include "analyzer/base/system.h"
 #include "recover/output/layout.h"
-#include "recover/output/writer.h"
+#include "recover/output/state.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <strings.h>
 
 /* Archives in archives can make a path of any length. Past these bounds, only a short last part is kept. */
 enum { DEEPEST_PLACE = 32, LONG_FOLDER = 600, SHORT_NAME = 24 };
-
-struct output {
-    struct output_options options;
-    const struct writer *writer;
-    struct destination destination;
-    struct spool report;
-    struct manifests manifests;
-    char root[LONGEST_NAME + sizeof "/"];                /* of the report: "", or a packed bag's one folder */
-    char payload[LONGEST_NAME + sizeof "/" BAG_PAYLOAD]; /* of the images' folders */
-
-    pthread_mutex_t lock; /* over all below */
-    bool old_tags_gone;
-    struct names names;
-    struct arena scratch;
-};
-
-struct parcel {
-    bool packed;
-    struct packet packet;
-    struct manifests manifests;
-    struct names names; /* taken inside its folder */
-    char folder[];
-};
 
 static const struct ending {
     const char *text;
@@ -76,7 +52,7 @@ static bool out_of_memory(const char *path, struct error *error)
     return fail(error, "%s: cannot be written: out of memory", path);
 }
 
-static struct parcel *parcel_new(const struct output *output, const char *folder)
+struct parcel *parcel_new(const struct output *output, const char *folder)
 {
     struct parcel *parcel = calloc(1, sizeof *parcel + strlen(folder) + 1);
     if (!parcel)
@@ -99,25 +75,14 @@ void parcel_free(struct parcel *parcel)
     free(parcel);
 }
 
-static bool remove_tags(const struct output *output, struct error *error)
+const char *parcel_folder(const struct parcel *parcel)
 {
-    if (!folder_remove(&output->destination, REPORT_NAME, error))
-        return false;
-    for (const char *const *name = bag_tag_names; output->options.bag && *name; name++)
-        if (!folder_remove(&output->destination, *name, error))
-            return false;
-    return true;
+    return parcel->folder;
 }
 
-/* What an earlier run left would make this one look finished before it is. */
-static bool remove_old_tags(struct output *output, struct error *error)
+size_t parcel_size(const struct parcel *parcel)
 {
-    pthread_mutex_lock(&output->lock);
-    const bool gone =
-        output->old_tags_gone || output_is_archive(output->options.path) || remove_tags(output, error);
-    output->old_tags_gone = gone;
-    pthread_mutex_unlock(&output->lock);
-    return gone;
+    return (size_t)parcel->packet.bytes.size;
 }
 
 /* Writes members that belong to no image. */
@@ -127,8 +92,8 @@ static bool add_own(struct output *output, const member_list *members, bool last
     if (!parcel)
         return out_of_memory(output->options.path, error);
     parcel->packet.last = last;
-    const bool packed = parcel->packed =
-        output->writer->pack(&output->destination, members, &parcel->packet, error);
+    const bool packed = output->writer->pack(&output->destination, members, &parcel->packet, error);
+    parcel->state = packed ? PARCEL_PACKED : PARCEL_EMPTY;
     return output_append(output, parcel, error) && packed;
 }
 
@@ -148,19 +113,39 @@ static void name_tops(struct output *output)
     names_take(&output->names, scratch, output->root, REPORT_NAME, NULL);
 }
 
+/* --resume goes on with what flopsy made, and with what a saved run may have left: an archive that breaks off
+ * too. */
+static bool open_earlier(struct output *output, struct error *error)
+{
+    struct output_options *options = &output->options;
+    struct earlier *earlier = &output->earlier;
+    const bool is_archive = output_is_archive(options->path);
+    if (!is_archive && !earlier_open_folder(earlier, options->path, error))
+        return false;
+    if (is_archive && options->resumes && !earlier_open_archive(earlier, options->path, error))
+        return false;
+    const bool is_other_archive =
+        earlier->unpacked && !earlier->is_empty && (earlier->places.count == 0 || !earlier->damaged);
+    options->overwrite.force |=
+        options->resumes && (earlier->is_ours || (options->begun && !is_other_archive));
+    return true;
+}
+
 static bool start(struct output *output, struct error *error)
 {
     const char *path = output->options.path;
     name_tops(output);
     if (output->scratch.exhausted)
         return out_of_memory(path, error);
-    if (!output->writer->open(&output->destination, error))
+    if (!open_earlier(output, error) || !output->writer->open(&output->destination, error) ||
+        (output->destination.was_used && !stage_open(&output->stage, &output->destination, error)))
         return false;
     output->report.beside = path;
     if (!spool_open_file(&output->report))
         return fail_to_write(error, path);
     struct member payload = { output->payload, .modified = UNDATED }; /* a bag has one even if it is empty */
-    return !output->options.bag || add_own(output, &(member_list){ &payload, 1, 1 }, false, error);
+    return !output->options.bag || !output_is_archive(path) ||
+           add_own(output, &(member_list){ &payload, 1, 1 }, false, error);
 }
 
 struct output *output_open(const struct output_options *options, struct error *error)
@@ -176,6 +161,7 @@ struct output *output_open(const struct output_options *options, struct error *e
         return NULL;
     output->options = *options;
     output->writer = writer;
+    output->earlier = NO_EARLIER;
     output->destination = (struct destination){ &output->options, -1, .total.index.beside = options->path };
     output->names.for_bag = options->bag;
     const int digests = 1 << DIGEST_SHA256 | options->sha1 << DIGEST_SHA1 | options->md5 << DIGEST_MD5;
@@ -231,12 +217,12 @@ struct parcel *output_claim_inside(struct output *output, struct parcel *archive
 }
 
 member_list output_lay_out(const struct output *output, struct parcel *parcel, struct arena *arena,
-                           struct autopsy *autopsy)
+                           const char *image_name, struct autopsy *autopsy)
 {
     if (autopsy->audit.verdict == VERDICT_UNREADABLE)
         return (member_list){ 0 };
     const char *folder = arena_printf(arena, "%s", parcel->folder);
-    return layout_image(arena, &output->options, &parcel->names, folder, autopsy);
+    return layout_image(arena, &output->options, &parcel->names, folder, image_name, autopsy);
 }
 
 bool output_pack(struct output *output, struct parcel *parcel, const member_list *members,
@@ -246,20 +232,32 @@ bool output_pack(struct output *output, struct parcel *parcel, const member_list
         return true;
     if (output->options.bag && !manifests_list(&parcel->manifests, output->root, members))
         return fail_to_write(error, output->options.path);
-    parcel->packed = remove_old_tags(output, error) &&
-                     output->writer->pack(&output->destination, members, &parcel->packet, error);
-    return parcel->packed;
+    if (output->stage.was_there && !tree_remove_all(output->destination.folder, parcel->folder))
+        return fail_below(&output->destination, parcel->folder, error);
+    if (!output->writer->pack(&output->destination, members, &parcel->packet, error))
+        return false;
+    parcel->state = PARCEL_PACKED;
+    return true;
 }
 
 bool output_append(struct output *output, struct parcel *parcel, struct error *error)
 {
-    bool appended = true;
-    if (parcel->packed && !manifests_join(&output->manifests, &parcel->manifests))
+    bool appended = update_note(output, parcel, error);
+    if (appended && parcel->state != PARCEL_EMPTY && !manifests_join(&output->manifests, &parcel->manifests))
         appended = fail_to_write(error, output->options.path);
-    else if (parcel->packed && output->writer->append)
+    if (appended && parcel->state == PARCEL_PACKED && output->writer->append)
         appended = output->writer->append(&output->destination, &parcel->packet, error);
     parcel_free(parcel);
     return appended;
+}
+
+bool output_add_file(struct output *output, const char *path, struct view bytes, struct error *error)
+{
+    struct member file = { path, UNDATED, .data = bytes };
+    if (output->stage.was_there && !tree_remove_file(output->destination.folder, path))
+        return fail_below(&output->destination, path, error);
+    stage_plan(&output->stage, STEP_BRING_IN, path, "");
+    return add_own(output, &(member_list){ &file, 1, 1 }, false, error);
 }
 
 FILE *output_report(struct output *output)
@@ -267,17 +265,45 @@ FILE *output_report(struct output *output)
     return output->report.file;
 }
 
-/* --force deletes nothing that is not in the way, but a bag must list all that it holds. */
-static bool check_no_strangers(const struct output *output, struct error *error)
+static bool count_file(void *count, const char *path)
 {
-    uint64_t count;
-    if (output_is_archive(output->options.path) || !output->options.overwrite.force)
-        return true;
-    if (!folder_count_files(&output->destination, BAG_PAYLOAD, &count, error))
-        return false;
-    return count == output->manifests.files ||
-           fail(error, "%s: cannot be a bag: %s holds files that this run did not write",
-                output->options.path, BAG_PAYLOAD);
+    (void)path;
+    ++*(uint64_t *)count;
+    return true;
+}
+
+/* A bag has a payload even if that is empty, and must list all that is in it. */
+static bool close_payload(const struct output *output, int out, struct error *error)
+{
+    struct tree_cursor cursor = TREE_CURSOR(out);
+    uint64_t count = 0;
+    const bool made = tree_go(&cursor, BAG_PAYLOAD, TREE_MAKE) &&
+                      (!output->destination.was_used || tree_visit(out, BAG_PAYLOAD, count_file, &count));
+    if (made)
+        set_time(cursor.fd, UNDATED);
+    tree_leave(&cursor);
+    if (!made)
+        return fail_below(&output->destination, BAG_PAYLOAD, error);
+    return !output->destination.was_used || count == output->manifests.files ||
+           fail(error, "%s: cannot be a bag: %s holds files that no report lists", output->options.path,
+                BAG_PAYLOAD);
+}
+
+/* The tags say that OUT is complete, so they come last, and after all else is on the medium. */
+static bool add_tags(struct output *output, const member_list *tags, struct error *error)
+{
+    const struct output_options *options = &output->options;
+    struct destination *destination = &output->destination;
+    if (output_is_archive(options->path))
+        return add_own(output, tags, true, error) && staged_commit(&destination->file, error);
+    if (!destination->was_used)
+        return (!options->bag || close_payload(output, destination->folder, error)) &&
+               (system_sync_all(destination->folder) == 0 || fail_to_write(error, options->path)) &&
+               add_own(output, tags, true, error);
+    struct stage *stage = &output->stage;
+    return add_own(output, tags, true, error) &&
+           stage_carry_out(stage, options->bag || (options->resumes && output->earlier.is_bag), error) &&
+           (!options->bag || close_payload(output, stage->out, error)) && stage_finish(stage, tags, error);
 }
 
 bool output_finish(struct output *output, struct error *error)
@@ -286,8 +312,6 @@ bool output_finish(struct output *output, struct error *error)
     struct arena *scratch = &output->scratch;
     if (!spool_sync(&output->report))
         return fail_to_write(error, path);
-    if (!remove_old_tags(output, error))
-        return false;
     member_list tags = { 0 };
     const struct member report = { arena_printf(scratch, "%s" REPORT_NAME, output->root), UNDATED,
                                    .spool = &output->report };
@@ -296,14 +320,13 @@ bool output_finish(struct output *output, struct error *error)
 
     struct manifests tag_manifests;
     manifests_init(&tag_manifests, output->manifests.digests, path);
-    bool well = true;
-    if (output->options.bag)
-        well = check_no_strangers(output, error) &&
-               (bag_add_tags(scratch, output->root, &output->manifests, &tag_manifests, &tags) ||
-                fail_to_write(error, path));
-    well = well && add_own(output, &tags, true, error);
+    const bool finished = (!output->options.bag ||
+                           bag_add_tags(scratch, output->root, output->options.bag_fields, &output->manifests,
+                                        &tag_manifests, &tags) ||
+                           fail_to_write(error, path)) &&
+                          add_tags(output, &tags, error);
     manifests_free(&tag_manifests);
-    return well && (!output_is_archive(path) || staged_commit(&output->destination.file, error));
+    return finished;
 }
 
 void output_close(struct output *output)
@@ -311,6 +334,9 @@ void output_close(struct output *output)
     if (!output)
         return;
     output->writer->close(&output->destination);
+    stage_close(&output->stage);
+    earlier_close(&output->earlier);
+    key_table_free(&output->taken);
     spool_free(&output->destination.total.index);
     spool_free(&output->report);
     manifests_free(&output->manifests);

@@ -26,9 +26,13 @@ struct parcel; /* one image's share of OUT; it points into no arena */
 struct output_options {
     const char *path;           /* its ending picks the kind */
     struct overwrite overwrite; /* a folder that is or holds an input is refused too */
+    bool resumes;               /* OUT is brought up to date: see update.h */
+    bool begun;                 /* a saved run says that an OUT without a report is of its making */
     bool bag;
-    bool text;      /* readable forms beside the files */
-    bool md5, sha1; /* further manifests for a bag */
+    const char *bag_fields; /* lines for bag-info.txt, or NULL */
+    bool images;            /* each image itself, beside its files */
+    bool text;              /* readable forms beside the files */
+    bool md5, sha1;         /* further manifests for a bag */
 
     /* Which files to save; NULL for all. Called on any thread. */
     bool (*wanted)(const struct file *file, const void *context);
@@ -59,10 +63,13 @@ struct parcel *output_claim(struct output *output, size_t argument, const char *
 struct parcel *output_claim_inside(struct output *output, struct parcel *archive, const char *member_path,
                                    struct error *error);
 
+const char *parcel_folder(const struct parcel *parcel);
+/* The bytes that it holds for an archive. */
+size_t parcel_size(const struct parcel *parcel);
+
 /* Sets the outputs of each file that is to be saved. The result is void if the arena is exhausted. */
 member_list output_lay_out(const struct output *output, struct parcel *parcel, struct arena *arena,
-                           struct autopsy *autopsy);
-/* A folder that was finished before stays so until the first of these. */
+                           const char *image_name, struct autopsy *autopsy);
 bool output_pack(struct output *output, struct parcel *parcel, const member_list *members,
                  struct error *error);
 
@@ -71,12 +78,16 @@ bool output_append(struct output *output, struct parcel *parcel, struct error *e
 /* For a parcel that will not be appended. Takes NULL. */
 void parcel_free(struct parcel *parcel);
 
+/* In place of all those steps, for a file whose name the caller has made safe. In order, one call at a time.
+ */
+bool output_add_file(struct output *output, const char *path, struct view bytes, struct error *error);
+
 /* Where to write report.json, at any time before output_finish. It is a file, and the output's to close. */
 FILE *output_report(struct output *output);
 
 /* Adds report.json and a bag's tag files, and gives an archive its name. */
 bool output_finish(struct output *output, struct error *error);
-/* Unless it was finished, an archive vanishes and a folder is left without report.json. Takes NULL. */
+/* Unless it was finished, a new folder is left without report.json, and all else is as it was. Takes NULL. */
 void output_close(struct output *output);
 
 #endif

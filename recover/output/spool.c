@@ -33,13 +33,8 @@ bool write_piece(void *descriptor, struct view piece)
 
 bool spool_open_file(struct spool *spool)
 {
-    int fd = scratch_beside(spool->beside);
-    if (fd >= 0 && (spool->file = fdopen(fd, "w+")))
-        return true;
-    spool->error = errno;
-    if (fd >= 0)
-        close(fd);
-    return spoil(spool);
+    spool->file = scratch_stream(spool->beside);
+    return spool->file || spoil(spool);
 }
 
 bool spool_sync(struct spool *spool)

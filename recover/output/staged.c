@@ -3,6 +3,7 @@
 #include "analyzer/base/buffer.h"
 #include "analyzer/base/system.h"
 #include "analyzer/input/listing.h"
+#include "recover/output/tree.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FILE_MODE = 0666, NAME_TRIES = 1000 };
+enum { FILE_MODE = 0666, NAME_TRIES = 1000, FOLDER_ROOM = PATH_MAX + sizeof "." };
 
 bool fail_to_write(struct error *error, const char *path)
 {
@@ -65,11 +66,16 @@ bool staged_check(const char *path, const struct overwrite *overwrite, struct er
     return overwrite->force || refuse_existing(error, path);
 }
 
+static const char *folder_of(const char *path, char folder[static FOLDER_ROOM])
+{
+    snprintf(folder, FOLDER_ROOM, "%.*s.", (int)folder_length(path), path);
+    return folder;
+}
+
 static int open_nameless(const char *path)
 {
-    char folder[PATH_MAX + sizeof "."];
-    snprintf(folder, sizeof folder, "%.*s.", (int)folder_length(path), path);
-    return system_open_nameless(folder, FILE_MODE);
+    char folder[FOLDER_ROOM];
+    return system_open_nameless(folder_of(path, folder), FILE_MODE);
 }
 
 /* Gives `nameless`, or else a new file, an unused hidden name beside `path`. Returns its descriptor, or -1.
@@ -108,10 +114,15 @@ static int open_scratch(const char *path)
     return fd;
 }
 
-int scratch_beside(const char *path)
+FILE *scratch_stream(const char *beside)
 {
-    const int fd = open_scratch(path);
-    return fd >= 0 ? fd : open_scratch(P_tmpdir "/");
+    int fd = open_scratch(beside);
+    if (fd < 0)
+        fd = open_scratch(P_tmpdir "/");
+    FILE *stream = fd >= 0 ? fdopen(fd, "w+") : NULL;
+    if (!stream)
+        close_quietly(fd);
+    return stream;
 }
 
 static int open_descriptor(struct staged *staged)
@@ -178,10 +189,35 @@ static bool flush(FILE *stream)
     return duplicate >= 0 && close(duplicate) == 0;
 }
 
+bool sync_file(int fd)
+{
+    return fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
+}
+
+void sync_name(const char *path)
+{
+    char folder[FOLDER_ROOM];
+    const int fd = open(folder_of(path, folder), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
+}
+
+bool lock_file(int fd, const char *name, struct error *error)
+{
+    const struct flock whole = { .l_type = F_WRLCK, .l_whence = SEEK_SET };
+    return fcntl(fd, F_SETLK, &whole) == 0 || (errno != EAGAIN && errno != EACCES) ||
+           fail(error, "%s: another flopsy is writing it", name);
+}
+
 bool staged_commit(struct staged *staged, struct error *error)
 {
     errno = 0;
-    const bool done = flush(staged->stream) && (staged->direct || give_name(staged));
+    const bool done =
+        flush(staged->stream) && (staged->direct || (sync_file(fileno(staged->stream)) && give_name(staged)));
+    if (done && !staged->direct)
+        sync_name(staged->path);
     if (!done && errno == EEXIST)
         refuse_existing(error, staged->path);
     else if (!done)

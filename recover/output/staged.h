@@ -30,7 +30,7 @@ bool staged_check(const char *path, const struct overwrite *overwrite, struct er
 bool staged_open(struct staged *staged, const char *path, const struct overwrite *overwrite,
                  struct error *error);
 bool staged_write(struct staged *staged, struct view bytes, struct error *error);
-/* Gives the file its name. Closes it, whether that succeeds or not. */
+/* Gives the file its name, once its bytes are on the medium. Closes it, whether that succeeds or not. */
 bool staged_commit(struct staged *staged, struct error *error);
 /* Closes it and leaves no trace. Does nothing to a file that is not open. */
 void staged_discard(struct staged *staged);
@@ -38,8 +38,15 @@ void staged_discard(struct staged *staged);
 /* Open, write and commit in one. */
 bool staged_save(const char *path, const struct overwrite *overwrite, struct view bytes, struct error *error);
 
-/* A nameless file for reading and writing, beside `path` if possible. -1, with errno, on failure. */
-int scratch_beside(const char *path);
+/* A nameless file for reading and writing, beside that path if possible. NULL, with errno, on failure. */
+FILE *scratch_stream(const char *beside);
+
+/* Waits until the file is on the medium. What cannot be synced, such as a pipe, is no failure. */
+bool sync_file(int fd);
+/* The same for the name of a file, as far as its folder allows. */
+void sync_name(const char *path);
+/* Keeps other runs off, until the process closes the file. A file system without locks is no failure. */
+bool lock_file(int fd, const char *name, struct error *error);
 
 bool same_file(const struct stat *a, const struct stat *b);
 /* Whether the name exists, and is that folder or lies anywhere below it. */

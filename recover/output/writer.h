@@ -16,9 +16,11 @@ struct packet {
 
 struct destination {
     const struct output_options *options;
-    int folder;         /* a folder's descriptor, or -1 */
-    struct staged file; /* an archive */
-    uint64_t written;   /* to it so far */
+    int folder; /* a folder's descriptor, or -1; in an update, that of the stage */
+    const char *folder_path;
+    bool is_new, was_used; /* the folder: this run made it; it held something */
+    struct staged file;    /* an archive */
+    uint64_t written;      /* to it so far */
 
     struct packet total;    /* `index`, `checksum` and `plain_size` over all packets */
     uint64_t index_entries; /* in total.index */
@@ -36,10 +38,7 @@ struct writer {
 
 extern const struct writer folder_writer, tar_writer, gzip_writer, zstd_writer, zip_writer, seven_zip_writer;
 
-/* Counts the files below a folder of a folder OUT. */
-bool folder_count_files(const struct destination *destination, const char *path, uint64_t *count,
-                        struct error *error);
-/* Removes a file from the top of a folder OUT, if it is there. */
-bool folder_remove(const struct destination *destination, const char *name, struct error *error);
+/* As fail_to_write, for a path in a folder OUT. */
+bool fail_below(const struct destination *destination, const char *path, struct error *error);
 
 #endif

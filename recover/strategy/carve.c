@@ -91,8 +91,9 @@ static size_t text_in(const struct volume *volume, struct view sector, bool *end
         /* Slack can be anything. Other files take whole sectors, so a text that stops within one has ended.
          */
         size_t end = at;
-        for (size_t i = at;
-             i < length && (sector.data[i] >= ' ' || memchr("\t\r\n\f\x1A", sector.data[i], 5)); i++)
+        for (size_t i = at; i < length && (sector.data[i] >= ' ' ||
+                                           (sector.data[i] != 0 && strchr("\t\r\n\f\x1A", sector.data[i])));
+             i++)
             end = sector.data[i] == '\n' || sector.data[i] == END_OF_TEXT ? i + 1 : end;
         *ends = end > 0;
         return end > at ? MIN(end + SAMPLE, sector.size) : at;

@@ -108,7 +108,7 @@ bool sector_has_slack(const struct volume *volume, uint64_t at)
     const uint8_t *before = at >= 2 * whole ? sector_at(volume, at - whole) : NULL;
     const size_t echo = echo_from(sector, before, whole);
     /* In a table of fixed records, every sector echoes the one before. */
-    return echo > 0 && echo + TELLING_SLACK <= padding &&
+    return before && echo > 0 && echo + TELLING_SLACK <= padding &&
            echo_from(before, sector_at(volume, at - 2 * whole), whole) + TELLING_SLACK > whole;
 }
 

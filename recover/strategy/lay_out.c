@@ -205,7 +205,7 @@ static struct turn turn_of(struct ground *ground, struct claim *claim)
         if (claim->whole && !is_contiguous(claim->units) &&
             ending_of(ground->salvage->volume, claim->units, claim->size) != ENDING_UNSEEN)
             return (struct turn){ claim, TURN_LINKED, start };
-        if (has_ending(&reading.evidence))
+        if (reading.units.at && has_ending(&reading.evidence))
             return (struct turn){ claim, TURN_ENDING, reading.units.at[reading.units.count - 1] };
     }
     return (struct turn){ claim, claim->entry->origin == ORIGIN_DELETED ? TURN_DELETED : TURN_CURRENT,

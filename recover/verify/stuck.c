@@ -41,7 +41,7 @@ static uint32_t take_samples(const struct survey *survey, const uint8_t **sample
     uint32_t count = 0;
     EACH (subject, survey->subjects)
         total += subject_is_witness(subject) ? subject->slices.count : 0;
-    const uint64_t step = total / (2 * SAMPLES) + 1;
+    const uint64_t step = total / (UINT64_C(2) * SAMPLES) + 1;
     EACH (subject, survey->subjects) {
         if (!subject_is_witness(subject) || total < LEAST_SECTORS)
             continue;

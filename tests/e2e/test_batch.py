@@ -12,6 +12,7 @@ from packers import flipped, tar_of, zip_of
 from support import ENVIRONMENT, FLOPSY, ROOT, Case, disk, read_tree, sha256
 
 NAMES = ("atari-dos20s.atr", "cbm-loop.d64", "atari-deleted.atr", "cbm-1541.d64", "fat-cross-link.img")
+JOURNAL = ".flopsy-run.jsonl.journal"
 
 
 class Collection(Case):
@@ -109,20 +110,14 @@ class Resume(Collection):
 
     def test_from_any_cut(self) -> None:
         told = self.flopsy("audit", "box", *self.RUN, status=2).stdout
-        whole, page = self.read("run.jsonl"), self.read("run.html")
+        whole, page, journal = self.read("run.jsonl"), self.read("run.html"), self.read(JOURNAL)
         for lines, more in ((0, 0), (0, 40), (1, 0), (7, 40), (11, -1), (15, 0), (17, 1), (26, -1), (26, 0)):
             with self.subTest(lines=lines, more=more):
                 self.cut(whole, lines, more)
+                self.write(JOURNAL, journal[: max(len(journal) * lines // 26 + more // 8, 0)])
                 self.assertEqual(self.flopsy("audit", "box", *self.RUN, status=2).stdout, told)
                 self.assertEqual((self.read("run.jsonl"), self.read("run.html")), (whole, page))
-
-    def test_finished_images_are_not_read_again(self) -> None:
-        self.flopsy("audit", "box", *self.RUN)
-        whole = self.read("run.jsonl")
-        self.cut(whole, 9)
-        self.write("box/CBM-LOOP.D64", b"")
-        self.flopsy("audit", "box", *self.RUN)
-        self.assertEqual(self.read("run.jsonl"), whole)
+                self.assertTrue(self.read(JOURNAL) == journal)
 
     def test_recover(self) -> None:
         for out, options in (("out", ()), ("bag", ("--bag",)), ("out.zip", ())):
@@ -133,42 +128,13 @@ class Resume(Collection):
             for unfinished in list(self.folder.glob(f"{out}/**/box/cbm*")):
                 shutil.rmtree(unfinished)
             self.flopsy("recover", "box", "-o", out, *options, *self.RUN, status=2)
-            self.assertTrue(read_tree(self.folder) == whole)
-
-    def test_another_run_is_refused_and_kept(self) -> None:
-        self.flopsy("audit", "box", *self.RUN)
-        whole = self.read("run.jsonl")
-        for arguments, message in (
-            (("box", "--quick"), b"the options"),
-            (("box/b.zip",), b"other inputs"),
-            (("box/ATARI-DELETED.ATR",), b"other inputs"),
-        ):
-            self.assertIn(message, self.flopsy("audit", *arguments, *self.RUN, status=2).stderr)
-            self.assertEqual(self.read("run.jsonl"), whole)
-
-    def test_a_refused_run_leaves_out_as_it_was(self) -> None:
-        self.flopsy("recover", "box", "-o", "out", *self.RUN, status=2)
-        self.write("box/CBM-1.D64", self.read("box/cbm-loop.d64"))
-        before = read_tree(self.folder)
-        for arguments in (["box"], ["box/b.zip"], ["box", "--only", "trusted"]):
-            with self.subTest(arguments):
-                result = self.flopsy("recover", *arguments, "-o", "out", *self.RUN, status=2)
-                self.assertIn(b"cannot be resumed", result.stderr)
-                self.assertTrue(read_tree(self.folder) == before)
+            self.assertTrue({**read_tree(self.folder), JOURNAL: b""} == {**whole, JOURNAL: b""})
 
     def test_a_new_folder_gets_all_files(self) -> None:
         self.flopsy("recover", "box", "-o", "out", *self.RUN, status=2)
         self.cut(self.read("run.jsonl"), 12)
         self.flopsy("recover", "box", "-o", "new", *self.RUN, status=2)
         self.assertTrue(read_tree(self.folder / "new") == read_tree(self.folder / "out"))
-
-    def test_a_damaged_line_is_named(self) -> None:
-        self.flopsy("audit", "box", *self.RUN)
-        lines = self.read("run.jsonl").splitlines(keepends=True)
-        self.write("run.jsonl", b"".join([*lines[:4], b"{\n", *lines[5:]]))
-        self.assertRegex(
-            self.flopsy("audit", "box", *self.RUN, status=2).stderr, rb"run\.jsonl(:|: line )5\b"
-        )
 
     def stop_midway(self, number: signal.Signals, *options: str) -> bytes:
         """Nobody reads its standard output, so the run cannot end before the signal comes."""
@@ -190,7 +156,7 @@ class Resume(Collection):
 
     def test_ctrl_c_leaves_whole_lines_and_nothing_that_looks_finished(self) -> None:
         shown = self.stop_midway(signal.SIGINT, "-o", "out.zip")
-        self.assertEqual(sorted(os.listdir(self.folder)), ["box", "run.jsonl"])
+        self.assertEqual(sorted(os.listdir(self.folder)), [JOURNAL, "box", "run.jsonl"])
         self.assertEqual(self.read("run.jsonl"), shown)
         self.assertTrue(shown.endswith(b"\n") and all(json.loads(line) for line in shown.splitlines()))
 
@@ -202,4 +168,16 @@ class Resume(Collection):
             "recover", *["box"] * 8, "-o", "unbroken", "--format", "jsonl", status=2
         ).stdout
         self.assertTrue(self.read("run.jsonl") == unbroken)
+        self.assertTrue(read_tree(self.folder / "out") == read_tree(self.folder / "unbroken"))
+
+    def test_an_update_that_is_cut_off_leaves_the_finished_run_and_keeps_its_work(self) -> None:
+        self.flopsy("recover", "box", "-o", "out", *self.RUN, status=2)
+        before = read_tree(self.folder)
+        for number in (signal.SIGKILL, signal.SIGINT):
+            self.stop_midway(number, "-o", "out", "--text")
+            after = read_tree(self.folder)
+            self.assertEqual([name for name in before if before[name] != after.get(name)], [JOURNAL])
+        said = self.flopsy("recover", *["box"] * 8, "-o", "out", "--text", *self.RUN, status=2).stderr
+        self.assertLessEqual(int(said.split()[-4]), 8 * 26 - 8, said)
+        self.flopsy("recover", *["box"] * 8, "-o", "unbroken", "--text", status=2)
         self.assertTrue(read_tree(self.folder / "out") == read_tree(self.folder / "unbroken"))

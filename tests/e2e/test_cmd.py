@@ -21,7 +21,8 @@ class Partitions(Case):
     NAMES = ("cmd-dnp.dnp", "cbm-1541.d64", "cbm-1581.d81")
 
     def image(self) -> bytearray:
-        return with_partitions(*zip((1, 2, 4), (0, 1024, 2048), (disk(name).read_bytes() for name in self.NAMES)))
+        disks = (disk(name).read_bytes() for name in self.NAMES)
+        return with_partitions(*zip((1, 2, 4), (0, 1024, 2048), disks))
 
     def test_each_partition_has_a_record(self) -> None:
         self.write("fd.d2m", bytes(self.image()))

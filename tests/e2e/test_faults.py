@@ -51,7 +51,10 @@ class Faults(Case):
         self.here.mkdir(exist_ok=True)
         options.setdefault("stdout", subprocess.PIPE)
         result = subprocess.run(command, cwd=self.here, stderr=subprocess.PIPE, timeout=300, **options)
-        return Outcome(result.returncode, result.stdout, result.stderr, read_tree(self.here))
+        # A journal tells of the host's files, and a stage is for the next run to use or clear away.
+        left = {name: data for name, data in read_tree(self.here).items()
+                if not name.endswith(".journal") and (result.returncode < 2 or ".flopsy-update/" not in name)}
+        return Outcome(result.returncode, result.stdout, result.stderr, left)
 
     def add_scraps(self) -> None:
         """A disk with the remains of a letter in its free space."""

@@ -39,8 +39,9 @@ class Listings(Case):
 
     def test_numbers(self) -> None:
         dice = random.Random(1)
-        numbers = ["0", "9", "10", "11", "255", "256", "32767", "32768", "&HFFFF", "&H0", "&O177", "1!", "0!", "1#",
-                   ".5", ".001", ".0000001", "1E-08", "1.5E-07", "9999999!", "1E+07", "1.7E+38", "3E-38", ".1#",
+        numbers = ["0", "9", "10", "11", "255", "256", "32767", "32768", "&HFFFF", "&H0", "&O177",
+                   "1!", "0!", "1#", ".5", ".001", ".0000001", "1E-08", "1.5E-07", "9999999!", "1E+07",
+                   "1.7E+38", "3E-38", ".1#",
                    "3.141592653589793#", "1D+20", "12345678", "1.25D-20"]
         # The peer rounds as coarsely as GW-BASIC did, so these are numbers that both hold exactly.
         numbers += [f"{dice.randrange(1, 10 ** 4) / 2 ** dice.randrange(4)}{sign}" for sign in "!#" * 50]

@@ -173,7 +173,7 @@ class Existing(OutputCase):
         self.write("out/böx", b"mine")
         self.write("out/report.json", b"{}")
         self.refused("cannot be written: Not a directory", "böx", "-o", "out", "--force")
-        self.assertEqual(read_tree(self.folder / "out"), {"böx": b"mine"})
+        self.assertEqual(read_tree(self.folder / "out"), {"böx": b"mine", "report.json": b"{}"})
 
 
 class Failures(OutputCase):
@@ -244,5 +244,10 @@ class Bags(OutputCase):
         self.flopsy("recover", "böx", "-o", "bag", "--bag", "--hash", "md5", status=0)
         self.flopsy("recover", "böx", "-o", "bag", "--bag", "--force", status=0)
         self.assert_valid(self.folder / "bag", ["sha256"])
+        self.write("bag/data/mine", b"mine")
+        before = read_tree(self.folder / "bag")
         self.refused("bag: cannot be a bag", f"böx/{DISKS[0]}", "-o", "bag", "--bag", "--force")
-        self.assertEqual(os.listdir(self.folder / "bag"), ["data"])
+        self.assertTrue(read_tree(self.folder / "bag") == before)
+        (self.folder / "bag/report.json").unlink()
+        self.refused("bag: cannot be a bag", "böx", "-o", "bag", "--bag", "--force")
+        self.assertEqual(sorted(os.listdir(self.folder / "bag")), [".flopsy-update", "data"])

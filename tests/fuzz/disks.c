@@ -33,7 +33,8 @@ static void check_files(const struct autopsy *autopsy)
 static void check_names(struct arena *arena, struct autopsy *autopsy)
 {
     struct names names = { 0 };
-    const member_list members = layout_image(arena, &(struct output_options){ 0 }, &names, "disk/", autopsy);
+    const member_list members =
+        layout_image(arena, &(struct output_options){ 0 }, &names, "disk/", "disk", autopsy);
     names_free(&names);
     if (arena->exhausted)
         return;

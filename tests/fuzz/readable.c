@@ -20,7 +20,7 @@ void fuzz_readable(const struct target *target, struct arena *arena, struct view
     (void)target;
     if (input.size < OPTIONS)
         return;
-    const struct gap gap = { input.data[1] * 4U, input.data[2] };
+    const struct gap gap = { input.data[1] * UINT64_C(4), input.data[2] };
     for (enum machine machine = MACHINE_ATARI; machine <= MACHINE_PC; machine++) {
         const struct original file = {
             .machine = machine,

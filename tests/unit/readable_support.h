@@ -17,10 +17,10 @@
 #define BYTES(literal) ((struct view){ (const uint8_t *)(literal), sizeof(literal) - 1 })
 
 struct built {
-    enum machine machine;
     uint8_t bytes[16384];
     size_t size;
-    struct gap gap;  /* if it has a size */
+    struct gap gap; /* if it has a size */
+    enum machine machine;
     uint16_t origin; /* for links: the address of the first byte */
 };
 

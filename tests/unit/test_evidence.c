@@ -111,10 +111,14 @@ static double odds_of(const uint32_t *held, const uint32_t *all)
 static void hold_against(enum sign sign, double odds)
 {
     int32_t bits = 0;
-    for (; odds > 1.414; odds /= 2)
+    while (odds > 1.414) {
+        odds /= 2;
         bits++;
-    for (; odds < 0.707; odds *= 2)
+    }
+    while (odds < 0.707) {
+        odds *= 2;
         bits--;
+    }
     if (setting("FLOPSY_SEEDS", 0) > 0)
         printf("%-18s weighs %3d, counted %3d\n", evidence_rows[sign].name, weight_of(sign), bits);
     assert_true(weight_of(sign) > 0 ? weight_of(sign) <= bits + 2 : weight_of(sign) >= bits - 2);

@@ -184,7 +184,7 @@ static void odd_links_are_no_damage(void **state)
     const struct built sound = long_program(C64);
     struct built files[] = { sound, sound, long_program(CBM_II),
                              file_of(MACHINE_COMMODORE, BYTES("\x00\x08\x00")) };
-    put_le16(files[0].bytes + 2 + 5 * 30, C64 + 20 * 30); /* LIST skips fourteen lines */
+    put_le16(&files[0].bytes[2 + 5 * 30], C64 + 20 * 30); /* LIST skips fourteen lines */
     for (size_t line = 0; line < 40; line++)
         put_le16(files[1].bytes + 2 + line * 30, 0x0101);
     add(&files[3], (struct view){ sound.bytes + 2, sound.size - 2 });

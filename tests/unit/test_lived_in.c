@@ -95,13 +95,14 @@ static void dos_reading_follows(struct exam *exam, struct floppy *floppy)
 {
     const struct view data = floppy_find(floppy, "DATA.DAT")->data;
     const struct file *loaded = exam_file(exam, "GAME.EXE") + 1;
-    const struct view tail = { data.data + 5 * floppy->payload, data.size - 5 * floppy->payload };
+    const size_t payload = floppy->payload;
+    const struct view tail = { data.data + 5 * payload, data.size - 5 * payload };
     assert_true(loaded->as_loaded);
     assert_string_equal(loaded->name, "GAME.EXE (as loaded)");
     assert_int_equal(loaded->confidence, CONFIDENCE_PARTIAL);
-    assert_int_equal(loaded->gaps.at[0].offset, 2 * floppy->payload);
-    assert_int_equal(loaded->data.size, 2 * floppy->payload + tail.size);
-    assert_memory_equal(loaded->data.data + 2 * floppy->payload, tail.data, tail.size);
+    assert_int_equal(loaded->gaps.at[0].offset, 2 * payload);
+    assert_int_equal(loaded->data.size, 2 * payload + tail.size);
+    assert_memory_equal(loaded->data.data + 2 * payload, tail.data, tail.size);
 }
 EXPECT(chain_runs_into_another_file, "cbm-1541", "damaged: error chain.cross-link, " LOST_TAIL,
        "GAME.EXE live rebuilt", .check = dos_reading_follows);

@@ -121,7 +121,7 @@ static void add_to_zip(struct destination *destination, const char *path, struct
 {
     struct error error = { 0 };
     struct packet packet = { .last = last };
-    struct member member = { path, UNDATED, data, NULL };
+    struct member member = { path, UNDATED, data, .spool = NULL };
     assert_true(zip_writer.pack(destination, &(member_list){ &member, 1, 1 }, &packet, &error));
     assert_true(zip_writer.append(destination, &packet, &error));
     spool_free(&packet.bytes);

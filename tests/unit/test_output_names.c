@@ -139,7 +139,8 @@ static struct file *add_file(struct bench *bench, struct entry *parent, const ch
 
 static const char *listing(struct bench *bench, const struct output_options *options)
 {
-    const member_list members = layout_image(&bench->arena, options, &bench->names, "d/", &bench->autopsy);
+    const member_list members =
+        layout_image(&bench->arena, options, &bench->names, "d/", "d", &bench->autopsy);
     const char *text = "";
     EACH (member, members)
         text = arena_printf(&bench->arena, "%s%s|", text, member->path);

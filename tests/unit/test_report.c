@@ -104,20 +104,6 @@ static void a_full_disk_is_an_error(void **state)
     }
 }
 
-static void a_record_knows_its_path(void **state)
-{
-    (void)state;
-    static const char *const paths[] = { "a%E9", "a\xE9", "a\xE8", "a\xE9z", "a" };
-    struct autopsy autopsy;
-    autopsy_unreadable(&autopsy, "gone");
-    for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        json_t *record = record_make(paths[i], &autopsy, &(struct record_options){ 0 });
-        for (size_t other = 0; other < COUNT_OF(paths); other++)
-            assert_int_equal(record_has_path(record, paths[other]), i == other);
-        json_decref(record);
-    }
-}
-
 static void ranges_keep_order_and_holes(void **state)
 {
     (void)state;
@@ -157,7 +143,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_failed_allocation_goes_unnoticed),
         cmocka_unit_test(a_full_disk_is_an_error),
-        cmocka_unit_test(a_record_knows_its_path),
         cmocka_unit_test(ranges_keep_order_and_holes),
         cmocka_unit_test(json_is_dumped_compactly),
     };
