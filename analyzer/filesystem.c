@@ -144,3 +144,12 @@ struct geometry stated_geometry(const struct image *image)
             geometry = filesystems[i]->stated_geometry(image);
     return geometry;
 }
+
+bool may_be_system_sector(enum machine machine, const uint8_t sector[static TELLTALE_SIZE])
+{
+    for (size_t i = 0; i < COUNT_OF(filesystems); i++)
+        if (filesystems[i]->machine == machine &&
+            (!filesystems[i]->is_telltale || filesystems[i]->is_telltale(sector)))
+            return true;
+    return false;
+}

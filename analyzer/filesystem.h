@@ -22,6 +22,8 @@ enum step { STEP_EXPECTED, STEP_NEAR, STEP_FAR };
 
 typedef LIST(struct entry *) entry_list;
 
+enum { TELLTALE_SIZE = 512 };
+
 struct filesystem {
     enum machine machine;
     const char *unit_noun; /* sector, block, cluster */
@@ -43,6 +45,8 @@ struct filesystem {
     unit_id (*parse_unit)(const struct volume *volume, const char *text);
     /* Optional. The tracks that the disk says it has, where it can say so; no zones if it does not. */
     struct geometry (*stated_geometry)(const struct image *image);
+    /* Optional, where the system area comes first. Whether these bytes look like some sector of it. */
+    bool (*is_telltale)(const uint8_t sector[static TELLTALE_SIZE]);
     /* Optional. Whether a sector with these bytes shows itself to begin a directory at this unit. */
     bool (*begins_directory)(const struct volume *volume, const uint8_t *sector, unit_id unit);
     /* Optional. The bytes of a `composed` entry, given the bytes of each of its chains. */
@@ -76,6 +80,9 @@ struct disk disk_of_image(struct arena *arena, struct image *image, const struct
 
 /* As any file system of the image's machine finds it stated; no zones if none does. */
 struct geometry stated_geometry(const struct image *image);
+
+/* False if no file system of the machine would have this among its first sectors. */
+bool may_be_system_sector(enum machine machine, const uint8_t sector[static TELLTALE_SIZE]);
 
 static inline struct link unit_link(const struct volume *volume, link_style style, unit_id unit)
 {

@@ -229,6 +229,7 @@ struct volume {
     uint32_t *visited, walks; /* the walk that last entered each unit */
     uint64_t steps_left;
     const char *over_limit; /* which limit stopped the reading, or NULL */
+    uint8_t *beginnings;    /* by unit, or NULL: what unit_begins_file has found so far */
 };
 
 /* For readers: to be called once the units are known. Every unit starts as UNIT_DATA and ALLOC_UNKNOWN. */

@@ -173,8 +173,10 @@ bool believe(struct salvage *salvage, struct volume *read)
     struct volume *volume = salvage->volume = arena_copy(salvage->arena, read, sizeof *read);
     salvage->taken = arena_bytes(salvage->arena, read->end_unit);
     salvage->held = ARENA_NEW(salvage->arena, uint8_t, read->end_unit);
-    if (salvage->arena->exhausted)
+    uint8_t *beginnings = ARENA_NEW(salvage->arena, uint8_t, read->end_unit);
+    if (!volume || salvage->arena->exhausted)
         return false;
+    volume->beginnings = beginnings;
     for (unit_id unit = 0; unit < volume->end_unit; unit++)
         salvage->taken[unit] = unit < volume->first_unit || volume->roles[unit] == UNIT_SYSTEM;
     if (!volume->foreign_map && map_frees_files(volume))

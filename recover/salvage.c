@@ -133,9 +133,15 @@ bool unit_reads_as(const struct volume *volume, unit_id unit, const char *type)
 
 bool unit_begins_file(const struct volume *volume, unit_id unit)
 {
-    const struct content content = sniff_unit(volume, unit);
-    /* An info block is also the second block of every Convert file. */
-    return content.has_signature && !is_type(content, "geos-info");
+    enum { NOT_ASKED, DOES_NOT, DOES };
+    uint8_t *known =
+        volume->beginnings && unit_exists(volume, unit) ? &volume->beginnings[unit] : &(uint8_t){ NOT_ASKED };
+    if (*known == NOT_ASKED) {
+        const struct content content = sniff_unit(volume, unit);
+        /* An info block is also the second block of every Convert file. */
+        *known = content.has_signature && !is_type(content, "geos-info") ? DOES : DOES_NOT;
+    }
+    return *known == DOES;
 }
 
 enum texture unit_texture(const struct volume *volume, link_style style, unit_id unit)

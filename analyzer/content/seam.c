@@ -1,6 +1,8 @@
 #include "analyzer/content/seam.h"
 
-enum { SIDE = 1024, SAMPLE = 128, TELLING = 24, ORDER = 3 };
+enum { SIDE = 1024, SAMPLE = 128, TELLING = 24, ORDER = 3, ATASCII_LINE_END = 0x9B };
+/* The counts in one fit a byte. */
+enum { LONG_STRETCH = 240, SHORT_STRETCH = 16 };
 
 static struct view first_bytes(struct view view, size_t size)
 {
@@ -14,7 +16,7 @@ static struct view last_bytes(struct view view, size_t size)
 
 static bool is_line_end(enum machine machine, uint8_t byte)
 {
-    return byte == '\r' || byte == '\n' || (machine == MACHINE_ATARI && byte == 0x9B);
+    return byte == '\r' || byte == '\n' || (machine == MACHINE_ATARI && byte == ATASCII_LINE_END);
 }
 
 enum texture texture_of(enum machine machine, struct view bytes)
@@ -24,15 +26,20 @@ enum texture texture_of(enum machine machine, struct view bytes)
     const struct view sample = first_bytes(bytes, SAMPLE);
     if (sample.size < TELLING)
         return TEXTURE_SPARSE;
-    size_t plain = 0, controls = 0;
-    for (size_t at = 0; at < sample.size; at++) {
-        const uint8_t byte = sample.data[at];
-        const bool spacing = byte == '\t' || is_line_end(machine, byte);
-        plain += (size_t)((byte >= ' ' && byte < 0x7F) | spacing);
-        controls += (size_t)((byte < ' ') & !spacing & (byte != ESCAPE));
+    /* Padded with what counts as neither, since a fixed size takes vector instructions. */
+    uint8_t padded[SAMPLE], plain = 0, controls = 0;
+    const uint8_t line_end = machine == MACHINE_ATARI ? ATASCII_LINE_END : '\n';
+    memcpy(memset(padded, ESCAPE, SAMPLE), sample.data, sample.size);
+    for (size_t at = 0; at < SAMPLE; at++) {
+        const uint8_t byte = padded[at];
+        const uint8_t spacing = (byte == '\t') | (byte == '\r') | (byte == '\n') | (byte == line_end);
+        const uint8_t printable = (uint8_t)(byte - ' ') < 0x7F - ' ',
+                      control = (byte < ' ') & (byte != ESCAPE);
+        plain += printable | spacing;
+        controls += control & (uint8_t)~spacing;
     }
     /* Looser than the validators' text, which a few control codes would end. */
-    if (plain * 10 >= sample.size * 9)
+    if ((size_t)plain * 10 >= sample.size * 9)
         return TEXTURE_TEXT;
     bool seen[256] = { false };
     size_t values = 0;
@@ -53,17 +60,42 @@ struct counts {
     uint32_t context[ORDER + 1], followed[ORDER + 1];
 };
 
-/* `at` has ORDER bytes before it. */
+/* `at` and `bytes` have ORDER bytes before them. Without a branch, so that a fixed size takes vector
+ * instructions. */
+static ALWAYS_INLINE void count_stretch(struct counts *counts, const uint8_t *bytes, size_t size,
+                                        const uint8_t *at)
+{
+    _Static_assert(ORDER == 3, "each order is spelt out");
+    const uint8_t next = at[0], last = at[-1], second = at[-2], third = at[-3];
+    uint8_t after_none = 0, ones = 0, after_one = 0, twos = 0, after_two = 0, threes = 0, after_three = 0;
+    for (size_t i = 0; i < size; i++) {
+        const uint8_t *byte = bytes + i;
+        const uint8_t follows = byte[0] == next, one = byte[-1] == last;
+        const uint8_t two = one & (byte[-2] == second), three = two & (byte[-3] == third);
+        after_none += follows;
+        ones += one;
+        after_one += one & follows;
+        twos += two;
+        after_two += two & follows;
+        threes += three;
+        after_three += three & follows;
+    }
+    const struct counts more = { { (uint32_t)size, ones, twos, threes },
+                                 { after_none, after_one, after_two, after_three } };
+    for (size_t order = 0; order <= ORDER; order++) {
+        counts->context[order] += more.context[order];
+        counts->followed[order] += more.followed[order];
+    }
+}
+
 static void count_contexts(struct counts *counts, struct view side, const uint8_t *at)
 {
-    for (size_t i = ORDER; i < side.size; i++) {
-        const bool follows = side.data[i] == *at;
-        for (size_t order = 0; order <= ORDER && (order == 0 || side.data[i - order] == *(at - order));
-             order++) {
-            counts->context[order]++;
-            counts->followed[order] += follows;
-        }
-    }
+    size_t i = ORDER;
+    for (; i + LONG_STRETCH <= side.size; i += LONG_STRETCH)
+        count_stretch(counts, side.data + i, LONG_STRETCH, at);
+    for (; i + SHORT_STRETCH <= side.size; i += SHORT_STRETCH)
+        count_stretch(counts, side.data + i, SHORT_STRETCH, at);
+    count_stretch(counts, side.data + MIN(i, side.size), side.size - MIN(i, side.size), at);
 }
 
 /*

@@ -198,6 +198,26 @@ static void try_slides(struct contest *contest, const struct image *dump, const 
     }
 }
 
+/* A disk without a file system has dozens of arrangements, and a glance rules out most. */
+static bool may_give_volume(const struct arrangement *arrangement)
+{
+    const struct image *dump = arrangement->dump;
+    if (dump->sector_size < TELLTALE_SIZE)
+        return true;
+    for (uint32_t sector = 0; sector < MIN(arrangement->sector_count, LONGEST_SYSTEM_AREA); sector++) {
+        const uint8_t *dumped =
+            arrangement->from[sector] != NO_SECTOR ? image_sector(dump, arrangement->from[sector]) : NULL;
+        uint8_t bytes[TELLTALE_SIZE];
+        if (!dumped)
+            continue;
+        for (size_t i = 0; i < sizeof bytes; i++)
+            bytes[i] = dumped[i] ^ (arrangement->inverted ? 0xFF : 0);
+        if (may_be_system_sector(dump->machine, bytes))
+            return true;
+    }
+    return false;
+}
+
 static void try_dump(struct contest *contest, const struct image *dump)
 {
     const struct fit *straight = &contest->straight;
@@ -209,7 +229,8 @@ static void try_dump(struct contest *contest, const struct image *dump)
         !straight->system_is_sound)
         misdump_settings(contest->arena, &arrangements, dump, stated_geometry(dump));
     EACH (arrangement, arrangements)
-        try_arrangement(contest, arrangement);
+        if (contest->volume || may_give_volume(arrangement))
+            try_arrangement(contest, arrangement);
     /* Other containers name each sector, so nothing slides in them. */
     if (dump->in_place)
         try_slides(contest, dump, volume);

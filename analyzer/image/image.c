@@ -1,19 +1,5 @@
 #include "analyzer/image/image.h"
 
-const uint8_t *image_at(const struct image *image, uint64_t at, size_t size)
-{
-    if (at > image->present || size > image->present - at)
-        return NULL;
-    if (at < image->head.size)
-        return size <= image->head.size - at ? image->head.data + at : NULL;
-    return source_at(image->source, (uint64_t)(image->origin + (int64_t)at), size);
-}
-
-const uint8_t *image_sector(const struct image *image, uint32_t sector)
-{
-    return image_at(image, (uint64_t)sector * image->sector_size, image->sector_size);
-}
-
 enum sector_state image_state(const struct image *image, uint64_t at, uint64_t size)
 {
     if (at > image->present || size > image->present - at)

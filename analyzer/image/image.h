@@ -98,8 +98,19 @@ static inline bool bytes_are_format_fill(const uint8_t *bytes, size_t size)
 }
 
 /* NULL unless the dump holds the whole range. The state of its sectors is a question of its own. */
-const uint8_t *image_at(const struct image *image, uint64_t at, size_t size);
-const uint8_t *image_sector(const struct image *image, uint32_t sector);
+static inline const uint8_t *image_at(const struct image *image, uint64_t at, size_t size)
+{
+    if (at > image->present || size > image->present - at)
+        return NULL;
+    if (at < image->head.size)
+        return size <= image->head.size - at ? image->head.data + at : NULL;
+    return source_at(image->source, (uint64_t)(image->origin + (int64_t)at), size);
+}
+
+static inline const uint8_t *image_sector(const struct image *image, uint32_t sector)
+{
+    return image_at(image, (uint64_t)sector * image->sector_size, image->sector_size);
+}
 
 /* The worst state of any byte in the range. */
 enum sector_state image_state(const struct image *image, uint64_t at, uint64_t size);

@@ -98,10 +98,8 @@ static void fetch(struct source *source, size_t at, size_t size)
     }
 }
 
-const uint8_t *source_at(struct source *source, uint64_t at, size_t size)
+const uint8_t *source_fetch(struct source *source, uint64_t at, size_t size)
 {
-    if (at > source->size || size > source->size - at)
-        return NULL;
     if (source->piecewise) {
         uint8_t *copy = arena_bytes(source->piecewise, size);
         if (copy)

@@ -63,8 +63,17 @@ bool source_of_file(struct source *source, struct arena *arena, int fd, size_t s
 /* For a file that is too large to be held, and is meant for source_piece. */
 struct source source_in_pieces(struct arena *arena, int fd, size_t size);
 
+/* The slow half of source_at. */
+const uint8_t *source_fetch(struct source *source, uint64_t at, size_t size);
+
 /* NULL if the range is not wholly inside the source. The bytes last as long as the source does. */
-const uint8_t *source_at(struct source *source, uint64_t at, size_t size);
+static inline const uint8_t *source_at(struct source *source, uint64_t at, size_t size)
+{
+    if (at > source->size || size > source->size - at)
+        return NULL;
+    return source->data && !source->buffer ? source->data + at : source_fetch(source, at, size);
+}
+
 struct view source_all(struct source *source);
 /* Fetches all of a source in one go, unless it is piecewise. */
 void source_prefetch(struct source *source);

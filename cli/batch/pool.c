@@ -25,7 +25,7 @@ enum {
     SHARED_BYTES = 128 << 20,
     LEAST_SHARE = 16 << 20,
     ADDRESSES_PER_WORKER = 256 << 20,
-    REUSED_BYTES = 4 << 20,
+    REUSED_BYTES = 9 << 20, /* more than an arena's block */
 };
 
 struct pool {

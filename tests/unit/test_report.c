@@ -138,13 +138,31 @@ static void json_is_dumped_compactly(void **state)
     json_decref(value);
 }
 
+static void json_is_dumped_as_jansson_does(void **state)
+{
+    (void)state;
+    char ascii[128];
+    for (size_t i = 0; i < sizeof ascii; i++)
+        ascii[i] = (char)i;
+    json_t *value =
+        json_pack("{s:s#, s:[I,i,i,f,b,b,n,{},[]], s:{s:s}}", "all", ascii, (int)sizeof ascii, "a\"\n",
+                  (json_int_t)INT64_MAX, -1, 0, 0.5, 1, 0, "", u8"\u00E9", u8"\u2028\U0001F4BE");
+    char *theirs = json_dumps(value, JSON_COMPACT);
+    struct buffer ours = { 0 };
+    buffer_json(&ours, value);
+    assert_non_null(theirs);
+    assert_string_equal(buffer_string(&ours), theirs);
+    buffer_free(&ours);
+    free(theirs);
+    json_decref(value);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(no_failed_allocation_goes_unnoticed),
-        cmocka_unit_test(a_full_disk_is_an_error),
-        cmocka_unit_test(ranges_keep_order_and_holes),
-        cmocka_unit_test(json_is_dumped_compactly),
+        cmocka_unit_test(no_failed_allocation_goes_unnoticed), cmocka_unit_test(a_full_disk_is_an_error),
+        cmocka_unit_test(ranges_keep_order_and_holes),         cmocka_unit_test(json_is_dumped_compactly),
+        cmocka_unit_test(json_is_dumped_as_jansson_does),
     };
     return cmocka_run_group_tests(tests, audit_a_damaged_disk, free_the_disk);
 }

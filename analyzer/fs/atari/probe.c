@@ -110,6 +110,10 @@ static uint32_t count_chained(const struct image *image, enum atari_style style)
     const uint32_t room = image->sector_size - (style == ATARI_STYLE_LONG ? 4 : 3);
     uint32_t chained = 0;
     for (uint32_t sector = 4; sector < image->sector_count; sector++) {
+        /* In any style, the link's low byte lies here. */
+        const uint8_t *low = image_at(image, (uint64_t)sector * image->sector_size - 2, 1);
+        if (!low || *low != (uint8_t)(sector + 1))
+            continue;
         const struct link link = atari_trailer(image, style, sector);
         chained += link.kind == LINK_NEXT && link.next == sector + 1 && link.bytes == room &&
                    !link.bad_count && atari_trailer(image, style, sector + 1).tag == link.tag;

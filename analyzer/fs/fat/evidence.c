@@ -10,10 +10,15 @@ bool fat_repeats_boot(const struct image *image, uint64_t at, size_t size)
     return boot && bytes && memcmp(boot, bytes, size) == 0 && !bytes_uniform(boot, size);
 }
 
+static uint64_t cluster_offset(const struct fat_layout *layout, uint32_t cluster)
+{
+    return layout->data_at + (uint64_t)(cluster - FAT_FIRST_CLUSTER) * layout->cluster_size;
+}
+
 static const uint8_t *cluster_at(const struct image *image, const struct fat_layout *layout, uint32_t cluster,
                                  size_t size)
 {
-    const uint64_t at = layout->data_at + (uint64_t)(cluster - FAT_FIRST_CLUSTER) * layout->cluster_size;
+    const uint64_t at = cluster_offset(layout, cluster);
     return image_state(image, at, size) == SECTOR_MISSING ? NULL : image_at(image, at, size);
 }
 
@@ -103,9 +108,7 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
                        struct fat_evidence *evidence)
 {
     const bool chained = layout->root_entries == 0;
-    const uint64_t at = chained ? layout->data_at + (uint64_t)(layout->root_cluster - FAT_FIRST_CLUSTER) *
-                                                        layout->cluster_size
-                                : layout->root_at;
+    const uint64_t at = chained ? cluster_offset(layout, layout->root_cluster) : layout->root_at;
     const uint32_t slots = chained ? layout->cluster_size / FAT_ENTRY_SIZE : MIN(layout->root_entries, 1024);
     bool ended = false;
     bool spilled = false;
@@ -114,6 +117,8 @@ static void weigh_root(const struct image *image, const struct fat_layout *layou
         const uint8_t *slot = image_at(image, at + i * FAT_ENTRY_SIZE, FAT_ENTRY_SIZE);
         if (!slot || (ended && !placement))
             break;
+        if (ended && memcmp(slot, (const uint8_t[FAT_ENTRY_SIZE]){ 0 }, FAT_ENTRY_SIZE) == 0)
+            continue;
         /* Only a subdirectory has this, so the root is not so large. */
         if (fat_slot_dots(slot) == 1 && fat_slot_start(layout, slot) != 0) {
             evidence->placement -= 4;
@@ -146,7 +151,10 @@ static int32_t weigh_subdirectories(const struct image *image, const struct fat_
     struct fat_evidence inside = { 0 };
     int32_t directories = 0;
     for (uint32_t cluster = FAT_FIRST_CLUSTER; cluster < MIN(layout->end_cluster, SEARCHED); cluster++) {
-        const uint8_t *head = cluster_at(image, layout, cluster, layout->sector_size);
+        const uint8_t *first = image_at(image, cluster_offset(layout, cluster), 1);
+        if (!first)
+            break;
+        const uint8_t *head = *first == '.' ? cluster_at(image, layout, cluster, layout->sector_size) : NULL;
         if (!head || !fat_begins_directory(layout, head, cluster))
             continue;
         directories++;

@@ -198,5 +198,6 @@ const struct filesystem fat_filesystem = {
     .link = read_link,
     .step = step_upward,
     .stated_geometry = fat_stated_geometry,
+    .is_telltale = fat_is_telltale,
     .begins_directory = begins_directory,
 };

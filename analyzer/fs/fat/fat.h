@@ -116,6 +116,7 @@ bool fat_root_is_usual(const struct fat_layout *layout);
 struct geometry fat_geometry(const struct image *image, const struct fat_layout *layout);
 /* By the BPB, or else by the FAT id. */
 struct geometry fat_stated_geometry(const struct image *image);
+bool fat_is_telltale(const uint8_t sector[static TELLTALE_SIZE]);
 /* Every layout worth a trial, other than the BPB as it stands. */
 layout_list fat_other_layouts(struct arena *arena, const struct image *image, const struct fat_layout *bpb);
 

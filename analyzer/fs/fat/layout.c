@@ -211,6 +211,12 @@ static bool begins_like_table(const uint8_t *sector)
            !bytes_uniform(sector, 512);
 }
 
+bool fat_is_telltale(const uint8_t sector[static TELLTALE_SIZE])
+{
+    struct fat_layout stated = fat_parse_bpb(sector);
+    return fat_layout_finish(&stated) || begins_like_table(sector) || begins_like_root(sector);
+}
+
 static void propose_searched(struct arena *arena, layout_list *layouts, const struct image *image)
 {
     enum { SECTOR = 512, MOST_RESERVED = 32, LONGEST_FAT = 256 };

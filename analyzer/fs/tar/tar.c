@@ -295,6 +295,11 @@ static void read_volume(struct volume *volume)
         volume->doubt = "many headers are not where the sizes say, so the sectors may be out of order";
 }
 
+static bool is_header(const uint8_t sector[static TELLTALE_SIZE])
+{
+    return tar_begins((struct view){ sector, TAR_BLOCK });
+}
+
 const struct filesystem tar_filesystem = {
     .machine = MACHINE_PC,
     .unit_noun = "block",
@@ -303,4 +308,5 @@ const struct filesystem tar_filesystem = {
     .read = read_volume,
     .link = read_link,
     .step = step_upward,
+    .is_telltale = is_header,
 };

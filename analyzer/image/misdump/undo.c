@@ -39,6 +39,17 @@ struct arrangement misdump_slide(struct arena *arena, const struct image *dump, 
     return slide;
 }
 
+static void invert(uint8_t *bytes, size_t size)
+{
+    enum { BLOCK = 64 }; /* a fixed size takes vector instructions */
+    size_t at = 0;
+    for (; at + BLOCK <= size; at += BLOCK)
+        for (size_t i = 0; i < BLOCK; i++)
+            bytes[at + i] ^= 0xFF;
+    for (; at < size; at++)
+        bytes[at] ^= 0xFF;
+}
+
 struct image *misdump_undo(struct arena *arena, const struct arrangement *arrangement)
 {
     const struct image *dump = arrangement->dump;
@@ -63,8 +74,8 @@ struct image *misdump_undo(struct arena *arena, const struct arrangement *arrang
         memcpy(place, dumped, size);
         /* Only the first half of a widened boot sector comes from the dump. */
         const size_t stored = from * size < dump->head.size ? size / 2 : size;
-        for (size_t i = 0; arrangement->inverted && i < stored; i++)
-            place[i] ^= 0xFF;
+        if (arrangement->inverted)
+            invert(place, stored);
     }
     *source = source_of_memory((struct view){ bytes, arrangement->sector_count * size });
     image->source = source;
