@@ -1,6 +1,6 @@
 # `make` gives build/flopsy. The rules for fixtures, tests and installing lie beside what they make, in *.mk.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
 BUILD ?= build
 
 LIBRARIES := jansson libarchive nettle zlib libxml-2.0 libutf8proc liblhasa

@@ -11,4 +11,4 @@ $(BUILD)/posix/sanitized/flopsy: $(BUILD)/sanitized/cli/main.o $(BUILD)/posix/an
 
 .PHONY: test-posix
 test-posix: $(BUILD)/posix/sanitized/flopsy $(E2E_NEEDS)
-	@FLOPSY_BUILD=$(abspath $(BUILD)/posix) $(PYTHON) tests/run.py $(patsubst %,tests/e2e/test_%.py,inputs output donors)
+	@FLOPSY_BUILD=$(abspath $(BUILD)/posix) $(PYTHON) tests/run.py $(patsubst %,tests/e2e/test_%.py,inputs output donors update)

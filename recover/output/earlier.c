@@ -187,15 +187,16 @@ struct finder finder_start(const struct earlier *earlier, int folder)
 
 static bool read_unpacked(const struct earlier *earlier, uint64_t at, void *to, size_t size)
 {
-    errno = at < earlier->source.size ? files_read(earlier->source.fd, NULL, at, to, size) : ENOENT;
-    return errno == 0;
+    const int cause = at < earlier->source.size ? files_read(earlier->source.fd, NULL, at, to, size) : ENOENT;
+    errno = cause;
+    return cause == 0;
 }
 
 bool finder_find(struct finder *finder, const char *path, struct member *member)
 {
     const struct earlier *earlier = finder->earlier;
     if (finder->cursor.root < 0) {
-        struct label label;
+        struct label label = { 0 };
         const uint64_t at = key_table_get(&earlier->places, names_key(path)) - 1;
         if (!read_unpacked(earlier, at, &label, sizeof label))
             return false;
@@ -224,7 +225,7 @@ void earlier_add_folders(const struct earlier *earlier, struct arena *arena, con
                          const char *to, member_list *members)
 {
     char path[PATH_MAX];
-    struct label label;
+    struct label label = { 0 };
     const size_t length = strlen(folder);
     for (uint64_t at = key_table_get(&earlier->places, names_key(folder)) - 1;
          read_unpacked(earlier, at, &label, sizeof label);

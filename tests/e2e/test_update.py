@@ -2,6 +2,7 @@
 
 import fcntl
 import gzip
+import itertools
 import json
 import os
 import re
@@ -90,7 +91,7 @@ class Shelf(Case):
         if (report.parent / "bagit.txt").exists():
             subprocess.run(["sha256sum", "-c", "--strict", "--quiet", "manifest-sha256.txt",
                             "tagmanifest-sha256.txt"], cwd=report.parent, check=True)
-            self.assertEqual(len((report.parent / "manifest-sha256.txt").read_bytes().splitlines()), len(held))
+            self.assertEqual((report.parent / "manifest-sha256.txt").read_bytes().count(b"\n"), len(held))
         return records
 
     def assert_changes_nothing(self, *arguments: str, message: str) -> None:
@@ -102,9 +103,10 @@ class Shelf(Case):
 class Audits(Shelf):
     def test_unchanged_inputs_are_not_opened(self) -> None:
         self.flopsy("audit", "box", *SAVE)
-        self.assertEqual(self.update("audit", "box"), ["since the saved run: no difference; read 0 of 6 images"])
-        self.flopsy("-f", "-o", "calls", "-e", "trace=open,openat", RELEASE, "audit", "box", *SAVE, "--resume",
-                    program=Path("strace"))
+        self.assertEqual(self.update("audit", "box"),
+                         ["since the saved run: no difference; read 0 of 6 images"])
+        self.flopsy("-f", "-o", "calls", "-e", "trace=open,openat", RELEASE, "audit", "box", *SAVE,
+                    "--resume", program=Path("strace"))
         self.assertEqual(re.findall(rb'"box/[^"]+"', self.read("calls")), [])
         self.assertIn(b'"box"', self.read("calls"))
 
@@ -160,8 +162,8 @@ class Audits(Shelf):
         self.copy(DELETED, "spares/one.atr")
         for name in (DAMAGED, SOUND):
             data = disk(name).read_bytes()
-            self.write("tosec.dat", f'game ( name "G" rom ( name g.d64 size {len(data)} sha256 {sha256(data)} ) )'
-                       .encode())
+            rom = f"name g.d64 size {len(data)} sha256 {sha256(data)}"
+            self.write("tosec.dat", f'game ( name "G" rom ( {rom} ) )'.encode())
             self.update(*command)
         self.assert_read(self.update(*command), 0)
         self.copy(SOUND, "spares/two.d64")
@@ -294,7 +296,8 @@ class Recoveries(Shelf):
         self.write(f"out/{altered}", b"edited")
         (self.folder / "box/a.atr").unlink()
         report = self.read("out/report.json")
-        self.assertIn("restore it", self.said("recover", "box", "-o", "out", "--bag", *SAVE, "--resume", status=2)[-1])
+        said = self.said("recover", "box", "-o", "out", "--bag", *SAVE, "--resume", status=2)
+        self.assertIn("restore it", said[-1])
         self.assertEqual(self.read("out/report.json"), report)
         self.assertIn(altered, self.said("recover", "box", "-o", "out", *SAVE, "--resume")[0])
         self.assertNotIn("output", json.loads(self.read("out/report.json"))["images"][-1]["files"][0])
@@ -397,7 +400,8 @@ class NothingIsLost(Shelf):
             ((*command, "--report", "newer.jsonl", "--resume"), "newer flopsy"),
             ((*command, *SAVE, "--report", "nowhere/x.html", "--resume"), "nowhere/x.html"),
             ((*command, *SAVE, "--dat", "box/notes.txt", "--resume"), "notes.txt"),
-            (("recover", "box", "-o", "new", "--bag", "--report", "new.jsonl", "--report", "nowhere/x.csv"), "x.csv"),
+            (("recover", "box", "-o", "new", "--bag", "--report", "new.jsonl", "--report", "no/x.csv"),
+             "x.csv"),
             (("recover", "box", "-o", "other", "--report", "new.jsonl", "--resume"), "use --force"),
             (("recover", "box", "-o", "other.zip", *SAVE, "--resume"), "use --force"),
             (("recover", "box", "-o", "fixed", "--force"), "describes repaired disks"),
@@ -416,17 +420,19 @@ class NothingIsLost(Shelf):
                              ["run.jsonl: another flopsy is writing it"])
 
     def test_all_is_synced_before_it_gets_its_name(self) -> None:
-        for out, way in (("out", "--force"), ("out", "--resume"), ("o.zip", "--force"), ("o.zip", "--resume")):
+        for out, way in itertools.product(("out", "o.zip"), ("--force", "--resume")):
             self.copy(DELETED, "box/a.atr")
-            self.flopsy("-f", "-o", "calls", "-e", "trace=/sync|rename|link|^write$", RELEASE, "recover", "box",
-                        "-o", out, *SAVE, way, "-j", "1", program=Path("strace"), stdout=subprocess.DEVNULL)
+            self.flopsy("-f", "-o", "calls", "-e", "trace=/sync|rename|link|^write$", RELEASE, "recover",
+                        "box", "-o", out, *SAVE, way, "-j1", program=Path("strace"),
+                        stdout=subprocess.DEVNULL)
             calls = [line for line in self.read("calls").decode().splitlines() if "unlink" not in line
                      and "earlier.json" not in line]
             named = [at for at, call in enumerate(calls)
                      if re.search(r' (rename|link).*(report\.json|o\.zip|run\.csv|"a\.atr)"', call)]
             self.assertGreaterEqual(len(named), 2)
             for at in named:
-                self.assertIn("sync", next(call for call in calls[at::-1] if re.search(r"sync|write\(", call)))
+                latest = next(call for call in calls[at::-1] if re.search(r"sync|write\(", call))
+                self.assertIn("sync", latest)
 
 
 class Bags(Shelf):
@@ -437,16 +443,16 @@ class Bags(Shelf):
         return self.read("bag/bag-info.txt").decode().splitlines()[:-2]
 
     def test_the_depositors_fields(self) -> None:
-        text = "Source-Organization: Musée\nExternal-Description : two\n\t lines \n\nPayload-Oxum: 1.1\n more\n"
+        text = "Source: Musée\nExternal-Description : two\n\t lines \n\nPayload-Oxum: 1.1\n more\n"
         for data in (text.encode(), text.replace("\n", "\r\n").encode("utf-8-sig"), text.encode("utf-16"),
                      text.replace("\n", "\r").strip().encode("cp1252")):
             self.write("fields.txt", data)
             self.assertEqual(self.info("Contact-Name:A. Curator", "fields.txt"), [
-                "Contact-Name: A. Curator", "Source-Organization: Musée", "External-Description: two", " lines"])
+                "Contact-Name: A. Curator", "Source: Musée", "External-Description: two", " lines"])
 
     def test_wrong_fields(self) -> None:
         self.write("fields.txt", b"Contact-Name: A\nno colon\n")
-        for options, message in ((("--bag", "--bag-info", "fields.txt"), "fields.txt: line 2 is not of the form"),
+        for options, message in ((("--bag", "--bag-info", "fields.txt"), "fields.txt: line 2 is not of"),
                                  (("--bag", "--bag-info", "Contact"), "Contact: is no file"),
                                  (("--bag", "--bag-info", "A: \x1b[0m"), "control character"),
                                  (("--bag-info", "A: b"), "--bag-info needs --bag")):

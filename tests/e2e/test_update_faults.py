@@ -27,7 +27,8 @@ class Update(Case):
         self.copy("atari-dos20s.atr", "box/A.ATR")
         self.copy("cbm-1541.d64", "box/m.d64")
 
-    def attempt(self, *before: str, again: bool = False, **settings: str) -> subprocess.CompletedProcess[bytes]:
+    def attempt(self, *before: str, again: bool = False,
+                **settings: str) -> subprocess.CompletedProcess[bytes]:
         if not again:
             shutil.rmtree(self.folder / "here", ignore_errors=True)
             shutil.copytree(self.folder / "before", self.folder / "here")
@@ -53,7 +54,8 @@ class Update(Case):
             right, count = self.left(), int((self.folder / "count").read_text())
             for number in range(1, count + 1, STRIDE):
                 with self.subTest(options, allocation=number):
-                    self.assert_ends_right(self.attempt(LD_PRELOAD=preload, FAIL_ALLOCATION=str(number)), right)
+                    result = self.attempt(LD_PRELOAD=preload, FAIL_ALLOCATION=str(number))
+                    self.assert_ends_right(result, right)
 
     def test_a_write_fails_or_a_kill_comes_at_any_step(self) -> None:
         if subprocess.run(["strace", "-o", os.devnull, "true"], stderr=subprocess.DEVNULL).returncode != 0:
@@ -65,4 +67,5 @@ class Update(Case):
             right, count = self.left(), (self.folder / "trace").read_text().count(f"{call}(")
             for number in range(1, count + 1):
                 with self.subTest(call, number=number):
-                    self.assert_ends_right(self.attempt(*tracing, "-e", f"inject={call}:{fault}:when={number}"), right)
+                    result = self.attempt(*tracing, "-e", f"inject={call}:{fault}:when={number}")
+                    self.assert_ends_right(result, right)

@@ -6,7 +6,7 @@ PACKAGES_fuzz += clang libclang-rt-dev python3 libarchive-tools arc arj ncompres
 FUZZ_SECONDS ?= 300
 FUZZ_DISKS := atari dos3 sparta cbm fat tar packed merge
 FUZZ_TARGETS := atr xfd atx dcm d64 x64 g64 img imd td0 msa archive period grep dat record content readable $(FUZZ_DISKS)
-FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile
+FUZZ_TARGETS += stx d88 zipcode wrapped ewf mapfile journal bag-info
 FUZZ_TARGETS += scp kryoflux a2r hfe 86f dmk nib
 FUZZ := $(BUILD)/fuzz
 

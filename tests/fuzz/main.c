@@ -37,6 +37,8 @@ static const struct target targets[] = {
     { "grep", fuzz_grep, NULL },
     { "dat", fuzz_catalogue, NULL },
     { "record", fuzz_records, NULL },
+    { "journal", fuzz_journal, NULL },
+    { "bag-info", fuzz_bag_info, NULL },
     { "content", fuzz_content, NULL },
     { "readable", fuzz_readable, NULL },
     { "atari", fuzz_disk, &(const enum family){ FAMILY_ATARI } },

@@ -3,9 +3,11 @@
 import bz2
 import gzip
 import hashlib
+import json
 import lzma
 import random
 import re
+import struct
 import subprocess
 import sys
 import tempfile
@@ -147,7 +149,21 @@ def record_seeds(build: Path) -> list[bytes]:
     disks = ["atari-loop.atr", "sparta-deleted.atr", "cbm-bad-sector.d64", "fat-cross-link.img"]
     runs = [run_flopsy(build, "audit", disk, "--format", "jsonl", *more)
             for disk in disks for more in ([], ["--quick"])]
-    return [*runs, runs[1] + runs[3], runs[1].decode().encode("utf-16")]
+    report = run_flopsy(build, "audit", *disks[:2], "--quick", "--format", "json")
+    saved = runs[0].replace(b'"origin"', b'"output":"box/a/NAME","origin"')
+    return [*runs, runs[1] + runs[3], runs[1].decode().encode("utf-16"), saved, report,
+            json.dumps(json.loads(report), indent=1).encode()]
+
+
+def journal_seeds() -> list[bytes]:
+    bodies = [bytes([kind]) * 16 + struct.pack("<II", kind, 1) + b"a.atr\0cause\0{}" for kind in range(5)]
+    entries = [struct.pack("<II", len(body), 0) + body for body in bodies]
+    return [b"".join(entries[:count]) for count in (1, 4, 5)]
+
+
+def bag_info_seeds() -> list[bytes]:
+    text = "Source: Mus\u00e9e\r\nNote : two\n\tlines\nPayload-Oxum: 1.1\n"
+    return [text.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")]
 
 
 def main(build: Path, out: Path) -> None:
@@ -157,6 +173,7 @@ def main(build: Path, out: Path) -> None:
                 "record": record_seeds(build), "packed": packed_seeds(build), "merge": merge_seeds(),
                 "content": content_seeds(build), "readable": readable_seeds(build)}
     targets |= {"period": period_seeds(targets["atr"][0]), "tar": tar_seeds()}
+    targets |= {"journal": journal_seeds(), "bag-info": bag_info_seeds()}
     targets["grep"] = [bytes([n, n]) + b"the 12 ab \x9b\xc4AD \x04\x01\r\n" * 9 for n in range(15)]
     for target, seeds in archival_seeds(build, targets["td0"][0]).items():
         targets[target] = targets.get(target, []) + seeds

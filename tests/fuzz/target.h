@@ -43,6 +43,8 @@ void fuzz_readable(const struct target *target, struct arena *arena, struct view
 void fuzz_grep(const struct target *target, struct arena *arena, struct view input);
 void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input);
 void fuzz_records(const struct target *target, struct arena *arena, struct view input);
+void fuzz_journal(const struct target *target, struct arena *arena, struct view input);
+void fuzz_bag_info(const struct target *target, struct arena *arena, struct view input);
 
 /* Renders a record in every format, and throws the result away. */
 void render_everywhere(const json_t *record);

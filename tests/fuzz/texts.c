@@ -1,7 +1,15 @@
-/* The readers of catalogues and of saved runs. */
+/* The readers of catalogues, of saved runs and their journals, and of a bag's fields. */
+#include "analyzer/base/charset.h"
+#include "cli/batch/journal.h"
+#include "cli/batch/saved_files.h"
+#include "recover/output/bag_info.h"
 #include "report/reader.h"
 #include "report/report.h"
 #include "tests/fuzz/target.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+#include <zlib.h>
 
 void fuzz_catalogue(const struct target *target, struct arena *arena, struct view input)
 {
@@ -40,6 +48,17 @@ void render_everywhere(const json_t *record)
     fclose(sink);
 }
 
+/* Whatever a report says, an update may touch nothing outside OUT's folders. */
+static void check_saved_files(struct arena *arena, json_t *record)
+{
+    struct saved_image saved;
+    if (!saved_files_of(record, arena, &saved) || !saved.folder)
+        return;
+    EACH (file, saved.files)
+        REQUIRE(file->path[0] != '/' && strchr(file->path, '/') && !strstr(file->path, "../"));
+    REQUIRE(saved_files_rewrite(record, &saved));
+}
+
 void fuzz_records(const struct target *target, struct arena *arena, struct view input)
 {
     if (input.size == 0)
@@ -54,6 +73,7 @@ void fuzz_records(const struct target *target, struct arena *arena, struct view 
         status = record_read(&reader, &record, &error);
         if (status == READ_RECORD) {
             render_everywhere(record);
+            check_saved_files(arena, record);
             json_decref(record);
         } else if (status != READ_END) {
             REQUIRE(strstr(error.message, target->name));
@@ -61,4 +81,49 @@ void fuzz_records(const struct target *target, struct arena *arena, struct view 
     }
     record_reader_free(&reader);
     fclose(reader.stream);
+}
+
+void fuzz_bag_info(const struct target *target, struct arena *arena, struct view input)
+{
+    struct buffer fields = { 0 };
+    struct error error = { "" };
+    (void)arena;
+    if (bag_info_parse(&fields, target->name, input, &error)) {
+        const struct view lines = buffer_view(&fields);
+        REQUIRE(is_utf8(lines) && !strchr(buffer_string(&fields), '\r'));
+        REQUIRE(fields.size == 0 || fields.data[fields.size - 1] == '\n');
+    } else {
+        REQUIRE(strstr(error.message, target->name));
+    }
+    buffer_free(&fields);
+}
+
+/* The input is the entries. Their checksums are mended first. */
+void fuzz_journal(const struct target *target, struct arena *arena, struct view input)
+{
+    enum { FRAME = 8 };
+    uint8_t *bytes = arena_copy(arena, input.data, input.size);
+    const int fd = memfd_create(target->name, 0);
+    REQUIRE(bytes && fd >= 0);
+    LIST(struct key) keys = { 0 };
+    for (size_t at = 0;
+         at + FRAME + sizeof(struct key) <= input.size && le32(bytes + at) <= input.size - at - FRAME;
+         at += FRAME + le32(bytes + at)) {
+        struct key key;
+        put_le32(bytes + at + 4, (uint32_t)crc32(0, bytes + at + FRAME, le32(bytes + at)));
+        memcpy(&key, bytes + at + FRAME, sizeof key);
+        REQUIRE(LIST_ADD(arena, keys, key));
+    }
+    REQUIRE(dprintf(fd, "flopsy journal 1\n") > 0 && write(fd, bytes, input.size) == (ssize_t)input.size);
+    struct journal journal = { .path = strdup(target->name), .resumes = true };
+    struct buffer found = { 0 };
+    REQUIRE(journal_load(&journal, fd, &(struct error){ "" }));
+    EACH (key, keys) {
+        struct journal_entry entry;
+        if (journal_find(&journal, *key, &found, &entry))
+            REQUIRE(entry.kind < RESULT_RESTART &&
+                    strlen(entry.path) + strlen(entry.cause) + entry.record.size < found.size);
+    }
+    buffer_free(&found);
+    journal_close(&journal);
 }
