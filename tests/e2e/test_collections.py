@@ -12,7 +12,7 @@ class Collections(Case):
         return read_tree(self.folder / "disks")
 
     def test_the_demo_has_these_verdicts_and_stays_unchanged(self) -> None:
-        before = self.make_disks("demo", "disks")
+        before = self.make_disks("demo", ".")
         records = self.records("recover", "disks", "-o", "out", status=1)
         self.assertEqual({record["path"].removeprefix("disks/"): record["verdict"] for record in records}, {
             "atari/club-disk-12.atr": "clean",
