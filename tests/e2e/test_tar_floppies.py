@@ -132,6 +132,10 @@ class Damaged(Case):
         record = self.damaged(floppy(tar_of(FILES)[:20_480]))
         self.assertEqual(confidences(record)["usr/bin/a"], "intact")
 
+    def test_a_dump_that_turns_to_zeros(self) -> None:
+        record = self.damaged(floppy(tar_of(FILES)[:20_480], fill=b"\0"))
+        self.assertEqual(confidences(record)["usr/bin/a"], "intact")
+
     def test_a_file_that_goes_on_on_the_next_disk(self) -> None:
         record = self.damaged(floppy(tar_of({**FILES, "big": random.Random(1).randbytes(400_000)})))
         self.assertEqual(confidences(record), {**dict.fromkeys(FILES, "intact"), "big": "partial"})

@@ -244,8 +244,11 @@ static void read_gap(struct reading *reading, unit_id block, unit_id next)
         return;
     }
     if (is_unwritten(volume, block)) {
-        /* Zeros are the closing mark, unless they are a wiped run that began in the file. */
-        const bool is_closed = unit_bytes(volume, block)[0] == 0 && next == volume->end_unit;
+        /* Zeros are the closing mark, unless they are a wiped run that began in the file, or pad a stopped
+         * dump. */
+        const uint8_t *last = unit_bytes(volume, volume->end_unit - 1);
+        const bool is_closed = unit_bytes(volume, block)[0] == 0 && next == volume->end_unit && last &&
+                               !bytes_all(last, TAR_BLOCK, 0);
         if (!is_closed && is_unwritten(volume, block - 1))
             doubt_last(reading, "it ends in blank blocks, which may never have been written or were wiped");
         reading->origin = ORIGIN_HIDDEN;
