@@ -68,6 +68,25 @@ static inline bool keep(struct record_reader *reader, int character)
     return !text->failed && !is_too_long(text);
 }
 
+/* Most of a line needs no look, and this takes it several times faster. */
+static void keep_plain_bytes(struct record_reader *reader)
+{
+    enum { MOST = 4096 };
+    struct buffer *text = &reader->text;
+    if (reader->encoding != READER_UTF8 || reader->after_return || !buffer_reserve(text, MOST))
+        return;
+    FILE *stream = reader->stream;
+    uint8_t *const first = text->data + text->size, *to = first;
+    for (int byte; to < first + MOST && (byte = getc_unlocked(stream)) != EOF; *to++ = (uint8_t)byte) {
+        if (byte == '\n' || byte == '\r' || byte == '[' || byte == '{') {
+            ungetc(byte, stream);
+            break;
+        }
+    }
+    text->size += (size_t)(to - first);
+    reader->bytes += (size_t)(to - first);
+}
+
 static bool is_blank(int character)
 {
     return character == ' ' || character == '\t' || character == '\n' || character == 0x1A;
@@ -114,6 +133,7 @@ static void read_line(struct record_reader *reader)
         }
         if (!keep(reader, character))
             return;
+        keep_plain_bytes(reader);
     }
 }
 

@@ -25,7 +25,9 @@ bool changes_note(struct changes *changes, const char *path, const struct outcom
 {
     if (changes->records.count == 0)
         return true;
-    if (key_table_get(&changes->records, outcome->text) != 0)
+    const uint64_t mark = key_table_get(&changes->records, outcome->text);
+    changes->in_both += mark != 0 && mark != IN_BOTH;
+    if (mark != 0)
         return key_table_put(&changes->records, outcome->text, IN_BOTH);
     if (key_table_get(&changes->others, outcome->path) != 0)
         return true;
@@ -111,7 +113,8 @@ bool changes_tell(struct changes *changes, uint64_t read, uint64_t images, struc
 {
     if (changes->records.count == 0)
         return true;
-    if (!saved_run_scan(changes->run, &(struct scan){ changes, is_missed, .take = follow_up }, error))
+    if (changes->in_both < changes->records.count &&
+        !saved_run_scan(changes->run, &(struct scan){ changes, is_missed, .take = follow_up }, error))
         return false;
     tell_new(changes);
     char totals[CHANGES * 32] = "";

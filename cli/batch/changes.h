@@ -12,6 +12,7 @@ struct changes {
     const struct options *options;
     struct saved_run run;
     struct key_table records; /* of the saved run */
+    size_t in_both;           /* of those */
     struct key_table others;  /* by path: this run's records that are not among those */
     struct buffer arrivals;   /* the same in order: each one's outcome, and its path with a NUL */
     uint64_t counts[CHANGES];

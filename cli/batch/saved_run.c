@@ -29,7 +29,7 @@ struct outcome outcome_of(const json_t *record, struct key text)
         .text = text,
         .path = key_with_text(key_with_text(EMPTY_KEY, field_text(record, "path")),
                               field_text(record, "raw_path")),
-        .image = key_with_text(bytes, field_text(record, "folder")),
+        .image = field_has(record, "folder") ? key_with_text(bytes, field_text(record, "folder")) : text,
         .verdict = record_verdict(record),
         .digest = *sha256 ? le32(bytes.bytes) : 0,
     };

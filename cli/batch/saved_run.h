@@ -9,7 +9,7 @@
 struct outcome {
     struct key text; /* of the whole record */
     struct key path;
-    struct key image; /* of its bytes and its folder in OUT */
+    struct key image; /* of its bytes and its folder in OUT; without a folder, as `text` */
     enum verdict verdict;
     uint32_t digest;   /* the start of its SHA-256, or 0 */
     uint32_t doubtful; /* live files without a promise */

@@ -52,7 +52,7 @@ def xargs(each: int, words: list[str], arguments: list[str], folders: tuple[str,
     return Command(["xargs", "-0", f"-P{JOBS}", f"-n{each}", *words], listed, folders)
 
 
-def races(flopsy: str, folder: Path) -> list[Race]:
+def races(flopsy: str, folder: Path, scratch: str) -> list[Race]:
     disks = {family: sorted(map(str, (folder / family).glob("*"))) for family in FAMILIES}
     for family, found in disks.items():
         if not found:
@@ -79,6 +79,9 @@ def races(flopsy: str, folder: Path) -> list[Race]:
              len(disks["cbm"])),
         Race("audit --format jsonl, all", "openssl dgst", ours(["audit", "--format", "jsonl"], *FAMILIES),
              hashing(everything), len(everything)),
+        Race("audit --resume, all", "flopsy audit",
+             ours(["audit", "--report", f"{scratch}/run.jsonl", "--resume"], *FAMILIES),
+             ours(["audit", "--report", "run.jsonl"], *FAMILIES), len(everything)),
         Race("grep -i 'dear (dad|mum)'", "flopsy audit", ours(["grep", "-i", "dear (dad|mum)"], *FAMILIES),
              ours(["audit"], *FAMILIES), len(everything)),
         Race("recover -o x.tar, FAT", "mcopy -s", ours(["recover", "-o", "x.tar"], "fat"),
@@ -103,8 +106,9 @@ def main() -> None:
     print(f"Medians of {ROUNDS} rounds, {JOBS} jobs each, warm cache.\n")
     print(f"{'':<41}{'disks a second':>20}{'time taken,':>12}{'times':>10}")
     print(f"{'flopsy':<27}{'peer':<14}{'flopsy':>10}{'peer':>10}{'as a ratio':>12}{'faster':>10}")
-    for race in races(str(Path(sys.argv[1]).resolve()), Path(sys.argv[2]).resolve()):
-        run(race)
+    with tempfile.TemporaryDirectory() as scratch:
+        for race in races(str(Path(sys.argv[1]).resolve()), Path(sys.argv[2]).resolve(), scratch):
+            run(race)
 
 
 if __name__ == "__main__":

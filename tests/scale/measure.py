@@ -69,6 +69,10 @@ def main() -> None:
         for arguments in (["audit", "--quick"], ["audit"], ["audit", "--format", "jsonl"]):
             show(" ".join(arguments), measure(flopsy, *arguments, small), measure(flopsy, *arguments, large))
 
+        for title, resumes in (("audit --report run.jsonl", []), ("the same with --resume", ["--resume"])):
+            show(title, *(measure(flopsy, "audit", folder, "--report", f"{folder}.jsonl", *resumes)
+                          for folder in (small, large)))
+
         for count in (SMALL // 10, SMALL):
             with tarfile.open(scratch / f"{count}.tar", "w", dereference=True) as archive:
                 for disk in disks[:: max(len(disks) // count, 1)]:
