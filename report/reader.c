@@ -115,7 +115,7 @@ static bool ends_in_key_of_images(struct view text)
 static void read_line(struct record_reader *reader)
 {
     struct buffer *text = &reader->text;
-    bool indented = false; /* a report that jq or an editor has laid out begins with a lone brace */
+    bool indented = false; /* what jq or an editor has laid out begins with a lone brace */
     reader->line = reader->line_ends + 1;
     for (int character; (character = next_character(reader)) != EOF;) {
         if (character == '[' && text->size < LONGEST_HEAD && ends_in_key_of_images(buffer_view(text))) {
@@ -124,8 +124,8 @@ static void read_line(struct record_reader *reader)
             return;
         }
         if (character == '\n') {
-            indented |= reader->line == 1 && view_equal(trimmed(buffer_view(text)), view_of_text("{"));
-            if (!indented || text->size >= LONGEST_HEAD)
+            indented |= view_equal(trimmed(buffer_view(text)), view_of_text("{"));
+            if (!indented)
                 return;
         } else if (character == '{' && indented && text->data[text->size - 1] == '\n') {
             reader->put_back = character;

@@ -91,14 +91,30 @@ static bool add_lines(struct buffer *fields, const char *name, struct view text,
     return true;
 }
 
+/* Western words have an accented letter or two. Other code pages have runs of such bytes, and so has UTF-8.
+ */
+static bool looks_western(struct view text)
+{
+    enum { LONGEST_RUN = 2 };
+    for (size_t at = 0, run = 0; at < text.size;) {
+        const uint32_t c = utf8_next(text, &at);
+        run = c >= 0x80 ? run + 1 : 0;
+        if (run > LONGEST_RUN || (c >= 0x80 && c < UTF8_STRAY))
+            return false;
+    }
+    return true;
+}
+
 bool bag_info_parse(struct buffer *fields, const char *name, struct view text, struct error *error)
 {
     const char *encoding = wide_encoding(text);
-    if (!encoding && !is_utf8(text))
+    const bool is_legacy = !encoding && !is_utf8(text);
+    if (is_legacy)
         encoding = WESTERN_ENCODING;
     struct buffer recoded = { 0 };
-    bool added = !encoding || recode(encoding, text, &recoded) == RECODED ||
-                 fail(error, "%s: is not text in UTF-8, UTF-16 or Windows-1252", name);
+    bool added = !encoding ||
+                 ((!is_legacy || looks_western(text)) && recode(encoding, text, &recoded) == RECODED) ||
+                 fail(error, "%s: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8", name);
     added = added && add_lines(fields, name, encoding ? buffer_view(&recoded) : text, error);
     added = added && (!(recoded.failed || fields->failed) || fail(error, "%s: out of memory", name));
     buffer_free(&recoded);

@@ -23,6 +23,7 @@ class JsonReports(Case):
         indented = json.dumps(whole, indent=2, ensure_ascii=False)
         for layout in (self.report, json.dumps(whole).encode(), indented.encode(),
                        json.dumps(whole, indent="\t", sort_keys=True).encode(),
+                       "\n".join(json.dumps(record, indent=2) for record in whole["images"]).encode(),
                        indented.replace("\n", "\r\n").encode("utf-8-sig"), indented.encode("utf-16")):
             with self.subTest(layout[:20]):
                 self.assertEqual(self.read(layout), (whole, ""))

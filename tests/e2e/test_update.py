@@ -451,8 +451,10 @@ class Bags(Shelf):
                 "Contact-Name: A. Curator", "Source: Musée", "External-Description: two", " lines"])
 
     def test_wrong_fields(self) -> None:
+        self.write("gbk.txt", "Source: \u535a\u7269\u9986".encode("gbk"))
         self.write("fields.txt", b"Contact-Name: A\nno colon\n")
         for options, message in ((("--bag", "--bag-info", "fields.txt"), "fields.txt: line 2 is not of"),
+                                 (("--bag", "--bag-info", "gbk.txt"), "gbk.txt: is not text in UTF-8"),
                                  (("--bag", "--bag-info", "Contact"), "Contact: is no file"),
                                  (("--bag", "--bag-info", "A: \x1b[0m"), "control character"),
                                  (("--bag-info", "A: b"), "--bag-info needs --bag")):
