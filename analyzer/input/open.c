@@ -106,7 +106,7 @@ bool input_is_expected(const struct input *input)
 /* macOS puts a ._NAME beside each NAME on a foreign disk and in a zip. It has the image's extension. */
 static bool is_apple_double(const struct input *input, struct view start)
 {
-    return !input->named && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
+    return !input->named && start.data && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
 }
 
 /* A disk may begin with anything, the first bytes of a zip too. A program may carry a bare disk. */
