@@ -141,7 +141,7 @@ class Documents(Case):
 
     def test_zsh_completion(self) -> None:
         self.write("games.d64", b"")
-        for typed, completed in [("aud", "audit"), ("audit --qui", "audit --quick"),
+        for typed, completed in [("aud", "audit"), ("audit --quic", "audit --quick"),
                                  ("audit --format=df", "audit --format=dfxml"),
                                  ("audit --hash md5,cr", "audit --hash md5,crc32"),
                                  ("recover -o out gam", "recover -o out games.d64"),
