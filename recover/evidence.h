@@ -42,11 +42,13 @@ enum { RIVAL_MARGIN = 8 };
     X(ONLY_UNIT_BLANK,    0, DISPUTES, "its only unit is blank") \
     X(BAD_BYTE_COUNT,     0, DOUBTS,   "one of its byte counts is impossible") \
     X(PARTS_MISCOUNTED,   0, DISPUTES, "its parts do not add up to its listed length") \
+    X(PART_UNCONFIRMED,   0, DOUBTS,   "nothing confirms one of its parts") \
     X(ALIAS_MISCOUNTED,   0, DISPUTES, "the two entries give it different lengths") \
     X(ALIAS_SAVED_OVER,   0, DISPUTES, "another entry has the same start, and may have been saved over it") \
     X(ALIAS_UNREAD,       0, DISPUTES, "another entry has the same start, and one of the two may belong to what was not read") \
     X(OVERLAID,           0, DISPUTES, "another entry starts within it, and may have been saved over it") \
     X(ANOTHERS_CHAIN,     0, DOUBTS,   "other units are lost, and its own begin or end as another file would") \
+    X(LEAPS_OVER_TAIL,    0, DOUBTS,   "where its chain leaps, a lost one goes straight on, with just the length that is left") \
     X(BEGINS_LATER,       0, DOUBTS,   "it does not begin as a file of that name should, but a later unit of it does") \
     X(OTHER_NUMBER,       0, ALTERS,   "its units all carry another file number than its entry's") \
     X(CHANGED_PLACES,     0, DISPUTES, "it may be the starts of two files that have changed places, and not their entries") \

@@ -188,6 +188,10 @@ static bool compose(struct salvage *salvage, struct claim *const *claims, struct
     for (uint32_t i = 0; i < entry->chains.count; i++) {
         struct file part = { 0 };
         take_evidence(salvage, &draft, claims[i]);
+        /* What attests one part says nothing of another. */
+        weigh_if(&draft.evidence, E_PART_UNCONFIRMED,
+                 claims[i]->units.count > 0 && !claim_is_vouched(claims[i]) &&
+                     !evidence_objects(&claims[i]->evidence));
         assemble(salvage, claims[i], &part);
         parts[i] = part.data;
         draft.file.composed |= part.runs.count > 0;

@@ -95,13 +95,19 @@ static size_t text_length(const struct alphabet *alphabet, struct view data, siz
     return data.size;
 }
 
+/* Noise has line feeds too, but seldom after a plain byte. */
+static bool ends_line(struct view text, size_t end)
+{
+    return end > 0 && text.data[end - 1] == '\n' && (end < 2 || is_in(ascii.plain, text.data[end - 2]));
+}
+
 /* The length of a text whose characters stop at `at`, if what stands there is a way to end one; or 0. */
 static size_t marked_end(struct view data, size_t at)
 {
     const size_t left = data.size - at;
     if (at == 0 || left == 0)
         return 0;
-    if (data.data[at] == END_OF_TEXT && (left <= RECORD || data.data[at - 1] == '\n'))
+    if (data.data[at] == END_OF_TEXT && (left <= RECORD || ends_line(data, at)))
         return at + 1;
     return bytes_all(data.data + at, left, 0) ? at : 0;
 }

@@ -61,6 +61,7 @@ struct fit structure_fit(const struct volume *volume)
     add_fault(&fit, bad_boot, STRUCTURE_IS_FAULTY);
     const bool bad_map = volume->map_fault || volume->detour || volume->link_copies > 1;
     add_fault(&fit, bad_map, STRUCTURE_IS_FAULTY);
+    fit.system_is_lost = bad_map && bad_boot;
     fit.system_is_sound = !bad_map && !bad_boot;
     EACH (fault, volume->directory_faults)
         fit.system_is_sound &= fault->directory != NULL;

@@ -10,6 +10,7 @@ struct fit {
     uint32_t faults;       /* of the structure itself */
     uint32_t broken;       /* those of them that are chains whose links lie beside the data */
     bool system_is_sound;  /* no fault is in the boot sector, the map or the root */
+    bool system_is_lost;   /* both the boot sector and the map have one */
 };
 
 /* Reads nothing of the files. */

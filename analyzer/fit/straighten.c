@@ -275,11 +275,29 @@ static void mark_unsure(struct contest *contest, struct image *image, const stru
             mark_differences(contest, image, unsure, &trial->arrangement);
     const struct fit *fit = chosen ? &chosen->fit : &contest->straight;
     /* A slide that leaves files broken has not been placed well, and nothing says where it is wrong. */
-    if (own->unsure &&
-        (fit->broken > 0 || fit->faults + fit->misses > MOST_LEFT_BROKEN + image->misdump.lost))
+    const bool ill_placed = fit->broken > 0 ||
+                            fit->faults + fit->misses > MOST_LEFT_BROKEN + image->misdump.lost ||
+                            (chosen && !fit->system_is_sound);
+    /* Nor do a few files bear out a new order, where neither the boot sector nor the map does. */
+    if ((own->unsure && ill_placed) || (chosen && fit->system_is_lost))
         memset(unsure, true, image->sector_count);
     if (!bytes_all(unsure, image->sector_count, false))
         image->misdump.unsure = unsure;
+}
+
+static bool is_in_tatters(const struct fit *fit)
+{
+    return fit->broken > (fit->system_is_lost ? 0 : MOST_LEFT_BROKEN + 2 * fit->hits);
+}
+
+/* In such a dump, if its size is wrong too, the few whole chains may be so by chance. */
+static void doubt_order(struct contest *contest, struct image *dump)
+{
+    uint8_t *unsure = arena_bytes(contest->arena, dump->sector_count);
+    if (unsure)
+        dump->misdump =
+            (struct misdump){ "sectors were left out, so that all behind has slid", FILL_IN_ADVICE,
+                              .unsure = memset(unsure, true, dump->sector_count) };
 }
 
 static struct image *decide(struct contest *contest, struct image *dump)
@@ -305,6 +323,8 @@ static struct image *decide(struct contest *contest, struct image *dump)
         dump->misdump = (struct misdump){ suspect->what, suspect->advice, .undone = false };
         mark_unsure(contest, dump, NULL, bits);
     }
+    if (contest->volume && !contest->size_fits && is_in_tatters(&contest->straight))
+        doubt_order(contest, dump);
     return NULL;
 }
 

@@ -40,6 +40,24 @@ static bool ends_as(const struct volume *volume, const struct claim *claim, cons
     return theirs >= ENDING_NEAR && theirs > ending_of(volume, claim->units, claim->size);
 }
 
+/* The link may have gone astray into a file whose entry is lost, and left the true tail behind. */
+static bool leaps_over_tail(struct salvage *salvage, const struct claim *claim)
+{
+    const unit_list units = claim->units;
+    for (uint32_t i = 1; i < units.count; i++) {
+        if (units.at[i] == units.at[i - 1] + 1)
+            continue;
+        EACH (fragment, salvage->unowned.fragments) {
+            if (!salvage_spend(salvage, 1))
+                return false;
+            if (fragment->units.at[0] == units.at[i - 1] + 1 && fragment->units.count == units.count - i &&
+                fragment->ends && fragment->allocated)
+                return ending_of(salvage->volume, units, claim->size) == ENDING_UNSEEN;
+        }
+    }
+    return false;
+}
+
 static bool is_sized(const struct claim *claim)
 {
     return claim->size != NO_SIZE && claim->chain->role == CHAIN_DATA && claim->chain->linkage == BY_LINKS;
@@ -53,6 +71,7 @@ static void weigh_rivals(struct salvage *salvage, struct claim *claim, claim_lis
         disputed = disputed || (twin_is_lost && (*other)->chain->start == claim->chain->start) ||
                    (salvage_spend(salvage, 1) && ends_as(salvage->volume, claim, *other));
     weigh_if(&claim->evidence, E_ANOTHERS_CHAIN, disputed);
+    weigh_if(&claim->evidence, E_LEAPS_OVER_TAIL, leaps_over_tail(salvage, claim));
 }
 
 void doubt_usurped(struct salvage *salvage)

@@ -22,12 +22,15 @@ $(FUZZ)/fuzzer: $(patsubst %.c,$(FUZZ)/%.o,$(wildcard tests/fuzz/*.c) $(FIXTURE_
 $(FUZZ)/seeded: tests/fuzz/seeds.py tests/unit/content_samples.h $(CONTAINERS) $(MAKE_ARCHIVAL) $(MAKE_CAPTURES) $(CATALOGUE) | $(BUILD)/flopsy
 	@PYTHONPATH=tests/e2e $(PYTHON) -B $< $(BUILD) $(FUZZ)/corpus && touch $@
 
+# libarchive asks for as much as a cpio header claims, and never touches it. The limit on memory in use stays.
+fuzz-archive fuzz-period: FUZZ_OPTIONS := -malloc_limit_mb=9000
+
 .PHONY: fuzz fuzz-disks $(FUZZ_TARGETS:%=fuzz-%)
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
 fuzz-disks: $(FUZZ_DISKS:%=fuzz-%)
 
 $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(FUZZ)/fuzzer $(FUZZ)/seeded
 	@echo "  FUZZ $* for $(FUZZ_SECONDS) s"
-	@$< --target=$* -max_total_time=$(FUZZ_SECONDS) -timeout=30 -entropic_scale_per_exec_time=1 -print_final_stats=1 \
+	@$< --target=$* $(FUZZ_OPTIONS) -max_total_time=$(FUZZ_SECONDS) -timeout=30 -entropic_scale_per_exec_time=1 -print_final_stats=1 \
 	    -artifact_prefix=$(FUZZ)/$*- $(FUZZ)/corpus/$* 2>$(FUZZ)/$*.log || { tail -n 60 $(FUZZ)/$*.log; exit 1; }
 	@grep '^Done' $(FUZZ)/$*.log

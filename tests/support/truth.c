@@ -42,7 +42,9 @@ bool has_true_bytes(const struct file *file, const struct saved *truth)
 
 static bool has_name_of(const struct entry *entry, const struct saved *saved, enum family family)
 {
-    const size_t lost = family == FAMILY_FAT && saved->state == SAVED_DELETED && *entry->name;
+    /* An end mark takes the first letter too. */
+    const size_t lost =
+        family == FAMILY_FAT && *entry->name && (saved->state == SAVED_DELETED || entry->raw.data[0] == 0);
     if (strcmp(entry->name + lost, saved->name + lost) != 0)
         return false;
     /* An unfinished @-replace leaves two files under one name. */

@@ -182,6 +182,33 @@ static void try_seeds(enum family family, enum ordeal ordeal)
         try_seeds(family, SPOILT);               \
     }
 
+/* Rare cases, beyond the usual seeds. */
+TEST(one_sound_part_does_not_vouch_for_a_geos_file)
+{
+    assert_true(passes(FAMILY_CBM, 12900, FAULTY));
+}
+
+TEST(a_chain_that_leaps_over_a_lost_tail_is_doubted)
+{
+    assert_true(passes(FAMILY_FAT, 22519, FAULTY));
+}
+
+TEST(an_order_that_the_system_area_does_not_bear_out_promises_nothing)
+{
+    assert_true(passes(FAMILY_FAT, 18861, FAULTY));
+    assert_true(passes(FAMILY_FAT, 5742, MISDUMPED));
+}
+
+TEST(a_short_dump_whose_chains_are_broken_promises_nothing)
+{
+    assert_true(passes(FAMILY_CBM, 719, MISDUMPED));
+}
+
+TEST(an_end_mark_in_noise_ends_no_text)
+{
+    assert_true(passes(FAMILY_SPARTA, 1809, SPOILT));
+}
+
 PROPERTIES(atari, FAMILY_ATARI)
 PROPERTIES(sparta, FAMILY_SPARTA)
 PROPERTIES(cbm, FAMILY_CBM)

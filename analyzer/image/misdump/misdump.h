@@ -9,6 +9,7 @@
 #include "analyzer/image/image.h"
 
 #define NO_SECTOR UINT32_MAX
+#define FILL_IN_ADVICE "unreadable sectors filled in (conv=noerror,sync for dd)"
 
 struct arrangement {
     const struct image *dump;

@@ -34,8 +34,7 @@ struct arrangement misdump_slide(struct arena *arena, const struct image *dump, 
         slide.what =
             arena_printf(arena, "%d sectors were %s from near sector %s on, so that all behind has slid",
                          abs(shift), how, sector_label(arena, dump, first));
-    slide.advice =
-        left_out ? "unreadable sectors filled in (conv=noerror,sync for dd)" : "each sector written once";
+    slide.advice = left_out ? FILL_IN_ADVICE : "each sector written once";
     return slide;
 }
 
