@@ -106,7 +106,7 @@ bool input_is_expected(const struct input *input)
 /* macOS puts a ._NAME beside each NAME on a foreign disk and in a zip. It has the image's extension. */
 static bool is_apple_double(const struct input *input, struct view start)
 {
-    return !input->named && start.data && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
+    return !input->named && start.size >= 4 && memcmp(start.data, "\0\5\x16\7", 4) == 0;
 }
 
 /* A disk may begin with anything, the first bytes of a zip too. A program may carry a bare disk. */
@@ -224,7 +224,7 @@ struct cursor *input_open(struct input *input, struct arena *arena, struct sourc
     uint8_t spare[PACKING_START_BYTES];
     const struct view start =
         input_has_bytes(input) ? read_start(input, arena, source, spare) : (struct view){ 0 };
-    if (!input_has_bytes(input))
+    if (!input_has_bytes(input) || !start.data)
         return NULL;
 
     if (!input->inside && __builtin_mul_overflow(MAX(input->size, (uint64_t)LEAST_COUNTED), limits->expansion,
