@@ -1,5 +1,6 @@
 #include "cli/batch/batch.h"
 
+#include "cli/batch/catalogues.h"
 #include "cli/batch/choice.h"
 #include "cli/batch/guard.h"
 #include "cli/batch/interruption.h"
@@ -44,20 +45,6 @@ static bool gather_inputs(struct batch *batch, struct error *error)
         if (bag_info_is_file(*given))
             (void)LIST_ADD(&batch->arena, batch->inputs, *given);
     return !batch->arena.exhausted || fail(error, "out of memory");
-}
-
-static bool load_catalogues(struct batch *batch, struct error *error)
-{
-    const string_list paths = batch->run.options->catalogues;
-    if (paths.count != 0 && !(batch->catalogue = catalogue_new()))
-        return fail(error, "out of memory");
-    EACH (path, paths)
-        if (!catalogue_load(batch->catalogue, *path, error))
-            return false;
-    const char *warning;
-    for (size_t i = 0; batch->catalogue && (warning = catalogue_warning(batch->catalogue, i)); i++)
-        complain("%s", warning);
-    return true;
 }
 
 static bool load_bag_fields(struct batch *batch, struct error *error)
@@ -163,7 +150,8 @@ static bool prepare(struct batch *batch, struct error *error)
         !sinks_check(&run->sinks, options, batch->inputs.at, batch->inputs.count, error))
         return false;
     note_outputs(run);
-    if (!load_bag_fields(batch, error) || !open_saved_run(batch, error) || !load_catalogues(batch, error) ||
+    if (!load_bag_fields(batch, error) || !open_saved_run(batch, error) ||
+        !catalogues_gather(&batch->catalogue, options, error) ||
         !(run->donors = donors_gather(options, error)) || (options->output && !open_output(batch, error)) ||
         !open_changes(batch, error) || !sinks_start(&run->sinks, options, error))
         return false;

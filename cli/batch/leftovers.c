@@ -1,13 +1,11 @@
 #include "cli/batch/leftovers.h"
 
-#include "analyzer/base/system.h"
 #include "cli/batch/saved_files.h"
 #include "cli/terminal.h"
-#include "recover/output/names.h"
+#include "recover/output/earlier.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* The marks in `current`. */
 enum { PRESENT = 1, READABLE = 2, SETTLED = 4 };
@@ -55,13 +53,6 @@ static bool check_payload(struct leftovers *leftovers, struct error *error)
     return checked;
 }
 
-static bool is_of_repairs(FILE *report)
-{
-    uint8_t head[256];
-    const ssize_t size = pread(fileno(report), head, sizeof head, 0);
-    return size > 0 && view_find((struct view){ head, (size_t)size }, view_of_text("\"repairs\":"));
-}
-
 bool leftovers_open(struct leftovers *leftovers, const struct options *options, struct output *output,
                     struct saved_run run, struct error *error)
 {
@@ -71,7 +62,7 @@ bool leftovers_open(struct leftovers *leftovers, const struct options *options, 
     if (output_earlier_report(output)) {
         if (!(leftovers->report_name = heap_printf("%s/" REPORT_NAME, options->output)))
             return out_of_memory(leftovers, error);
-        if (is_of_repairs(output_earlier_report(output)))
+        if (report_is_of_repairs(output_earlier_report(output)))
             return fail(error, "%s: describes repaired disks, and would be lost; choose another OUT",
                         leftovers->report_name);
         leftovers->earlier = (struct saved_run){ output_earlier_report(output), leftovers->report_name };

@@ -6,28 +6,23 @@
 #include "cli/terminal.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 static const char standard_output[] = "standard output";
 
-static bool stat_folder(const char *path, const char **name, struct stat *status)
+static bool stat_folder(const char *path, struct stat *status)
 {
-    char folder[PATH_MAX + sizeof "."];
-    const char *slash = strrchr(path, '/');
-    *name = slash ? slash + 1 : path;
-    snprintf(folder, sizeof folder, "%.*s.", (int)MIN(*name - path, PATH_MAX), path);
-    return stat(folder, status) == 0;
+    char folder[FOLDER_ROOM];
+    return stat(folder_of(path, folder), status) == 0;
 }
 
 /* Neither need exist yet. */
 static bool same_name(const char *a, const char *b)
 {
     struct stat folder_a, folder_b;
-    const char *name_a, *name_b;
-    return strcmp(a, b) == 0 || (stat_folder(a, &name_a, &folder_a) && stat_folder(b, &name_b, &folder_b) &&
-                                 strcmp(name_a, name_b) == 0 && same_file(&folder_a, &folder_b));
+    return strcmp(a, b) == 0 || (stat_folder(a, &folder_a) && stat_folder(b, &folder_b) &&
+                                 strcmp(base_name(a), base_name(b)) == 0 && same_file(&folder_a, &folder_b));
 }
 
 static bool add_sink(struct sinks *sinks, const struct options *options, struct sink sink,
@@ -79,10 +74,9 @@ const char *sinks_run_path(const struct sinks *sinks)
 /* A saved run is written over only where nothing can be made beside it. */
 static bool is_written_in_place(const struct sink *sink)
 {
-    char folder[PATH_MAX + sizeof "."];
+    char folder[FOLDER_ROOM];
     const char *path = sink->target ? sink->target : sink->path;
-    snprintf(folder, sizeof folder, "%.*s.", (int)MIN(folder_length(path), PATH_MAX), path);
-    return is_run(sink) && (!sink->replaces || access(folder, W_OK) != 0);
+    return is_run(sink) && (!sink->replaces || access(folder_of(path, folder), W_OK) != 0);
 }
 
 static bool start_sink(struct sinks *sinks, struct sink *sink, const struct options *options,

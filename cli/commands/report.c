@@ -1,3 +1,4 @@
+#include "cli/batch/catalogues.h"
 #include "cli/batch/sinks.h"
 #include "cli/saved/rematch.h"
 #include "cli/saved/runs.h"
@@ -13,7 +14,7 @@ enum { MOST_COMPLAINTS = 20 };
 struct rendering {
     struct options options;
     struct arena arena;
-    LIST(struct saved_run) runs;
+    LIST(struct named_run) runs;
     struct join join;
     struct rematch rematch;
     struct sinks sinks;
@@ -34,7 +35,7 @@ static bool open_runs(struct rendering *rendering)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){ files.rlim_max, files.rlim_max });
     EACH (run, rendering->runs) {
         struct error error = { "" };
-        FILE *stream = saved_run_open(run, rendering->runs.count > 1, &error);
+        FILE *stream = named_run_open(run, rendering->runs.count > 1, &error);
         if (stream)
             join->runs[join->count++].reader = (struct record_reader){ .stream = stream, .name = run->name };
         else
@@ -90,7 +91,7 @@ static bool prepare(struct rendering *rendering, struct error *error)
     struct arena *arena = &rendering->arena;
     string_list inputs = { 0 };
     EACH (argument, options->arguments) {
-        const struct saved_run run = saved_run_find(arena, *argument);
+        const struct named_run run = named_run_find(arena, *argument);
         (void)LIST_ADD(arena, rendering->runs, run);
         (void)LIST_ADD(arena, inputs, run.file);
         /* A page has links to one folder only. */
@@ -103,7 +104,7 @@ static bool prepare(struct rendering *rendering, struct error *error)
     if (arena->exhausted)
         return fail(error, "out of memory");
     return sinks_check(&rendering->sinks, options, inputs.at, inputs.count, error) &&
-           rematch_open(&rendering->rematch, options, error);
+           catalogues_gather(&rendering->rematch.catalogue, options, error);
 }
 
 static enum exit_status run(const struct options *options)

@@ -5,20 +5,6 @@
 
 #include <errno.h>
 
-bool rematch_open(struct rematch *rematch, const struct options *options, struct error *error)
-{
-    if (options->catalogues.count == 0)
-        return true;
-    if (!(rematch->catalogue = catalogue_new()))
-        return fail(error, "out of memory");
-    EACH (path, options->catalogues)
-        if (!catalogue_load(rematch->catalogue, *path, error))
-            return false;
-    for (size_t i = 0; catalogue_warning(rematch->catalogue, i); i++)
-        complain("%s", catalogue_warning(rematch->catalogue, i));
-    return true;
-}
-
 /* A saved run may name a pipe or a drive, and those are not to be opened unasked. Cuts `path` down. */
 static bool lies_in_a_file(char *path)
 {

@@ -11,8 +11,6 @@ struct rematch {
     uint64_t unmatched; /* records that lack the digests, and whose images are not to be had */
 };
 
-/* Loads the catalogues of --dat, if there are any, and tells what was passed over in them. */
-bool rematch_open(struct rematch *rematch, const struct options *options, struct error *error);
 /* Takes over `saved`, and returns the record to report. NULL if memory ran out. */
 json_t *rematch_record(struct rematch *rematch, json_t *saved);
 /* Tells of the records that could not be matched. */

@@ -11,19 +11,19 @@ static const char standard_input[] = "standard input";
 /* An archive's report is unpacked in memory. This is enough for some 100,000 disks. */
 #define MOST_PACKED_BYTES (UINT64_C(2) << 30)
 
-struct saved_run saved_run_find(struct arena *arena, const char *argument)
+struct named_run named_run_find(struct arena *arena, const char *argument)
 {
     struct stat status;
     if (strcmp(argument, "-") == 0)
-        return (struct saved_run){ "/dev/stdin", standard_input, NULL };
+        return (struct named_run){ "/dev/stdin", standard_input, NULL };
     if (stat(argument, &status) == 0 && S_ISDIR(status.st_mode)) {
         const char *file = arena_printf(arena, "%s%s" REPORT_NAME, argument, *base_name(argument) ? "/" : "");
-        return (struct saved_run){ file, file, argument };
+        return (struct named_run){ file, file, argument };
     }
     if (strcmp(base_name(argument), REPORT_NAME) == 0)
-        return (struct saved_run){ argument, argument,
+        return (struct named_run){ argument, argument,
                                    arena_printf(arena, "%.*s.", (int)folder_length(argument), argument) };
-    return (struct saved_run){ argument, argument, output_is_archive(argument) ? argument : NULL };
+    return (struct named_run){ argument, argument, output_is_archive(argument) ? argument : NULL };
 }
 
 static FILE *cannot_read(const char *name, struct error *error)
@@ -131,7 +131,7 @@ static FILE *unpack(const char *path, struct error *error)
     return report;
 }
 
-FILE *saved_run_open(const struct saved_run *run, bool must_seek, struct error *error)
+FILE *named_run_open(const struct named_run *run, bool must_seek, struct error *error)
 {
     const bool standard = run->name == standard_input;
     struct stat status;

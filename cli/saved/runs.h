@@ -7,16 +7,16 @@
 
 #include <stdio.h>
 
-struct saved_run {
+struct named_run {
     const char *file; /* to be opened; of a folder, its report */
     const char *name; /* for messages */
     const char *out;  /* the folder or archive that its files were saved to, if that shows; or NULL */
 };
 
 /* Opens nothing. `argument` may be "-". Void if the arena is exhausted. */
-struct saved_run saved_run_find(struct arena *arena, const char *argument);
+struct named_run named_run_find(struct arena *arena, const char *argument);
 
 /* Unpacks an archive's report, or a compressed run. With `must_seek`, a pipe is copied. NULL on failure. */
-FILE *saved_run_open(const struct saved_run *run, bool must_seek, struct error *error);
+FILE *named_run_open(const struct named_run *run, bool must_seek, struct error *error);
 
 #endif

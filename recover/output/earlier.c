@@ -24,11 +24,21 @@ static bool cannot_read(const char *path, struct error *error)
     return fail(error, "%s: cannot be read: %s", path, errno_text(errno).text);
 }
 
-static bool names_flopsy(int fd)
+static bool report_opens_with(FILE *report, const char *word)
 {
     uint8_t head[REPORT_HEAD];
-    const ssize_t size = pread(fd, head, sizeof head, 0);
-    return size > 0 && view_find((struct view){ head, (size_t)size }, view_of_text("\"flopsy\""));
+    const ssize_t size = report ? pread(fileno(report), head, sizeof head, 0) : 0;
+    return size > 0 && view_find((struct view){ head, (size_t)size }, view_of_text(word));
+}
+
+static bool names_flopsy(FILE *report)
+{
+    return report_opens_with(report, "\"flopsy\"");
+}
+
+bool report_is_of_repairs(FILE *report)
+{
+    return report_opens_with(report, "\"repairs\":");
 }
 
 static bool holds(int folder, const char *name)
@@ -51,7 +61,7 @@ bool earlier_open_folder(struct earlier *earlier, const char *path, struct error
         close_quietly(fd);
         return fail(error, "%s/" REPORT_NAME ": cannot be read: %s", path, errno_text(errno).text);
     }
-    earlier->is_ours = (fd >= 0 && names_flopsy(fd)) || holds(earlier->folder, UPDATE_FOLDER);
+    earlier->is_ours = names_flopsy(earlier->report) || holds(earlier->folder, UPDATE_FOLDER);
     earlier->is_bag = holds(earlier->folder, "bagit.txt") || holds(earlier->folder, "tagmanifest-sha256.txt");
     return true;
 }
@@ -84,7 +94,7 @@ static bool unpack_report(struct earlier *earlier, struct archive *archive, cons
     copy_data(earlier, archive, earlier->report);
     if (fflush(earlier->report) != 0 || ferror(earlier->report))
         return false;
-    earlier->is_ours = earlier->finished = names_flopsy(fileno(earlier->report));
+    earlier->is_ours = earlier->finished = names_flopsy(earlier->report);
     return true;
 }
 

@@ -36,6 +36,9 @@ bool earlier_open_folder(struct earlier *earlier, const char *path, struct error
 bool earlier_open_archive(struct earlier *earlier, const char *path, struct error *error);
 void earlier_close(struct earlier *earlier);
 
+/* Whether `repair` wrote this report.json, and not `recover`. */
+bool report_is_of_repairs(FILE *report);
+
 /* Whether a member of an archive is OUT's report: at the top, or in a bag's one folder. */
 bool is_report_member(const char *path);
 

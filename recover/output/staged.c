@@ -12,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FILE_MODE = 0666, NAME_TRIES = 1000, FOLDER_ROOM = PATH_MAX + sizeof "." };
+enum { FILE_MODE = 0666, NAME_TRIES = 1000 };
 
 bool fail_to_write(struct error *error, const char *path)
 {
@@ -66,9 +66,9 @@ bool staged_check(const char *path, const struct overwrite *overwrite, struct er
     return overwrite->force || refuse_existing(error, path);
 }
 
-static const char *folder_of(const char *path, char folder[static FOLDER_ROOM])
+const char *folder_of(const char *path, char folder[static FOLDER_ROOM])
 {
-    snprintf(folder, FOLDER_ROOM, "%.*s.", (int)folder_length(path), path);
+    snprintf(folder, FOLDER_ROOM, "%.*s.", (int)MIN(folder_length(path), PATH_MAX), path);
     return folder;
 }
 

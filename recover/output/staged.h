@@ -4,6 +4,7 @@
 
 #include "analyzer/base/error.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
@@ -47,6 +48,10 @@ bool sync_file(int fd);
 void sync_name(const char *path);
 /* Keeps other runs off, until the process closes the file. A file system without locks is no failure. */
 bool lock_file(int fd, const char *name, struct error *error);
+
+enum { FOLDER_ROOM = PATH_MAX + sizeof "." };
+/* A name for the folder that `path` lies in, even if it has no slash. Returns `folder`. */
+const char *folder_of(const char *path, char folder[static FOLDER_ROOM]);
 
 bool same_file(const struct stat *a, const struct stat *b);
 /* Whether the name exists, and is that folder or lies anywhere below it. */
